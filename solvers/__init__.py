@@ -1,0 +1,46 @@
+"""Epifront's mathematics. docs/python.md describes this interface; none of it needs a server."""
+
+from .accuracy import check_run, check_wave
+from .bounds.pair import Pair, build_bounds
+from .errors import EpifrontError, ModelError, NoWaveError, SolverError
+from .linear.analysis import Analysis, analyze
+from .linear.control import elasticities, route_shares, speeds_by_dispersal, sweep, thresholds
+from .model.loader import load_model, read_model
+from .model.model import Model, Scenario
+from .runs.run import Run
+from .runs.simulate import simulate
+from .version import __version__
+from .waves.critical import critical_limit
+from .waves.solve import solve_wave
+from .waves.stability import Trial, perturb_wave
+from .waves.wave import Wave
+
+__all__ = [
+    "Analysis",
+    "EpifrontError",
+    "Model",
+    "ModelError",
+    "NoWaveError",
+    "Pair",
+    "Run",
+    "Scenario",
+    "SolverError",
+    "Trial",
+    "Wave",
+    "__version__",
+    "analyze",
+    "build_bounds",
+    "check_run",
+    "check_wave",
+    "critical_limit",
+    "elasticities",
+    "load_model",
+    "perturb_wave",
+    "read_model",
+    "route_shares",
+    "simulate",
+    "solve_wave",
+    "speeds_by_dispersal",
+    "sweep",
+    "thresholds",
+]

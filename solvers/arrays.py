@@ -1,0 +1,33 @@
+"""Array types and the few array helpers that several solvers share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import ModelError
+
+Array = NDArray[Any]
+
+#: The least density whose logarithm is taken. Smaller values count as zero.
+TINY = 1e-280
+
+
+def safe_log(values: Any) -> Array:
+    return np.log(np.maximum(values, TINY))
+
+
+def row_of(names: Sequence[str], name: str) -> int:
+    """The row of a compartment in a result."""
+    if name not in names:
+        raise ModelError(f"There is no compartment {name!r}: choose from {', '.join(names)}.")
+    return names.index(name)
+
+
+def lagrange_weights(nodes: Array, points: Array) -> Array:
+    """Weights, points × nodes, that interpolate values at `nodes` by one polynomial."""
+    others = ~np.eye(len(nodes), dtype=bool)
+    gaps = np.where(others, nodes[:, None] - nodes, 1.0)
+    factors = np.where(others, (points[:, None, None] - nodes) / gaps, 1.0)
+    return factors.prod(axis=-1)

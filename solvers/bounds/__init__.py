@@ -1,0 +1,1 @@
+"""Upper and lower solutions: building a pair, and checking its inequalities."""

@@ -1,0 +1,127 @@
+"""The conditions on ε1, ε2, M1 and M2 that make the pair's inequalities hold for every z.
+
+    0 < ε2 ≤ ε1 ≤ λ1,   λ1 + ε2 < λ2,   room_X = (c·ε1 − d_X·ℓ(ε1))·X0 + restoring_X > 0
+    M1 ≥ max(1, loss_X/room_X),   M2 ≥ max(η_Y/q_Y, (M1·gain_Y + Q_Y)/(−Δ(λ1 + ε2, c)·q_Y))
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..arrays import Array
+from ..errors import ModelError
+from ..linear.analysis import Analysis
+from .coupling import Coupling
+
+#: The sampled constants are right to about 1e-7. Chosen ones keep clear of that.
+_ROUNDING, _MARGIN = 1e-6, 1.0001
+
+
+@dataclass(frozen=True)
+class Constant:
+    """A constant of the pair, and the range that the sufficient conditions allow it."""
+
+    value: float
+    low: float
+    high: float
+    met: bool
+
+
+class Conditions:
+    def __init__(self, analysis: Analysis, speed: float, eta: Array, coupling: Coupling) -> None:
+        self.analysis, self.speed, self.eta, self.coupling = analysis, speed, eta, coupling
+        self.rate, self.faster = analysis.decay_rates(speed)
+        model = analysis.scenario.model
+        self._lead = model.infected.index(model.lead)
+
+    def room(self, eps1: Array) -> Array:
+        """The least room of the susceptible classes, each against its loss."""
+        scenario, rows = self.analysis.scenario, self.coupling.susceptible
+        symbol = np.minimum(scenario.operator.symbol(eps1), 1e300)[:, None]
+        carried = self.speed * eps1[:, None] - scenario.dispersal_rates[rows] * symbol
+        room = carried * scenario.disease_free[rows] + self.coupling.restoring
+        return (room / (self.coupling.loss + 1e-100)).min(axis=1, initial=np.inf)
+
+    def least_m1(self, eps1: Array) -> Array:
+        room = self.room(eps1)
+        return np.where(room > 0, np.maximum(1, 1 / room), np.inf)
+
+    def eps1_range(self) -> tuple[float, float]:
+        grid = self.rate * np.geomspace(1e-9, 1, 400)
+        fits = np.flatnonzero(self.room(grid) > 0)
+        if not len(fits):
+            return 0.0, 0.0
+
+        def edge(index: int) -> float:
+            return brentq(lambda eps: self.room(np.array([eps]))[0], *grid[index : index + 2])
+
+        low = edge(fits[0] - 1) if fits[0] else 0.0
+        return low, edge(fits[-1]) if fits[-1] < len(grid) - 1 else self.rate
+
+    def second_mode(self, eps2: Array) -> tuple[Array, Array]:
+        """q and −Δ at λ1 + ε2."""
+        rates = self.rate + eps2
+        roots, vectors = np.linalg.eig(self.analysis.linear.matrix(rates, self.speed))
+        top, each = roots.real.argmax(axis=1), np.arange(len(rates))
+        q = vectors[each, :, top].real
+        return q / q[:, [self._lead]], rates * self.speed - roots.real[each, top]
+
+    def least_m2(self, eps2: Array, m1: Array) -> Array:
+        q, slack = self.second_mode(eps2)
+        demand = m1[:, None] * self.coupling.gain + self.coupling.curvature
+        least = np.maximum(self.eta / q, demand / (slack[:, None] * q)).max(axis=1)
+        return np.where((slack > 0) & (q > 0).all(axis=1) & np.isfinite(m1), least, np.inf)
+
+    def _tallest(self, eps1: float | None, eps2: float | None) -> tuple[float, float] | None:
+        """The admissible (ε1, ε2) that make the lead's lower solution tallest."""
+        low, high = self.eps1_range()
+        firsts = np.linspace(low, high, 241)[1:] if eps1 is None else np.array([eps1])
+        widest = min(firsts[-1], self.faster - self.rate)
+        seconds = widest * np.linspace(0, 1, 121)[1:] if eps2 is None else np.array([eps2])
+        if not 0 < seconds[0] < self.faster - self.rate:
+            return None
+        seconds = seconds[self.rate + seconds < self.faster]
+        m1 = np.where(firsts >= seconds[:, None], self.least_m1(firsts), np.inf)
+        chosen = m1.shape[1] - 1 - m1[:, ::-1].argmin(axis=1)
+        m2 = self.least_m2(seconds, m1.min(axis=1))
+        share = seconds / (self.rate + seconds)
+        height = self.rate / seconds * np.log((1 - share) / m2) + np.log(share)
+        best = int(np.nan_to_num(height, nan=-np.inf).argmax())
+        return (float(firsts[chosen[best]]), float(seconds[best])) if m2[best] < np.inf else None
+
+    def choose(self, given: dict[str, float]) -> dict[str, Constant] | None:
+        """The four constants: those given, and the best of the others. None if none fit."""
+        if self.rate + given.get("eps2", 0.0) >= self.analysis.scenario.operator.steepest or (
+            given.get("eps1", 0.0) >= self.analysis.scenario.operator.steepest
+        ):
+            raise ModelError("That ε is so large that the kernel's integral diverges: lower it.")
+        free = self._tallest(None, None)
+        if free is None:
+            return None
+        best = self._tallest(given.get("eps1"), given.get("eps2")) if given else None
+        eps1, eps2 = given.get("eps1", (best or free)[0]), given.get("eps2", (best or free)[1])
+
+        def least(first: float, second: float, m1: float | None) -> tuple[float, float]:
+            m1_needed = float(self.least_m1(np.array([first]))[0])
+            m1 = m1 or _with_margin(m1_needed)
+            return m1_needed, float(self.least_m2(np.array([second]), np.array([m1]))[0])
+
+        # Where no M will do, the M of the free choice stays, so the effect of ε alone shows.
+        usual_m1, usual_m2 = least(*free, None)
+        least_m1 = least(eps1, eps2, None)[0]
+        m1 = given.get("M1", _with_margin(least_m1 if least_m1 < np.inf else usual_m1))
+        least_m2 = least(eps1, eps2, m1)[1]
+        m2 = given.get("M2", _with_margin(least_m2 if least_m2 < np.inf else usual_m2))
+        low, high = self.eps1_range()
+        gap = self.faster - self.rate
+        return {
+            "eps1": Constant(eps1, low, high, eps1 <= self.rate and least_m1 < np.inf),
+            "eps2": Constant(eps2, 0.0, min(eps1, gap), eps2 <= eps1 and eps2 < gap),
+            "M1": Constant(m1, least_m1, np.inf, m1 >= least_m1 * (1 - _ROUNDING)),
+            "M2": Constant(m2, least_m2, np.inf, m2 >= least_m2 * (1 - _ROUNDING)),
+        }
+
+
+def _with_margin(least: float) -> float:
+    return least if least == 1 else least * _MARGIN

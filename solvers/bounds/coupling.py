@@ -1,0 +1,140 @@
+"""How far the reactions can fall short of their linearisation between the pair.
+
+With the susceptible classes X short of X0 by at most the share s, and the infected Y ≤ t·η:
+
+    f_X ≥ restoring_X·s − loss_X·t          f_Y ≥ (linear part) − gain_Y·s·t − Q_Y·t²
+
+The four constants are suprema over seeded samples, corners included.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..arrays import Array
+from ..errors import SolverError
+from ..linear.analysis import Analysis
+from ..linear.structure import sample_fractions
+from ..model.model import Model, Scenario
+from ..model.terms import split
+from ..model.tree import Node, State
+
+
+@dataclass(frozen=True)
+class Coupling:
+    #: The rows of the susceptible classes, and their constants.
+    susceptible: Array
+    restoring: Array
+    loss: Array
+    #: For each infected class.
+    gain: Array
+    curvature: Array
+    #: A constant that may cap the upper solution of a single infected class.
+    cap: float
+    #: Whether the suprema lie at the sampled corners, so that the constants are exact.
+    exact: bool
+
+
+def _fails(hypothesis: str) -> SolverError:
+    return SolverError(f"No pair of this form can be built here, because {hypothesis}.")
+
+
+def _saturates(node: Node, model: Model, scenario: Scenario) -> bool:
+    """Whether this denominator is a constant plus a multiple of one infected class."""
+    terms = split(node, model.infected)
+    varying = [term for term in terms if term.variables]
+    return (
+        len(varying) == 1 < len(terms)
+        and isinstance(varying[0].shape, State)
+        and varying[0].shape.name in model.infected
+        and all(term.sign > 0 for term in terms)
+        and min(scenario.values.values()) >= 0
+    )
+
+
+def _is_plain(scenario: Scenario) -> bool:
+    """Every term is at most bilinear, or is X·Y/(a + b·Y)."""
+    model = scenario.model
+    for name in np.array(model.compartments)[model.feeds_back]:
+        for term in model.terms[name]:
+            above = [part for power, part in term.variables if power > 0]
+            below = [part for power, part in term.variables if power < 0]
+            if len(above) > 2 or len(below) > 1 or not all(isinstance(p, State) for p in above):
+                return False
+            infected = term.compartments & set(model.infected)
+            if below and not (len(infected) == 1 and _saturates(below[0], model, scenario)):
+                return False
+    return True
+
+
+def _cap(analysis: Analysis) -> float:
+    """The least level at which a single infected class stops growing among full susceptibles."""
+    scenario, model = analysis.scenario, analysis.scenario.model
+    if len(model.infected) > 1:
+        return np.inf
+    rest, infected = scenario.disease_free[model.slot_rows], model.is_infected[model.slot_rows]
+    row = model.lead_row
+
+    def growth(level: Array | float) -> Array:
+        return scenario.reactions(rest[:, None] + infected[:, None] * level)[row]
+
+    levels = analysis.sizes[row] * np.geomspace(1e-3, 1e6, 91)
+    stopped = int((growth(levels) < 0).argmax())
+    if stopped == 0:
+        return np.inf
+    cap = brentq(lambda level: growth(level)[0], *levels[stopped - 1 : stopped + 1], xtol=1e-300)
+    rows = sample_fractions(len(rest)) * np.where(infected, cap, rest)[:, None]
+    rows[row] = cap
+    holds = scenario.reactions(rows)[row] <= 1e-12 * scenario.reactions.sizes(rows)[row]
+    return cap if holds.all() else np.inf
+
+
+def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) -> Coupling:
+    """Raises SolverError, naming the hypothesis, where the construction does not apply."""
+    scenario, model = analysis.scenario, analysis.scenario.model
+    reactions, slots, infected = scenario.reactions, model.slot_rows, model.infected_rows
+    susceptible = np.flatnonzero(model.feeds_back & ~model.is_infected)
+    for row in susceptible[scenario.disease_free[susceptible] == 0]:
+        raise _fails(
+            f"{model.compartments[row]} is empty before the wave and yet feeds back on the "
+            "infection, so no constant bounds it from above"
+        )
+    if analysis.not_sublinear_because:
+        raise _fails(f"{analysis.not_sublinear_because}, so the exponential is no upper solution")
+    if not analysis.cooperative:
+        raise _fails("the linearised infected equations are not cooperative")
+
+    fractions = np.hstack([sample_fractions(len(slots)), np.ones((len(slots), 117))])
+    order = np.arange(fractions.shape[1])
+    size = analysis.sizes[model.lead_row]
+    faintest = min(1e-4 if analysis.tail_floor else 1e-7, 1 / size) * size
+    t = np.geomspace(faintest, max(size, 1.0), 13)[order % 13]
+    s = np.geomspace(1e-7, 1, 9)[order % 9]
+    edge = np.zeros(len(model.compartments))
+    edge[infected] = eta
+    infection = (edge[slots] * np.exp(-rate * speed * scenario.delays))[:, None] * fractions * t
+    rest = scenario.disease_free[slots, None]
+    depleted = rest * (1 - s * fractions)
+    # Every mix of depletion has to meet the faintest infection, with nobody depleted too.
+    depleted, infection = np.hstack([depleted, rest + 0 * s]), np.tile(infection, 2)
+    s, t = np.tile(s, 2), np.tile(t, 2)
+
+    with np.errstate(all="ignore"):
+        tangent = np.einsum("kjn,jn->kn", reactions.jacobian(depleted), infection)
+        full_tangent = reactions.jacobian(rest[:, 0]) @ infection
+        actual = reactions(depleted + infection)
+        shortfall = tangent - actual
+        shortfall[shortfall < 1e-13 * reactions.sizes(depleted + infection)] = 0.0
+        gain = ((full_tangent - tangent) / (s * t))[infected].max(axis=1).clip(min=0)
+        curvature = (shortfall / t**2)[infected].max(axis=1)
+        loss = ((reactions(depleted) - actual) / t)[susceptible].max(axis=1, initial=0.0)
+        restoring = np.empty(len(susceptible))
+        for index, row in enumerate(susceptible):
+            own = depleted.copy()
+            own[row] = rest[row] * (1 - s)
+            restoring[index] = (reactions(own)[row] / s).min()
+        if not np.isfinite([*gain, *curvature, *loss, *restoring]).all():
+            raise _fails("the reactions have no finite slope somewhere between the pair")
+        cap = _cap(analysis)
+    return Coupling(susceptible, restoring, loss, gain, curvature, cap, _is_plain(scenario))

@@ -1,0 +1,24 @@
+"""The upper envelope of a local outbreak: K·η·e^{λ*(c*t − x)}. It has no lower partner."""
+
+import numpy as np
+
+from ..arrays import safe_log
+from ..errors import SolverError
+from ..linear.analysis import Analysis
+from ..runs.run import Run
+from .function import Bound
+
+
+def outbreak_envelope(analysis: Analysis, run: Run) -> dict[str, Bound]:
+    """Each infected class's envelope in z = c*·t − x, with the least K that covers the start."""
+    c_star, lambda_star = analysis.spreading()
+    if not (analysis.sublinear and analysis.cooperative):
+        raise SolverError(f"The exponential is no upper envelope here, because {analysis.caveat}.")
+    model, eta = analysis.scenario.model, analysis.edge_vector(lambda_star, c_star)
+    start = run.values[model.infected_rows, 0] / eta[:, None]
+    logs = np.where(start > 0, safe_log(start) + lambda_star * run.x, -np.inf)
+    least = float(np.exp(min(logs.max(), 600)))
+    return {
+        name: Bound.capped(least * float(share), lambda_star, np.inf)
+        for name, share in zip(model.infected, eta, strict=True)
+    }

@@ -1,0 +1,207 @@
+"""The infected equations near the disease-free state, and the minimal speed that follows.
+
+    Δ(λ, c) = Perron root of [ℓ(λ)·diag(d) + A + Σ B·e^{−λcτ}] − cλ
+
+Parameter values may be arrays: every matrix then carries their shape in front.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from ..budget import checkpoint
+from ..dispersal import DISPERSALS, Dispersal
+from ..model.evaluate import bind
+from ..model.model import Model
+from ..model.terms import Term
+
+#: Two complex steps. A slope that differs between them is really 0 or infinite, as for I^1.1.
+_STEPS = np.array([1e-100, 1e-80])
+
+
+def perron_root(matrices: Array) -> Array:
+    """The largest real part of each matrix's eigenvalues; NaN where an entry is not finite."""
+    size = matrices.shape[-1]
+    if size == 1:
+        return matrices[..., 0, 0]
+    if size == 2:
+        first, second = matrices[..., 0, 0], matrices[..., 1, 1]
+        coupling, gap = matrices[..., 0, 1] * matrices[..., 1, 0], np.abs(first - second) / 2
+        if not (coupling < 0).any():
+            # This form does not cancel when one rate is far faster than the other.
+            below = np.sqrt(gap * gap + coupling) + gap + 1e-300
+            return np.maximum(first, second) + coupling / below
+    finite = np.isfinite(matrices).all(axis=(-1, -2))
+    roots = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0.0))
+    return np.where(finite, roots.real.max(axis=-1), np.nan)
+
+
+def perron_vector(matrix: Array) -> Array:
+    """The eigenvector of the Perron root, with its largest entry 1."""
+    roots, vectors = np.linalg.eig(matrix)
+    vector = vectors[:, roots.real.argmax()].real
+    return vector / vector[np.abs(vector).argmax()]
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    operator: Dispersal
+    #: diag(d), A, and each delay with its B.
+    mobility: Array
+    present: Array
+    delayed: tuple[tuple[Array, Array], ...]
+    #: F, the part of A + ΣB that is new infections.
+    new_infections: Array
+
+    @property
+    def total(self) -> Array:
+        return self.present + sum(matrix for _, matrix in self.delayed)
+
+    def _undelayed(self, rate: Any) -> Array:
+        return self.present + self.operator.symbol(rate)[..., None, None] * self.mobility
+
+    def _with_delays(self, matrix: Array, growth: Any) -> Array:
+        for delay, delayed in self.delayed:
+            matrix = matrix + np.exp(-growth * delay)[..., None, None] * delayed
+        return matrix
+
+    def matrix(self, rate: Any, speed: Any) -> Array:
+        return self._with_delays(self._undelayed(rate), rate * speed)
+
+    def characteristic(self, rate: Any, speed: Any) -> Array:
+        """Δ(λ, c)."""
+        return perron_root(self.matrix(rate, speed)) - rate * speed
+
+    def growth(self, rate: Any) -> Array:
+        """The rate s at which a profile e^{−λx} grows in place. Its speed is s/λ."""
+        with np.errstate(all="ignore"):
+            return self._growth(rate)
+
+    def _growth(self, rate: Any) -> Array:
+        undelayed = self._undelayed(rate)
+        at_zero = perron_root(self._with_delays(undelayed, np.float64(0)))
+        if not self.delayed:
+            return at_zero
+        # Root − s is convex and falls, so secants from the left converge without a bracket.
+        longest = np.maximum.reduce([delay for delay, _ in self.delayed])
+        previous, gap_before = np.zeros_like(at_zero), at_zero
+        current = at_zero / (1 + np.abs(at_zero) * longest) / 4
+        for _ in range(100):
+            gap = perron_root(self._with_delays(undelayed, current)) - current
+            fall = (gap_before - gap) / (current - previous)
+            step = np.maximum(gap / np.where(fall > 1e-3, fall, 1.0), -1 / (longest + 1e-300))
+            previous, gap_before, current = current, gap, current + step
+            unsettled = np.abs(step) > 1e-13 * np.abs(current) + 1e-15 * np.abs(at_zero)
+            if not unsettled.any():
+                break
+        return np.where(np.abs(step) > 1e-7 * np.abs(current), np.nan, current)
+
+    def _search_range(self) -> tuple[Array, Array, Array]:
+        """Whether an outbreak grows and moves, and the logarithms of λ that enclose λ*."""
+        growth, fastest = self.growth(0.0), self.mobility.max(axis=(-1, -2))
+        spreads = (growth > 0) & (fastest > 0)
+        guess = np.sqrt(np.where(spreads, 2 * growth / (fastest * self.operator.spread), 1.0))
+        high = np.minimum(1e7 * guess, self.operator.steepest)
+        return spreads, np.log(1e-3 * np.minimum(guess, high)), np.log(high)
+
+    def _speed(self, log_rate: Array) -> Array:
+        rate = np.exp(log_rate)
+        speed = self.growth(rate) / rate
+        return np.where(np.isnan(speed), np.inf, speed)
+
+    def minimal_speed(self) -> tuple[float, float] | None:
+        """(c*, λ*) of one scenario, or None if c(λ) has no minimum.
+
+        c(λ) has a single valley, so zooming in finds its floor, also at a kink.
+        """
+        with np.errstate(all="ignore"):
+            spreads, low, high = self._search_range()
+            if not spreads:
+                return None
+            edge, fractions = high, np.linspace(0, 1, 65)
+            for _ in range(8):
+                grid = low + (high - low) * fractions
+                speeds = self._speed(grid)
+                best = int(speeds.argmin())
+                low, high = grid[max(best - 1, 0)], grid[min(best + 1, 64)]
+        if high == edge or not np.isfinite(speeds[best]):
+            return None
+        return float(speeds[best]), float(np.exp(grid[best]))
+
+    def minimal_speeds(self, rounds: int = 30) -> Array:
+        """c* of many scenarios by golden sections: NaN without growth, 0 without movement."""
+        golden = (np.sqrt(5) - 1) / 2
+        with np.errstate(all="ignore"):
+            spreads, near, far = self._search_range()
+            inner = near + golden * (far - near)
+            best = self._speed(inner)
+            for _ in range(rounds):
+                checkpoint()
+                probe = inner + (1 - golden) * (near - inner)
+                speed = self._speed(probe)
+                better = speed < best
+                near, far = np.where(better, near, far), np.where(better, inner, probe)
+                inner, best = np.where(better, probe, inner), np.where(better, speed, best)
+            return np.where(spreads, best, np.where(self.growth(0.0) > 0, 0.0, np.nan))
+
+    def next_generation(self) -> Array:
+        """F·V⁻¹, or NaN where the split into F and V has no meaning."""
+        gains, transitions = self.new_infections, self.new_infections - self.total
+        noise = 1e-13 * np.abs(np.diagonal(gains, axis1=-1, axis2=-2)).max(axis=-1)
+        sound = (perron_root(-transitions) < -noise) & (gains >= 0).all(axis=(-1, -2))
+        sound = sound[..., None, None]
+        inverse = np.linalg.inv(np.where(sound, transitions, np.eye(gains.shape[-1])))
+        return np.where(sound, gains @ inverse, np.nan)
+
+    def reproduction_number(self) -> Array:
+        """R0, or NaN where it would not tell growth from decay."""
+        with np.errstate(all="ignore"):
+            r0 = perron_root(self.next_generation())
+            agrees = ((r0 > 1) == (perron_root(self.total) > 0)) | (np.abs(r0 - 1) < 1e-9)
+        return np.where(agrees, r0, np.nan)
+
+
+def linearise(model: Model, values: Mapping[str, Any], dispersal: str) -> Linearisation:
+    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    columns = [j for j, slot in enumerate(model.slots) if slot.name in model.infected]
+    state = model.disease_free_state(values)
+    nudges = np.eye(len(model.slots))[:, columns, None] * _STEPS
+    nudges = nudges.reshape(*nudges.shape, *[1] * len(shape))
+    rows = [state[row] + 1j * nudge for row, nudge in zip(model.slot_rows, nudges, strict=True)]
+
+    def slopes(terms: Mapping[str, Sequence[Term]]) -> Array:
+        """[..., infected equation, infected slot]."""
+        result = np.zeros((len(model.infected), len(columns), *shape))
+        for row, name in enumerate(model.infected):
+            for term in terms[name]:
+                if term.compartments.isdisjoint(model.infected):
+                    continue
+                parts = bind(term.shape, values, model.slots)(rows).imag
+                fine, coarse = parts[:, 0] / _STEPS[0], parts[:, 1] / _STEPS[1]
+                limit = np.where(np.abs(fine) < np.abs(coarse), 0.0, np.inf)
+                slope = np.where(np.abs(fine - coarse) > 1e-6 * np.abs(fine), limit, fine)
+                result[row] += bind(term.coefficient, values) * slope
+        return np.moveaxis(result, (0, 1), (-2, -1))
+
+    size = len(model.infected)
+    owners = np.eye(size)[[model.infected.index(model.slots[j].name) for j in columns]]
+    by_delay: dict[Any, list[Any]] = {}
+    with np.errstate(all="ignore"):
+        jacobian, gains = slopes(model.terms), slopes(model.new_infections) @ owners
+        delays = model.delays(values)
+        for position, j in enumerate(columns):
+            key = model.slots[j].delay if np.any(delays[j]) else None
+            entry = by_delay.setdefault(key, [np.broadcast_to(delays[j], shape), 0.0])
+            entry[1] = entry[1] + jacobian[..., position, None] * owners[position]
+    rates = np.stack([np.broadcast_to(values[f"d_{n}"], shape) for n in model.infected], axis=-1)
+    present = by_delay.pop(None)[1]
+    return Linearisation(
+        DISPERSALS[dispersal](values["kernel_width"]),
+        rates[..., None] * np.eye(size),
+        present,
+        tuple((delay, matrix) for delay, matrix in by_delay.values() if np.any(matrix)),
+        gains,
+    )

@@ -1,0 +1,89 @@
+"""Writes trees as LaTeX, in the order in which they were typed.
+
+The output is ASCII and uses plain LaTeX only, so MathJax and pdflatex both accept it.
+"""
+
+import re
+import unicodedata
+
+from .syntax import spelled_out
+from .tree import Call, Name, Node, Number, Product, State, Sum
+
+_GREEK_LETTERS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+#: The letters that LaTeX has commands for, by the names of those commands.
+GREEK = {spelled_out(letter): letter for letter in _GREEK_LETTERS}
+
+
+def name_parts(name: str) -> tuple[str, str]:
+    """A name's stem and subscript: beta_w, S0 and tau1 each have both."""
+    stem, _, subscript = name.partition("_")
+    if not subscript and (numbered := re.fullmatch(r"(\D+)(\d+)", stem)):
+        return numbered[1], numbered[2]
+    return stem, subscript.replace("_", ",")
+
+
+def _word(word: str) -> str:
+    if spelled_out(word) in GREEK:
+        return "\\" + spelled_out(word)
+    plain = "".join(
+        letter if letter.isascii() else "" if unicodedata.combining(letter) else f"u{ord(letter):x}"
+        for letter in unicodedata.normalize("NFKD", spelled_out(word))
+    )
+    plain = re.sub("[^A-Za-z0-9,]", "", plain)
+    return plain if len(plain) == 1 or plain.isdigit() else rf"\mathrm{{{plain}}}"
+
+
+def name_latex(name: str) -> str:
+    stem, subscript = name_parts("w" if name == "kernel_width" else name)
+    return f"{_word(stem)}_{{{_word(subscript)}}}" if subscript else _word(stem)
+
+
+def number_latex(value: float, digits: int = 6) -> str:
+    mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
+    if not exponent:
+        return mantissa.replace("inf", r"\infty")
+    power = f"10^{{{int(exponent)}}}"
+    return power if mantissa == "1" else rf"{mantissa} \times {power}"
+
+
+def _bracketed(node: Node, kinds: tuple[type, ...] = (Sum,)) -> str:
+    return rf"\left({to_latex(node)}\right)" if isinstance(node, kinds) else to_latex(node)
+
+
+def _factors(parts: list[Node], alone_needs_brackets: bool) -> str:
+    if len(parts) == 1 and not alone_needs_brackets:
+        return to_latex(parts[0])
+    text = ""
+    for part in map(_bracketed, parts):
+        text += (r" \cdot " if part[0].isdigit() else r"\, ") + part if text else part
+    return text or "1"
+
+
+def to_latex(node: Node) -> str:
+    if isinstance(node, Number):
+        return number_latex(node.value, 12)
+    if isinstance(node, Name):
+        return name_latex(node.name)
+    if isinstance(node, State):
+        return name_latex(node.name) + (f"(t - {_bracketed(node.delay)})" if node.delay else "")
+    if isinstance(node, Sum):
+        signed = (f"{'+' if sign > 0 else '-'} {_bracketed(part)}" for sign, part in node.parts)
+        return " ".join(signed).removeprefix("+ ")
+    if isinstance(node, Product):
+        above = [part for power, part in node.parts if power > 0]
+        below = [part for power, part in node.parts if power < 0]
+        top = _factors(above, alone_needs_brackets=not below)
+        return rf"\frac{{{top}}}{{{_factors(below, False)}}}" if below else top
+    return _call_latex(node)
+
+
+def _call_latex(node: Call) -> str:
+    first = node.arguments[0]
+    if node.function == "^":
+        base = _bracketed(first, (Sum, Product, Call))
+        base = rf"\left({base}\right)" if isinstance(first, Number) and "^" in base else base
+        return f"{{{base}}}^{{{to_latex(node.arguments[1])}}}"
+    inside = ", ".join(map(to_latex, node.arguments))
+    special = {"exp": f"e^{{{inside}}}", "sqrt": rf"\sqrt{{{inside}}}", "abs": f"|{inside}|"}
+    command = "ln" if node.function == "log" else node.function
+    return special.get(node.function, rf"\{command}\left({inside}\right)")

@@ -1,0 +1,89 @@
+"""Resolves the names in an expression, writes out definitions, and holds it to the limits."""
+
+from collections.abc import Collection, Mapping
+
+import numpy as np
+
+from ..errors import ModelError
+from . import limits
+from .evaluate import evaluate
+from .syntax import suggestion
+from .tree import Call, Name, Node, State, Sum, children, map_leaves, states_in, walk
+
+_TOO_LARGE = (
+    f"With its definitions written out, the model has more than {limits.MODEL_SIZE} symbols "
+    "and operations, or is nested too deeply."
+)
+
+
+class Resolver:
+    def __init__(
+        self,
+        compartments: Collection[str],
+        parameters: Collection[str],
+        definitions: Mapping[str, Node],
+    ) -> None:
+        self.compartments, self.parameters, self.definitions = compartments, parameters, definitions
+        self.work = 0
+
+    def check_names(self, node: Node) -> None:
+        """Every name in this expression itself is declared, and its numbers are sound."""
+        known = [*self.compartments, *self.parameters, *self.definitions]
+        for part in walk(node):
+            if isinstance(part, Name) and part.name == "t":
+                raise ModelError("t may appear only in a delayed value, such as I(t - tau).")
+            if isinstance(part, Name | State) and part.name not in known:
+                raise ModelError(f"{part.name} is not declared{suggestion(part.name, known)}")
+            if isinstance(part, State) and part.name in self.parameters:
+                raise ModelError(f"{part.name} is a parameter, so it has no delayed value.")
+
+    def resolve(self, node: Node, delay: Node | None = None, path: tuple[str, ...] = ()) -> Node:
+        """The expression in parameters and compartments alone, `delay` earlier if given."""
+        if len(path) > limits.NESTING:
+            raise ModelError(_TOO_LARGE)
+        self.work += sum(1 for _ in walk(node))
+        if self.work > 2 * limits.MODEL_SIZE:
+            raise ModelError(_TOO_LARGE)
+
+        def replace(leaf: Name | State) -> Node:
+            lag = delay
+            if isinstance(leaf, State) and leaf.delay:
+                own = self.constant(leaf.delay, "A delay", path)
+                lag = Sum(((1, delay), (1, own))) if delay else own
+            if leaf.name in self.compartments:
+                self.work += sum(1 for _ in walk(lag)) if lag else 0
+                return State(leaf.name, lag)
+            if leaf.name in path:
+                raise ModelError(f"{leaf.name} is defined by itself: {' → '.join(path)} → ….")
+            if leaf.name in self.definitions:
+                return self.resolve(self.definitions[leaf.name], lag, (*path, leaf.name))
+            return leaf
+
+        try:
+            return map_leaves(node, replace)
+        except RecursionError:
+            raise ModelError(_TOO_LARGE) from None
+
+    def constant(self, node: Node, what: str, path: tuple[str, ...] = ()) -> Node:
+        resolved = self.resolve(node, path=path)
+        if states := states_in(resolved):
+            raise ModelError(f"{what} may use parameters only, and {states[0].name} is not one.")
+        return resolved
+
+
+def check_numbers(node: Node, depth: int = 0) -> bool:
+    """Refuse deep nesting, large powers and numbers without a value. True if it is a number."""
+    if depth > 3 * limits.NESTING:
+        raise ModelError(_TOO_LARGE)
+    parts = children(node)
+    numeric = [check_numbers(part, depth + 1) for part in parts]
+    is_power = isinstance(node, Call) and node.function == "^" and numeric[1]
+    if is_power and abs(evaluate(parts[1], {})) > limits.LARGEST_POWER:
+        raise ModelError(f"A power is larger than {limits.LARGEST_POWER}.")
+    if isinstance(node, Name | State) or not all(numeric):
+        return False
+    if not np.abs(evaluate(node, {})) <= limits.LARGEST_NUMBER:
+        raise ModelError(
+            f"A number in the expression is undefined or larger than {limits.LARGEST_NUMBER:g}."
+        )
+    return True

@@ -1,0 +1,80 @@
+"""The reaction terms f of one scenario, as a matrix of coefficients times a list of shapes.
+
+Functions here take `rows`, with one row for each of the model's slots.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Array
+from .evaluate import bind
+from .terms import Term
+from .tree import ONE, Node, State
+
+#: f′(u) = Im f(u + ih)/h has no subtraction, so it is exact to rounding for any tiny h.
+COMPLEX_STEP = 1e-100
+
+
+class Reactions:
+    def __init__(
+        self,
+        terms: Mapping[str, Sequence[Term]],
+        slots: Sequence[State],
+        values: Mapping[str, Any],
+    ) -> None:
+        self.slot_count = len(slots)
+        shapes = (term.shape for row in terms.values() for term in row)
+        columns: dict[Node, int] = {
+            shape: column for column, shape in enumerate(dict.fromkeys([*slots, ONE, *shapes]))
+        }
+        self.matrix = np.zeros((len(terms), len(columns)))
+        self._magnitudes = np.zeros_like(self.matrix)
+        with np.errstate(all="ignore"):
+            self._nonlinear = [bind(s, values, slots) for s in list(columns)[len(slots) + 1 :]]
+            for row, equation in enumerate(terms.values()):
+                for term in equation:
+                    coefficient = bind(term.coefficient, values)
+                    self.matrix[row, columns[term.shape]] += coefficient
+                    self._magnitudes[row, columns[term.shape]] += abs(coefficient)
+
+    def shapes(self, rows: Array) -> Array:
+        shapes = np.empty((self.matrix.shape[1], *rows.shape[1:]), dtype=rows.dtype)
+        shapes[: self.slot_count] = rows
+        shapes[self.slot_count] = 1
+        for column, function in enumerate(self._nonlinear, start=self.slot_count + 1):
+            shapes[column] = function(rows)
+        return shapes
+
+    @staticmethod
+    def _combine(matrix: Array, shapes: Array) -> Array:
+        return (matrix @ shapes.reshape(len(shapes), -1)).reshape(len(matrix), *shapes.shape[1:])
+
+    def __call__(self, rows: Array) -> Array:
+        return self._combine(self.matrix, self.shapes(rows))
+
+    def sizes(self, rows: Array, about: Array | None = None) -> Array:
+        """The sum of the terms' magnitudes; with `about`, of their changes from that state."""
+        shapes = self.shapes(rows) - (0 if about is None else self.shapes(about))
+        return self._combine(self._magnitudes, np.abs(shapes))
+
+    def jacobian(self, rows: Array) -> Array:
+        """∂f_k/∂slot_j, indexed [k, j, ...]."""
+        directions = np.eye(len(rows)).reshape(len(rows), len(rows), *[1] * (rows.ndim - 1))
+        shapes = self.shapes(rows[:, None] + 1j * COMPLEX_STEP * directions)
+        return self._combine(self.matrix, shapes.imag / COMPLEX_STEP)
+
+    def workspace(self, points: int) -> tuple[Array, Callable[[], Array]]:
+        """Rows to write a state into, and a function that gives f there with little overhead."""
+        shapes = np.ones((self.matrix.shape[1], points))
+        rows = list(shapes)
+        nonlinear = list(zip(rows[self.slot_count + 1 :], self._nonlinear, strict=True))
+        matrix = self.matrix
+
+        def react() -> Array:
+            for row, function in nonlinear:
+                row[:] = function(rows)
+            return matrix.dot(shapes)
+
+        return shapes[: self.slot_count], react

@@ -1,0 +1,158 @@
+"""Splits reactions into terms, coefficient × shape, and tells which are new infections.
+
+The coefficient holds parameters only and the shape holds the compartments. All reactions
+together are then one matrix times a short list of shapes.
+"""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from .evaluate import evaluate
+from .tree import ONE, ZERO, Call, Node, Number, Product, State, Sum, states_in
+
+#: A product is multiplied out only while that gives at most this many terms.
+_MOST_TERMS = 24
+
+Factors = tuple[tuple[int, Node], ...]
+
+
+@dataclass(frozen=True)
+class Term:
+    sign: int
+    constants: Factors
+    variables: Factors
+    #: Which summand of the equation, as typed, this term came from.
+    origin: int = 0
+
+    @property
+    def coefficient(self) -> Node:
+        return Sum(((self.sign, Product(self.constants)),))
+
+    @property
+    def shape(self) -> Node:
+        if len(self.variables) == 1 and self.variables[0][0] == 1:
+            return self.variables[0][1]
+        return Product(self.variables) if self.variables else ONE
+
+    @property
+    def compartments(self) -> set[str]:
+        return {state.name for state in states_in(self.shape)}
+
+    @property
+    def is_monomial(self) -> bool:
+        return all(power == 1 and isinstance(part, State) for power, part in self.variables)
+
+
+def joined(terms: Sequence[Term]) -> Node:
+    """The terms as one expression."""
+    parts = tuple((term.sign, Product(term.constants + term.variables)) for term in terms)
+    return Sum(parts) if parts else ZERO
+
+
+def split(node: Node, infected: Sequence[str]) -> list[Term]:
+    summands = node.parts if isinstance(node, Sum) else ((1, node),)
+    return [
+        replace(term, sign=sign * term.sign, origin=origin)
+        for origin, (sign, part) in enumerate(summands)
+        for term in _expand(part, infected)
+    ]
+
+
+def _whole(node: Node, power: int = 1) -> Term:
+    if node == ONE:
+        return Term(1, (), ())
+    return Term(1, (), ((power, node),)) if states_in(node) else Term(1, ((power, node),), ())
+
+
+def _times(terms: Sequence[Term]) -> Term:
+    variables = [factor for term in terms for factor in term.variables]
+    return Term(
+        math.prod(term.sign for term in terms),
+        tuple(factor for term in terms for factor in term.constants),
+        # One order for the factors, so that S*I and I*S are one shape.
+        tuple(sorted(variables, key=lambda f: f[1].name if isinstance(f[1], State) else "\uffff")),
+    )
+
+
+def _expand(node: Node, infected: Sequence[str]) -> list[Term]:
+    if isinstance(node, Sum) and (states_in(node) or len(node.parts) == 1):
+        return split(node, infected)
+    if isinstance(node, Call) and node.function == "^" and isinstance(node.arguments[0], State):
+        base, exponent = node.arguments
+        if isinstance(exponent, Number) and exponent.value in (1, 2, 3):
+            return [Term(1, (), ((1, base),) * int(exponent.value))]
+    if not isinstance(node, Product):
+        return [_whole(node)]
+    choices = [
+        _expand(part, infected) if power == 1 else [_whole(part, -1)] for power, part in node.parts
+    ]
+    if math.prod(map(len, choices)) <= _MOST_TERMS:
+        terms = [_times(choice) for choice in itertools.product(*choices)]
+        # S·(1 − exp(−I)) stays whole: its halves are large and cancel.
+        if all(term.is_monomial for term in terms) or all(
+            _vanishes(term.shape, infected) for term in terms
+        ):
+            return terms
+    factors = [
+        choice[0] if len(choice) == 1 else _whole(part)
+        for choice, (_, part) in zip(choices, node.parts, strict=True)
+    ]
+    return [_times(factors)]
+
+
+def _vanishes(node: Node, infected: Sequence[str]) -> bool:
+    """Whether the form of the expression alone makes it zero without infection."""
+    if isinstance(node, State):
+        return node.name in infected
+    if isinstance(node, Sum):
+        return all(_vanishes(part, infected) for _, part in node.parts)
+    if isinstance(node, Product):
+        return any(power == 1 and _vanishes(part, infected) for power, part in node.parts)
+    if isinstance(node, Call) and node.function in ("^", "sqrt", "tanh", "abs"):
+        return _vanishes(node.arguments[0], infected)
+    return False
+
+
+def infer_new_infections(
+    terms: Mapping[str, Sequence[Term]], infected: Sequence[str], defaults: Mapping[str, float]
+) -> dict[str, list[Term]]:
+    """The terms of each infected equation that create infections and do not just move them.
+
+    First choice is a gain through contact with another class. A model that has none, such as
+    Fisher's equation, counts every gain that is not another infected class's loss.
+    """
+
+    def gains(term: Term) -> bool:
+        return (float(evaluate(term.coefficient, defaults)) or term.sign) > 0
+
+    def meets_uninfected(term: Term) -> bool:
+        return not term.compartments <= set(infected)
+
+    def by_contact(name: str) -> list[Term]:
+        gaining = {term.origin for term in terms[name] if gains(term) and meets_uninfected(term)}
+        # In y·(1 − x), the 1 − x stands for a susceptible class that has no equation.
+        implicit = {
+            term.origin
+            for term in terms[name]
+            if not gains(term) and name in term.compartments and len(term.compartments) > 1
+        } & {term.origin for term in terms[name] if gains(term)}
+        return [
+            term
+            for term in terms[name]
+            if (term.origin in gaining and meets_uninfected(term))
+            or (term.origin in implicit - gaining and (gains(term) or len(term.compartments) > 1))
+        ]
+
+    def unmatched_gains(name: str) -> list[Term]:
+        losses = {
+            term.shape
+            for other in infected
+            for term in terms[other]
+            if other != name and not gains(term) and term.compartments == {other}
+        }
+        return [term for term in terms[name] if gains(term) and term.shape not in losses]
+
+    contact = {name: by_contact(name) for name in infected}
+    return contact if any(contact.values()) else {name: unmatched_gains(name) for name in infected}

@@ -1,0 +1,1 @@
+"""`simulate`: fronts in time, from a local outbreak or from a wave, and their speed."""

@@ -1,0 +1,148 @@
+"""A local outbreak on x ≥ 0, with no flux through 0: one half of a symmetric outbreak."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..budget import work_limit
+from ..dispersal import Lattice
+from ..errors import OverBudgetError, SolverError
+from ..linear.analysis import Analysis
+from ..stepping.march import March, Plan, plan_march
+from ..stepping.system import System
+from .measure import SETTLED, infection_signal, measure
+from .run import Run
+from .scales import outbreak_scales
+from .start import Initial, Start
+
+#: The default run in e-folding times of the front, and its grid in units of 1/λ.
+_E_FOLDS, _CELL = 60, 0.2
+#: An outbreak that dies is followed for this many e-folding times.
+_DYING_E_FOLDS = 12
+
+
+@dataclass(frozen=True)
+class _Layout:
+    duration: float
+    length: float
+    refine: float
+
+
+class Outbreak:
+    def __init__(
+        self, analysis: Analysis, initial: Initial | None, outbreaks: Sequence[float], frames: int
+    ) -> None:
+        self.analysis, self.frames = analysis, frames
+        self.scales = outbreak_scales(analysis)
+        self.start = Start(analysis.scenario, self.scales, initial, outbreaks)
+        self.extent, self.local = self.start.extent()
+
+    def _layout(self, duration: float, refine: float, speed: float | None = None) -> _Layout:
+        travel = (self.scales.speed if speed is None else speed) * duration
+        return _Layout(duration, self.extent + travel + self.scales.room_ahead(duration), refine)
+
+    def _spacing(self, refine: float) -> tuple[float, bool]:
+        """The grid's spacing, and whether point values do justice to the initial state."""
+        operator = self.analysis.scenario.operator
+        for finer in (1, 2):
+            spacing = operator.spacing(_CELL / self.scales.steepness / refine / finer)
+            if (isinstance(operator, Lattice) and spacing == 1) or self.start.resolves(
+                spacing, self.extent
+            ):
+                return spacing, True
+        return spacing, False
+
+    def _plan(self, layout: _Layout, spacing: float) -> Plan:
+        return plan_march(
+            self.analysis, spacing, self.scales.steepness, self.scales.pace,
+            layout.length / spacing + 8, layout.duration, self.frames, layout.refine,
+        )  # fmt: skip
+
+    def _affordable(self, layout: _Layout) -> bool:
+        """A run that only sharpens an answer may take a share of the work limit."""
+        try:
+            seconds = self._plan(layout, self._spacing(layout.refine)[0]).seconds
+        except OverBudgetError:
+            return False
+        return seconds < min(work_limit() / 4, 10)
+
+    def _once(self, layout: _Layout, compared_with: Run | None = None) -> Run:
+        spacing, resolved = self._spacing(layout.refine)
+        plan = self._plan(layout, spacing)
+        x = spacing * np.arange(math.ceil(layout.length / spacing) + 8)
+        state = self.start.at(x) if resolved else self.start.averaged(x)
+        system = System(self.analysis, spacing, self.scales.steepness, self.start.history(state))
+        march = March(system, plan)
+        t = np.linspace(0, layout.duration, self.frames)
+        values = march.frames(t)
+        run = measure(self.analysis, x, t, values, march.method, local_start=self.local)
+        if compared_with and compared_with.line_speed and run.line_speed:
+            moved = abs(run.line_speed - compared_with.line_speed)
+            return measure(
+                self.analysis, x, t, values, march.method, local_start=self.local, grid_error=moved
+            )
+        return run
+
+    def _reaches_the_end(self, run: Run) -> bool:
+        far: Array = run.values[:, :, run.x >= run.x[-1] - 4 / self.scales.steepness]
+        at_end = infection_signal(self.analysis, far).max(axis=1)
+        peak = infection_signal(self.analysis, run.values[:, -1]).max()
+        # Infection that starts everywhere has no front to run out of room.
+        return bool(at_end[-1] > 1e-3 * peak > 0 and at_end[0] < 1e-6 * peak)
+
+    def _with_room(self, layout: _Layout) -> tuple[Run, _Layout]:
+        """Run, and again on a longer domain if the front was faster than expected."""
+        for _ in range(6):
+            run = self._once(layout)
+            if run.outcome == "dies out" or not self._reaches_the_end(run):
+                return run, layout
+            layout = replace(layout, length=2 * layout.length)
+        raise SolverError(
+            "The front outruns every domain that was tried: it seems to accelerate. "
+            "Start from an outbreak with a steeper edge, or shorten the run."
+        )
+
+    def _grid_checked(self, run: Run, layout: _Layout) -> Run:
+        """Without the linear theory's scales, only a finer grid can vouch for a speed."""
+        while run.speed and run.line_speed:
+            layout = replace(layout, refine=1.5 * layout.refine)
+            finer = self._once(layout, compared_with=run)
+            moved = abs((finer.line_speed or 0.0) - run.line_speed)
+            run = finer
+            if moved < SETTLED / 3 * (run.speed or 0.0):
+                break
+            if not self._affordable(replace(layout, refine=1.5 * layout.refine)):
+                break
+        return run
+
+    def run(self, duration: float | None, length: float | None, refine: float) -> Run:
+        analysis = self.analysis
+        dying = analysis.c_star is None and analysis.sublinear
+        natural = (_DYING_E_FOLDS if dying else _E_FOLDS) / self.scales.pace
+        layout = self._layout(duration or natural, refine)
+        if length is not None:
+            run = self._once(replace(layout, length=length))
+            if run.outcome != "dies out" and self._reaches_the_end(run):
+                note = "The front reached the end of the domain, so its speed was not measured."
+                return replace(
+                    run, outcome="unclear", speed=None, speed_error=None, line_speed=None,
+                    settled=False, pushed=False, note=note,
+                )  # fmt: skip
+            return run
+        run, layout = self._with_room(layout)
+        while duration is None and _needs_longer(run):
+            expected = None if analysis.sublinear or not run.speed else 1.2 * run.speed
+            longer = self._layout(2.5 * layout.duration, refine, expected)
+            if not self._affordable(longer):
+                break
+            run, layout = self._with_room(longer)
+        return run if analysis.sublinear else self._grid_checked(run, layout)
+
+
+def _needs_longer(run: Run) -> bool:
+    if run.speed is None:
+        return run.outcome == "unclear" and len(run.t) >= 30
+    return not run.settled

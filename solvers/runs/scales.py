@@ -1,0 +1,89 @@
+"""The length and time scales of a local outbreak, from which a run takes its grid."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..arrays import Array
+from ..dispersal import Dispersal
+from ..linear.analysis import Analysis
+from ..linear.magnitudes import infection_profile
+
+
+@dataclass(frozen=True)
+class Scales:
+    #: λ: the front falls like e^{−λx}.
+    steepness: float
+    #: The expected speed; an upper estimate where there is no exact one.
+    speed: float
+    #: How fast the leading edge widens: it reaches √(4Dt) ahead of the front.
+    diffusivity: float
+    #: The state at the centre of the outbreak, and the radius within which it is flat.
+    seed: Array
+    plateau: float = 0.0
+
+    @property
+    def pace(self) -> float:
+        return self.speed * self.steepness
+
+    def room_ahead(self, duration: float) -> float:
+        return 6 / self.steepness + 4 * math.sqrt(self.diffusivity * duration)
+
+
+def _steepness_for(operator: Dispersal, mobility: float, rate: float) -> float:
+    """The λ at which dispersal acts at this rate: d·ℓ(λ) = rate."""
+    if mobility == 0:
+        return 1.0
+    high = min(2 * math.sqrt(2 * rate / (mobility * operator.spread)), 0.95 * operator.steepest)
+
+    def gap(steepness: float) -> float:
+        return mobility * float(operator.symbol(steepness)) - rate
+
+    return brentq(gap, 0, high, xtol=1e-9 * high) if gap(high) > 0 else high
+
+
+def _large_outbreak(analysis: Analysis, mix: Array, worth: Array) -> tuple[Array, float]:
+    """The state of the largest plausible outbreak, and the fastest growth on the way to it."""
+    scenario, model = analysis.scenario, analysis.scenario.model
+    rest, infected = scenario.disease_free, model.infected_rows
+    if analysis.endemic_state is not None:
+        seed = np.nan_to_num(analysis.endemic_state)
+    else:
+        seed = rest.copy()
+        seed[infected] = mix / mix[model.infected.index(model.lead)]
+        seed[infected] *= rest.sum() / 2 or 10 * analysis.sizes[model.lead_row]
+    states = np.repeat(rest[:, None], 100, axis=1)
+    states[infected] = seed[infected, None] * np.linspace(0.01, 1, 100)
+    with np.errstate(all="ignore"):
+        growth = worth @ scenario.reactions(states[model.slot_rows])[infected]
+        return seed, float(np.nan_to_num(growth / (worth @ states[infected])).max())
+
+
+def outbreak_scales(analysis: Analysis) -> Scales:
+    scenario, model = analysis.scenario, analysis.scenario.model
+    operator, rate, plateau = scenario.operator, analysis.pace, False
+    mix, worth = infection_profile(analysis.linear, analysis.pace)
+    seed = scenario.disease_free.copy()
+    seed[model.infected_rows] = 0.15 * analysis.sizes[model.infected_rows]
+    if not analysis.sublinear:
+        large, fastest = _large_outbreak(analysis, mix, worth)
+        if analysis.c_star is None:
+            seed, plateau = large, True
+            rate = max(fastest, 0.0) + abs(analysis.growth_rate) or rate
+        else:
+            rate *= max(fastest / float(worth @ analysis.linear.total @ mix), 1.0)
+            seed = large if rate > 2 * analysis.pace else seed
+    if analysis.c_star and analysis.lambda_star:
+        boost = math.sqrt(rate / analysis.pace)
+        steepness = min(boost * analysis.lambda_star, (analysis.lambda_star + operator.steepest) / 2)
+        diffusivity = analysis.edge_motion(analysis.lambda_star)[1]
+        if analysis.caveat:  # At a kink the curvature means nothing.
+            diffusivity = 2 * analysis.c_star / analysis.lambda_star
+        speed = analysis.c_star * boost**2 * analysis.lambda_star / steepness
+        return Scales(steepness, speed, diffusivity, seed)
+    mobility = float(worth @ (scenario.dispersal_rates[model.infected_rows] * mix))
+    steepness = _steepness_for(operator, mobility, rate)
+    speed = (2 if plateau or analysis.c_star == 0 else 1) * rate / steepness
+    return Scales(steepness, speed, speed / steepness / 4, seed, 15 / steepness * plateau)

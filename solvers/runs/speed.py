@@ -1,0 +1,62 @@
+"""Finds the front in each frame, and fits its long-run speed with an error bar.
+
+A front pulled by its leading edge lags: x(t) ≈ ct − (3/2λ)·ln t + a + b/√t + …. Any other front
+soon moves on a straight line. In both fits c is free.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, lagrange_weights, safe_log
+
+
+@dataclass(frozen=True)
+class Fit:
+    speed: float
+    error: float
+
+
+def front_positions(x: Array, signal: Array, level: float) -> Array:
+    """The last place where each frame falls through `level`; NaN if it does not."""
+    above = signal >= level
+    last = len(x) - 1 - above[:, ::-1].argmax(axis=1)
+    found = above.any(axis=1) & (last < len(x) - 2)
+    last = np.minimum(last, len(x) - 3)
+    nodes = np.arange(-1.0, 3.0)
+    cells = np.abs(last[:, None] + nodes.astype(int))
+    logs = safe_log(np.take_along_axis(signal, cells, axis=1) / level).clip(min=-60)
+    # The crossing of the cubic through four logarithms, by secants from the straight line's.
+    fall = np.maximum(logs[:, 1] - logs[:, 2], 1e-300)
+    share = np.clip(logs[:, 1] / fall, 0, 1)
+    for _ in range(3):
+        share = np.clip(share + (lagrange_weights(nodes, share) * logs).sum(axis=1) / fall, 0, 1)
+    return np.where(found, x[last] + share * (x[1] - x[0]), np.nan)
+
+
+def _slope(t: Array, place: Array, window: tuple[float, float], *shapes: Array) -> float:
+    """The coefficient of t in a least-squares fit over this share of the run."""
+    used = (t >= window[0] * t[-1]) & (t <= window[1] * t[-1])
+    basis = np.column_stack([t / t[-1], np.ones_like(t), *shapes])[used]
+    return float(np.linalg.lstsq(basis, place[used], rcond=None)[0][0] / t[-1])
+
+
+def fit_line(t: Array, place: Array) -> Fit:
+    """The late slope. Its error is what is left of the drift, if that fades as slowly as 1/t."""
+    late, before = _slope(t, place, (0.6, 1)), _slope(t, place, (0.3, 0.7))
+    latest = _slope(t, place, (0.8, 1))
+    return Fit(late, max(1.7 * abs(late - before), abs(late - latest)))
+
+
+def fit_pulled(t: Array, place: Array, steepness: float) -> Fit:
+    """The error is the spread over other windows, and over a form with fewer terms."""
+    share = np.maximum(t / t[-1], 1e-9)
+    log, root, inverse = np.log(share), share**-0.5, 1 / share
+    corrected = place + 1.5 / steepness * log
+    speed = _slope(t, corrected, (0.45, 1), root, inverse)
+    others = [
+        _slope(t, corrected, (0.25, 1), root, inverse),
+        _slope(t, corrected, (0.25, 0.8), root, inverse),
+        _slope(t, corrected, (0.45, 1), root),
+    ]
+    return Fit(speed, max(abs(speed - other) for other in others))

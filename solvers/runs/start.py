@@ -1,0 +1,84 @@
+"""The state at t = 0 of a run on x ≥ 0: a seeded outbreak, or a person's own functions."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, row_of
+from ..errors import ModelError
+from ..model.model import Scenario
+from .scales import Scales
+
+Initial = Mapping[str, Callable[[Array], Array] | float]
+
+
+@dataclass(frozen=True)
+class Start:
+    scenario: Scenario
+    scales: Scales
+    initial: Initial | None
+    outbreaks: Sequence[float]
+
+    def at(self, x: Array) -> Array:
+        rest = self.scenario.disease_free[:, None]
+        shape = np.zeros_like(x)
+        for centre in [*self.outbreaks, *([0.0] if self.initial is None else [])]:
+            distance = np.maximum(np.abs(x - centre) - self.scales.plateau, 0)
+            shape = np.maximum(shape, np.exp(-((self.scales.steepness * distance / 2) ** 2)))
+        state = np.repeat(rest, len(x), axis=1)
+        for name, profile in (self.initial or {}).items():
+            state[row_of(self.scenario.model.compartments, name)] = _sample(name, profile, x)
+        return np.maximum(state + (self.scales.seed[:, None] - rest) * shape, 0.0)
+
+    def history(self, state: Array) -> Callable[[float], Array]:
+        """The state for t ≤ 0. A person's own start has been constant.
+
+        A seeded outbreak has been growing at the front's pace. Otherwise a long delay would echo
+        its sudden start for hundreds of generations.
+        """
+        pace = self.scales.pace if self.initial is None and not self.scales.plateau else 0.0
+        rest = self.scenario.disease_free[:, None]
+        return lambda time: rest + (state - rest) * np.exp(pace * time) if pace and time else state
+
+    def extent(self) -> tuple[float, bool]:
+        """How far out the infection starts, and whether it falls more steeply than the front."""
+        steepness = self.scales.steepness
+        if self.initial is None:
+            return max(self.outbreaks, default=0.0) + self.scales.plateau, True
+        x = np.arange(4000) * 0.25 / steepness
+        infected = self.at(x)[self.scenario.model.infected_rows].sum(axis=0)
+        edge = x[np.flatnonzero(infected >= 1e-3 * infected.max())[-1]]
+        if edge == x[-1]:
+            return 0.0, False
+        steep = (infected[x > edge + 40 / steepness] < 1e-22 * infected.max()).all()
+        return float(edge), bool(steep)
+
+    def resolves(self, spacing: float, extent: float) -> bool:
+        """Whether a grid of this spacing sees the same amounts as one sixteen times as fine."""
+        if self.initial is None:
+            return True
+        cells = int((extent + 10 / self.scales.steepness) / spacing) + 2
+        fine = self.at(np.arange(16 * cells + 1) * spacing / 16)
+        fine = np.abs(fine - fine[:, -1:])
+        coarse, exact = np.trapezoid(fine[:, ::16]) * 16, np.trapezoid(fine)
+        return bool((np.abs(coarse - exact) <= 2e-3 * exact + 1e-300).all())
+
+    def averaged(self, x: Array) -> Array:
+        """Cell averages, which keep the amount in a spike or a step."""
+        offsets = (np.arange(16) - 7.5) / 16 * (x[1] - x[0])
+        return np.mean([self.at(np.abs(x + offset)) for offset in offsets], axis=0)
+
+
+def _sample(name: str, profile: Callable[[Array], Array] | float, x: Array) -> Array:
+    with np.errstate(over="ignore", under="ignore"):
+        given = profile(x.copy()) if callable(profile) else profile
+    try:
+        values = np.broadcast_to(np.asarray(given, dtype=float), x.shape)
+    except (TypeError, ValueError):
+        raise ModelError(
+            f"The initial {name} must be a number, or a function that gives one value for each x."
+        ) from None
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise ModelError(f"The initial {name} must be finite and not negative everywhere.")
+    return values

@@ -1,0 +1,68 @@
+"""A front of a chosen speed: it starts as the wave, and its tail comes in from ahead."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..linear.analysis import Analysis
+from ..stepping.march import March, plan_march
+from ..stepping.system import System
+from ..waves.solve import solve_wave
+from ..waves.wave import Wave
+from .measure import measure
+from .run import Run
+
+#: In units of 1/λ1: how far the front travels, what is kept behind and ahead, and the grid.
+_TRAVEL, _BEHIND, _AHEAD, _CELL = 30, 12, 14, 0.2
+
+
+@dataclass(frozen=True)
+class Track:
+    """A grid along which a wave runs, with a margin at each end that is not part of the result."""
+
+    x: Array
+    shown: slice
+    #: The last cells, which are held at the wave's own tail.
+    held: slice
+
+    @classmethod
+    def lay(cls, analysis: Analysis, wave: Wave, duration: float, spacing: float,
+            behind: float, ahead: float) -> "Track":  # fmt: skip
+        scenario, operator = analysis.scenario, analysis.scenario.operator
+        # The mirror at the near end bends the wake, and dispersal carries that this far.
+        bend = 4 * math.sqrt(scenario.dispersal_rates.max() * operator.spread * duration)
+        first = math.floor((-wave.front - behind) / spacing)
+        last = math.ceil((wave.speed * duration - wave.front + ahead) / spacing)
+        before = math.ceil(min(bend / spacing, 2000))
+        after = math.ceil(max(operator.reach(wave.rate), 7 / wave.rate) / spacing) + 4
+        plan_march(
+            analysis, spacing, wave.rate, wave.speed * wave.rate, last - first + before + after,
+            duration, 2,
+        )  # fmt: skip
+        x = spacing * np.arange(first - before, last + after)
+        return cls(x, slice(before, -after), slice(-after, None))
+
+
+def travelling_front(
+    analysis: Analysis, speed: float, duration: float | None, frames: int, refine: float
+) -> Run:
+    wave = solve_wave(analysis.scenario, speed, refine=refine)
+    speed, rate = wave.speed, wave.rate
+    duration = duration or _TRAVEL / (speed * rate)
+    spacing = analysis.scenario.operator.spacing(_CELL / rate / refine)
+    track = Track.lay(analysis, wave, duration, spacing, _BEHIND / rate, _AHEAD / rate)
+    x = track.x
+
+    def hold(time: float, state: Array) -> None:
+        state[:, track.held] = wave.at(speed * time - x[track.held])
+
+    # The upper solution touches the wave's tail, so the tail's growth has to be very exact.
+    plan = plan_march(analysis, spacing, rate, 2 * speed * rate, len(x), duration, frames, refine)
+    system = System(analysis, spacing, rate, lambda time: wave.at(speed * time - x))
+    march, t = March(system, plan, hold), np.linspace(0, duration, frames)
+    values = np.ascontiguousarray(march.frames(t)[:, :, track.shown])
+    return measure(
+        analysis, x[track.shown], t, values, march.method, local_start=False, from_wave=True
+    )

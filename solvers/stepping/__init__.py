@@ -1,0 +1,1 @@
+"""Time stepping on a uniform grid, with relative accuracy in the tail."""

@@ -1,0 +1,177 @@
+"""Takes a system through time: picks the method, controls the step, and keeps the frames."""
+
+import math
+import time as clock
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..budget import GENERAL_ADVICE, checkpoint, require, work_limit
+from ..errors import OverBudgetError, SolverError
+from ..linear.analysis import Analysis
+from ..linear.equilibrium import space_free_jacobian
+from ..linear.magnitudes import delay_inertia
+from .explicit import IntegratingFactor
+from .implicit import LinearlyImplicit
+from .system import System
+
+Method = IntegratingFactor | LinearlyImplicit
+#: The most numbers that a run may keep: 160 MB.
+_MOST_VALUES = 20_000_000
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to step: `pace` is the rate at which the passing front changes things."""
+
+    implicit: bool
+    pace: float
+    refine: float
+    explicit_limit: float
+    delay_limit: float
+    seconds: float
+
+    def longest_step(self, method: Method) -> float:
+        own = method.longest_step / self.pace
+        limit = np.inf if isinstance(method, LinearlyImplicit) else self.explicit_limit
+        return min(own, limit, self.delay_limit) / self.refine
+
+
+def plan_march(
+    analysis: Analysis,
+    spacing: float,
+    steepness: float,
+    pace: float,
+    points: float,
+    duration: float,
+    frames: int,
+    refine: float = 1.0,
+) -> Plan:
+    """Choose the cheaper method, and refuse the run if even that passes the work limit."""
+    scenario, operator = analysis.scenario, analysis.scenario.operator
+    count = len(scenario.disease_free)
+    with np.errstate(all="ignore"):
+        jacobian = np.nan_to_num(space_free_jacobian(scenario, scenario.disease_free))
+    fastest_loss = max(-np.diag(jacobian).min(), -np.linalg.eigvals(jacobian).real.min())
+    mobility = scenario.dispersal_rates.max()
+    # An integrating factor is accurate only while the front's shape survives a step.
+    smoothing = mobility * float(operator.symbol(steepness))
+    delays = scenario.delays[scenario.delays > 0]
+    inertia = delay_inertia(analysis.linear, analysis.pace)
+    # A loss that balances a delayed gain has to be followed closely, not just stably.
+    loss_per_step = 0.6 if delays.max(initial=0) * fastest_loss > 1.5 else 1.5
+    explicit_limit = 1 / max(fastest_loss / loss_per_step, smoothing, 1e-300)
+    # Delays that matter little may be shorter than a step.
+    weighty = delays[delays * inertia > 0.1 * delays.max(initial=0) / max(len(delays), 1)]
+    long_enough = delays[delays * pace >= 0.125]
+    delay_limit = min(weighty.min(initial=np.inf), long_enough.min(initial=np.inf))
+
+    reach = operator.reach(steepness) / spacing + 4
+    step = min(IntegratingFactor.longest_step / pace, explicit_limit, delay_limit) / refine
+    width = 2 * reach + 16 * math.sqrt(mobility * operator.spread * step / 2) / spacing
+    explicit = duration / step * IntegratingFactor.cost(int(count * points), width)
+    step = min(LinearlyImplicit.longest_step / pace, delay_limit) / refine
+    implicit = duration / step * LinearlyImplicit.cost(count, int(points), reach)
+    seconds = min(explicit, implicit)
+    require(seconds, f"Shorten the run. {GENERAL_ADVICE}")
+    if count * points * max(frames, width / 8) > _MOST_VALUES:
+        raise OverBudgetError(
+            f"The run needs {points:.3g} grid points, over the memory limit. Shorten it, or bring "
+            "the dispersal rates closer together."
+        )
+    return Plan(implicit < explicit, pace, refine, explicit_limit, delay_limit, seconds)
+
+
+class March:
+    """`hold(t, state)` overwrites the cells whose values are known, after every step."""
+
+    def __init__(
+        self, system: System, plan: Plan, hold: Callable[[float, Array], None] | None = None
+    ) -> None:
+        self.system, self.plan, self.hold = system, plan, hold
+        self.method: Method = (LinearlyImplicit if plan.implicit else IntegratingFactor)(system)
+        self.time, self.state = 0.0, system.start
+        self._halvings = 0
+        self._started = clock.thread_time()
+
+    def frames(self, times: Array) -> Array:
+        """The states at these times, as compartments × frames × points. times[0] is 0."""
+        system = self.system
+        frames = np.empty((system.count, len(times), system.points))
+        frames[:, 0] = self.state
+        # The kink at t = 0 comes back after each delay, and a step must not straddle it.
+        step = self.plan.longest_step(self.method)
+        kinks = sorted({n * d for d in system.delays for n in (1, 2, 3) if d > step / 8})
+        with np.errstate(all="ignore"):
+            self._reaction = system.react(0.0, self.state)
+            system.remember(0.0, self.state, self._reaction)
+            for index, end in enumerate(times.tolist()[1:], start=1):
+                if index % 4 == 1:
+                    self._take_stock()
+                for kink in kinks:
+                    if self.time + step / 100 < kink < end - step / 100:
+                        self._advance(kink)
+                self._advance(end)
+                frames[:, index] = self.state
+        return frames
+
+    def _take_stock(self) -> None:
+        """Renew the sizes that errors are judged against, and check that the run makes sense."""
+        sizes, model = self.system.analysis.sizes, self.system.model
+        peaks = self.state.max(axis=1)
+        level = min(max((peaks / sizes)[model.is_infected].max(), 1e-30), 1.0)
+        self._weights = 1 / np.maximum(peaks, level * sizes)[:, None]
+        drain = np.where(self.state == 0, self._reaction, 0).min(axis=1) * self._weights[:, 0]
+        if drain.min() < -1e-3 * self.plan.pace:
+            raise SolverError(
+                f"The equations drive {model.compartments[drain.argmin()]} below zero near "
+                f"t = {self.time:.3g}. Each of its losses should vanish when it is empty."
+            )
+        if (peaks / sizes).max() > 1e40:
+            raise self._blow_up()
+
+    def _blow_up(self) -> SolverError:
+        return SolverError(
+            f"The solution grows without bound, or leaves the range where the equations have a "
+            f"value, near t = {self.time:.3g}. Add a term that limits the growth."
+        )
+
+    def _advance(self, end: float) -> None:
+        """Equal steps to `end`, each halved as often as the error estimate asks."""
+        start, done = self.time, 0.0
+        count = math.ceil((end - start) / self.plan.longest_step(self.method) - 1e-6) or 1
+        while done < count:
+            checkpoint()
+            share = 0.5**self._halvings
+            step = share * (end - start) / count
+            state, reaction, error = self.method.step(self.time, self.state, self._reaction, step)
+            error *= self._weights
+            excess = np.abs(error, out=error).max() / self.method.tolerance * self.plan.refine**3
+            if not excess <= 1:
+                if self._shorten():
+                    return self._advance(end)
+                continue
+            done += share
+            self.time = end if done == count else start + done * (end - start) / count
+            if self.hold:
+                self.hold(self.time, state)
+                reaction = self.system.react(self.time, state, step)
+            self.state, self._reaction = state, reaction
+            self.system.remember(self.time, state, reaction)
+            if self._halvings and excess < 0.06 and done % (2 * share) == 0:
+                self._halvings -= 1
+        return None
+
+    def _shorten(self) -> bool:
+        """Halve the step. True if the reactions proved stiff, and the method was changed."""
+        self._halvings += 1
+        if clock.thread_time() - self._started > work_limit():
+            raise OverBudgetError(f"The run needs far shorter steps than planned. {GENERAL_ADVICE}")
+        if self._halvings > 40:
+            raise self._blow_up()
+        if self._halvings > 5 and isinstance(self.method, IntegratingFactor):
+            self.method, self._halvings = LinearlyImplicit(self.system), 0
+            return True
+        return False

@@ -1,0 +1,1 @@
+"""Travelling waves as boundary-value problems, and experiments on them."""

@@ -1,0 +1,106 @@
+"""A first guess at a wave: the epidemic without space, which a very fast wave follows."""
+
+import threading
+import warnings
+
+import numpy as np
+from scipy.integrate import odeint
+from scipy.special import exprel
+
+from ..arrays import Array, safe_log
+from ..budget import checkpoint
+from ..errors import SolverError
+from ..linear.analysis import Analysis
+
+#: A delay is stood in for by a chain of this many stages.
+_STAGES = 10
+#: A pulse is over, and a wake is settled, at these shares of the peak.
+_PULSE_OVER, _SETTLED = 1e-9, 1e-5
+#: The cells after which a wake is cut short: if it still rings, and if it is a long pulse.
+RINGING_CELLS, MOST_WAKE_CELLS = 1600, 12800
+# Before SciPy 1.17, LSODA keeps its state in globals.
+_lsoda = threading.Lock()
+
+
+def wake_end(analysis: Analysis, values: Array) -> int | None:
+    """The first cell at which the epidemic is over or at its endemic state for good."""
+    model = analysis.scenario.model
+    infected = values[model.is_infected]
+    peak = int(values[model.lead_row].argmax())
+    over = (infected < _PULSE_OVER * infected.max(axis=1, keepdims=True)).all(axis=0)[peak:]
+    if over.any():
+        return peak + int(over.argmax())
+    if analysis.endemic_state is None:
+        return None
+    gap = np.nan_to_num(np.abs(values - analysis.endemic_state[:, None]))
+    unsettled = (gap > _SETTLED * np.ptp(values, axis=1, keepdims=True)).any(axis=0)
+    last = int(np.flatnonzero(unsettled).max(initial=0))
+    return last + 1 if last < values.shape[1] - 10 else None
+
+
+def longest_wake(analysis: Analysis, values: Array) -> int:
+    """A wake that has passed its first trough has shown what it does, and may be cut sooner."""
+    lead = values[analysis.scenario.model.lead_row]
+    after_peak = lead[lead.argmax() :]
+    return RINGING_CELLS if (np.diff(after_peak) > 1e-9 * lead.max()).any() else MOST_WAKE_CELLS
+
+
+def space_free_epidemic(analysis: Analysis, edge: Array, interval: float) -> Array:
+    """The compartments at equal intervals of time, from a faint start in the mix `edge`."""
+    scenario, model = analysis.scenario, analysis.scenario.model
+    count = len(model.compartments)
+    lagged = np.flatnonzero(scenario.delays > 0)
+    sources, stage_rates = model.slot_rows[lagged], _STAGES / scenario.delays[lagged]
+    start = scenario.disease_free.copy()
+    start[model.infected_rows] = 1e-4 * edge / (edge / analysis.sizes[model.infected_rows]).max()
+    owners = np.concatenate([np.arange(count), np.tile(sources, _STAGES)])
+    reads = model.slot_rows.copy()
+    reads[lagged] = len(owners) - len(lagged) + np.arange(len(lagged))
+    feeds = np.concatenate([sources, np.arange(count, len(owners) - len(lagged))])
+    stage_rates = np.tile(stage_rates, _STAGES)
+
+    def change(state: Array, _: float) -> Array:
+        checkpoint()
+        reaction = scenario.reactions(np.maximum(state[reads], 0.0))
+        return np.concatenate([reaction, stage_rates * (state[feeds] - state[count:])])
+
+    course = start[owners][None]
+    while True:
+        times = interval * np.arange(max(len(course), 200) + 1)
+        with _lsoda, warnings.catch_warnings(action="ignore"):
+            more = odeint(change, course[-1], times, rtol=1e-6, atol=1e-14 * analysis.sizes[owners])
+        course = np.vstack([course, more[1:]])
+        values = np.maximum(course[:, :count].T, 0.0)
+        if not (values < 1e30 * analysis.sizes[:, None]).all():
+            raise SolverError(
+                "Even without space the infection grows without bound, so no bounded wave was "
+                "found. Add a term that limits the growth."
+            )
+        end = wake_end(analysis, values)
+        if end is not None or len(course) > longest_wake(analysis, values):
+            return values[:, : max(end or len(course), 30)]
+
+
+def first_guess(
+    analysis: Analysis,
+    speed: float,
+    rate: float,
+    rate_gap: float,
+    spacing: float,
+    ahead: int,
+    beyond: int,
+) -> Array:
+    """Levels with `ahead` cells of tail before the front, and `beyond` cells after the wake."""
+    model, rest = analysis.scenario.model, analysis.scenario.disease_free
+    values = space_free_epidemic(analysis, analysis.edge_vector(rate, speed), spacing / speed)
+    lead = values[model.lead_row]
+    values = values[:, int((lead >= 0.03 * lead.max()).argmax()) :]
+    decay = rate * spacing * np.arange(-ahead, 0)
+    tail = rest[:, None] + (values[:, :1] - rest[:, None]) * np.exp(decay)
+    levels = np.hstack([tail, values])
+    infected = values[model.is_infected]
+    logs = safe_log(np.maximum(infected, 1e-13 * infected.max(axis=1, keepdims=True)))
+    # Near c* the second mode bends the tail towards |z|·e^{λz}.
+    bend = np.log1p(-decay / 2 * exprel(rate_gap / rate * decay))
+    levels[model.is_infected] = np.hstack([logs[:, :1] + decay + bend, logs])
+    return np.pad(levels, ((0, 0), (0, beyond)), mode="edge")

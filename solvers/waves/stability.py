@@ -1,0 +1,201 @@
+"""`perturb_wave`: disturb a wave, and measure how it returns.
+
+The perturbed and the plain wave run side by side through the same steps, so their difference
+holds the perturbation and none of the discretisation's own drift.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from ..arrays import Array, row_of
+from ..errors import ModelError
+from ..linear.analysis import Analysis, analyze
+from ..model.model import Scenario
+from ..model.parameters import read_number, read_positive
+from ..runs.travelling import Track
+from ..stepping.march import March, plan_march
+from ..stepping.system import System
+from .predicted_rates import rate_ahead, rate_behind, weight_window
+from .solve import solve_wave
+from .wave import Wave
+
+#: Each kind's default size, and its default place ahead of the front in units of 1/λ1.
+PERTURBATIONS = {"ahead": (0.01, 5.3), "front": (0.3, 0.0), "tail": (1.0, 4.0)}
+_FRAMES = 161
+#: Differences below this share of the wave are rounding.
+_ROUNDING = 2e-14
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """`distance` is the sup norm over the compartments that feed back, at the times `t`."""
+
+    names: tuple[str, ...]
+    perturbation: str
+    size: float
+    place: float
+    wave: Wave
+    x: Array
+    t: Array
+    #: The perturbed run, as compartments × frames × points.
+    values: Array
+    distance: Array
+    #: The norms with the weight e^{−σ0(z − z0)} ahead of the front; None where they are infinite.
+    weighted_l2: Array | None
+    weighted_h1: Array | None
+    sigma0: float
+    #: Fitted rates, each None unless that norm decays exponentially.
+    decay_rate: float | None
+    weighted_l2_rate: float | None
+    weighted_h1_rate: float | None
+    fit_window: tuple[float, float]
+    predicted_ahead: float
+    predicted_behind: float | None
+    #: How far ahead of the plain wave a changed tail leaves it.
+    shift: float | None
+    note: str
+
+    def __getitem__(self, name: str) -> Array:
+        return self.values[row_of(self.names, name)]
+
+
+def fit_decay(t: Array, distance: Array, end: float) -> float | None:
+    """The rate over the last quarter before `end`, if it is steady and the fall is real."""
+
+    def rate(first: float, last: float) -> float:
+        used = (t >= first * end * (1 - 1e-9)) & (t <= last * end)
+        if used.sum() < 5 or not (distance[used] > 0).all():
+            return np.nan
+        return -float(np.polyfit(t[used], np.log(distance[used]), 1)[0])
+
+    late, earlier = rate(0.75, 1), rate(0.5, 0.75)
+    # Under a power law the rate falls by 29% from the third quarter to the fourth.
+    steady = abs(late - earlier) < 0.2 * max(late, earlier) and late * end > 5
+    return late if steady else None
+
+
+def _perturbed(wave: Wave, kind: str, size: float, place: float, z: Array) -> Array:
+    state, offset = wave.at(z), wave.rate * (z - wave.front + place)
+    if kind == "tail":
+        state[wave.is_infected] *= 1 + size * expit(-4 * offset)
+    else:
+        state[wave.names.index(wave.lead)] += size * wave.peak * np.exp(-(offset**2))
+    return np.maximum(state, 0.0)
+
+
+def _weighted_norms(difference: Array, z: Array, sigma0: float, spacing: float) -> list[Array]:
+    root_weight = np.exp(np.minimum(sigma0 / 2 * np.maximum(-z, 0), 300))
+    slopes = np.diff(difference, axis=2, append=0.0) / spacing
+    squares = [((part * root_weight) ** 2).sum(axis=(0, 2)) for part in (difference, slopes)]
+    return [np.sqrt(spacing * squares[0]), np.sqrt(spacing * sum(squares))]
+
+
+def _run_both(
+    analysis: Analysis, wave: Wave, kind: str, size: float, place: float, sigma0: float, t: Array
+) -> tuple[Array, Array, Array]:
+    """x, the perturbed run and the plain one."""
+    speed, rate, duration = wave.speed, wave.rate, float(t[-1])
+    # The bump's fastest relevant part, which the weight picks out, must not reach the far end.
+    steepness = min(max(sigma0 / 2, rate), 0.98 * float(analysis.scenario.operator.steepest))
+    drift, diffusivity = analysis.edge_motion(steepness)
+    diffusivity = min(diffusivity, 100 * speed / rate)
+    ahead = max(place, 0) + 8 / rate + max(drift - speed, 0) * duration
+    ahead += 6 * math.sqrt(diffusivity * duration)
+    resolved = max(rate, steepness / 2)
+    spacing = analysis.scenario.operator.spacing(0.25 / resolved)
+    track = Track.lay(analysis, wave, duration, spacing, max(-place, 0) + 12 / rate, ahead)
+    x, held, points = track.x, track.held, len(track.x)
+
+    def past(time: float) -> Array:
+        """The plain wave is mirrored, so the two far ends meet where both are held."""
+        z = speed * time - x
+        return np.hstack([_perturbed(wave, kind, size, place, z), wave.at(z)[:, ::-1]])
+
+    def hold(time: float, state: Array) -> None:
+        cells = len(x[held])
+        plain = wave.at(speed * time - x[held])
+        factor = 1 + size * wave.is_infected[:, None] * (kind == "tail")
+        state[:, points - cells : points + cells] = np.hstack([factor * plain, plain[:, ::-1]])
+
+    plan = plan_march(analysis, spacing, steepness, speed * resolved, 2 * points, duration, len(t))
+    system = System(analysis, spacing, steepness, past)
+    both = March(system, plan, hold).frames(t)
+    disturbed, plain = both[..., :points], both[..., : points - 1 : -1]
+    return x[track.shown], disturbed[..., track.shown], plain[..., track.shown]
+
+
+def _note(rate: float | None, shift: float | None, behind: float | None, distance: Array) -> str:
+    if shift is not None:
+        way = "ahead" if shift > 0 else "behind"
+        return (
+            f"A changed tail gives a shifted wave, {abs(shift):.3g} {way}: the distance does not "
+            "decay, and the perturbation is outside the theorem's space."
+        )
+    if rate is not None:
+        return f"The wave returns: the distance decays exponentially, at the rate {rate:.3g}."
+    if behind is not None and behind < 0:
+        return "The endemic state is itself unstable, so the wake does not return to the wave."
+    if distance[-1] > 0.5 * distance.max():
+        return "The distance has not decayed within this run, so it gets no rate."
+    reason = ", as the wake has no endemic state to pull it back" if behind is None else " here"
+    return f"The distance falls, but not at a steady exponential rate{reason}. It gets no rate."
+
+
+def perturb_wave(
+    scenario: Scenario,
+    speed: float,
+    perturbation: str = "ahead",
+    *,
+    size: float | None = None,
+    place: float | None = None,
+    sigma0: float | None = None,
+    duration: float | None = None,
+) -> Trial:
+    """Add a bump "ahead" of the front or on the "front", or scale the "tail" by 1 + size.
+
+    A bump's `size` is a share of the wave's peak, and `place` is its distance ahead of the front.
+    `sigma0` sets the weighted norms; by default it is the value with the best predicted rate.
+    """
+    if not isinstance(perturbation, str) or perturbation not in PERTURBATIONS:
+        raise ModelError(f"The perturbation must be one of: {', '.join(PERTURBATIONS)}.")
+    analysis, wave = analyze(scenario), solve_wave(scenario, speed)
+    usual_size, usual_place = PERTURBATIONS[perturbation]
+    size = usual_size if size is None else read_number(size, "size")
+    if not -1 < size <= 1000 or size == 0:
+        raise ModelError("The size must be above −1 and at most 1000, and not 0.", key="size")
+    place = usual_place / wave.rate if place is None else read_number(place, "place")
+    best = weight_window(analysis, wave.speed)[1]
+    sigma0 = best if sigma0 is None else read_positive(sigma0, "sigma0")
+    if sigma0 / 2 >= scenario.operator.steepest:
+        raise ModelError("σ0 is so large that the kernel's integral diverges.", key="sigma0")
+    behind, pace = rate_behind(analysis), wave.speed * wave.rate
+    if duration is None:
+        slowest = min(rate_ahead(analysis, wave.speed, best), behind if behind else np.inf)
+        natural = 20 / slowest if slowest > pace / 20 else 120 / pace
+        duration = float(f"{max(natural, 40 / pace):.2g}")
+    t = np.linspace(0, read_positive(duration, "duration"), _FRAMES)
+    x, values, plain = _run_both(analysis, wave, perturbation, size, place, sigma0, t)
+
+    rows = scenario.model.feeds_back
+    difference = (values - plain)[rows]
+    difference[np.abs(difference) < _ROUNDING * plain[rows]] = 0.0
+    distance = np.abs(difference).max(axis=(0, 2))
+    clear = np.flatnonzero(distance > 50 * _ROUNDING * plain[rows].max())
+    end = float(t[clear.max(initial=0)])
+    norms: list[Array | None] = [None, None]
+    shift = math.log1p(size) / wave.rate if perturbation == "tail" else None
+    if shift is None or sigma0 / 2 < wave.rate:
+        z = wave.speed * t[:, None] - x - wave.front
+        norms = [*_weighted_norms(difference, z, sigma0, x[1] - x[0])]
+    rate = None if shift else fit_decay(t, distance, end)
+    # A weighted norm can fall steeply for a while and then stop where the sup norm has stopped.
+    l2_rate, h1_rate = (fit_decay(t, n, end) if rate and n is not None else None for n in norms)
+    return Trial(
+        scenario.model.compartments, perturbation, size, place, wave, x, t,
+        np.ascontiguousarray(values), distance, norms[0], norms[1], sigma0, rate, l2_rate, h1_rate,
+        (0.75 * end, end), rate_ahead(analysis, wave.speed, sigma0), behind, shift,
+        _note(rate, shift, behind, distance),
+    )  # fmt: skip

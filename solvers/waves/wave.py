@@ -1,0 +1,80 @@
+"""A computed travelling wave."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.special import exprel
+
+from ..arrays import Array, row_of
+from .equation import to_values
+
+
+@dataclass(frozen=True, eq=False)
+class Wave:
+    """U(z) with z = ct − x, placed so that its leading edge is η·e^{λ1 z}, or η·|z|e^{λ* z} at c*.
+
+    `wave["I"]` is a compartment on the grid `z`.
+    """
+
+    names: tuple[str, ...]
+    speed: float
+    z: Array
+    #: Logarithms for the infected compartments, values for the others.
+    levels: Array
+    is_infected: Array
+    lead: str
+    #: λ1 and λ2 − λ1.
+    rate: float
+    rate_gap: float
+    #: The equation's largest residual on a grid twice as fine as the solver's, relative to its terms.
+    residual: float
+    #: The estimated error, as a share of each compartment's range.
+    error: float
+    #: False if the profile ends before its wake has come to rest.
+    wake_settled: bool
+
+    @cached_property
+    def values(self) -> Array:
+        return to_values(self.levels, self.is_infected)
+
+    def __getitem__(self, name: str) -> Array:
+        return self.values[row_of(self.names, name)]
+
+    @property
+    def peak(self) -> float:
+        return float(self[self.lead].max())
+
+    @property
+    def front(self) -> float:
+        """The z at which the lead compartment first reaches half of its peak."""
+        lead = self.levels[self.names.index(self.lead)]
+        half = lead.max() - np.log(2)
+        after = int((lead >= half).argmax())
+        return float(np.interp(half, lead[after - 1 : after + 1], self.z[after - 1 : after + 1]))
+
+    @property
+    def behind(self) -> dict[str, float]:
+        return dict(zip(self.names, self.values[:, -1].tolist(), strict=True))
+
+    @cached_property
+    def _spline(self) -> CubicSpline:
+        return CubicSpline(self.z, self.levels, axis=1)
+
+    @cached_property
+    def _tail_slope(self) -> float:
+        """The faster mode's share in the tail at the grid's start, times λ2 − λ1."""
+        start = self.levels[self.names.index(self.lead), 0] - self.rate * self.z[0]
+        return float(np.expm1(-start) * self.rate_gap if self.rate_gap else np.exp(-start))
+
+    def levels_at(self, z: Array) -> Array:
+        levels = self._spline(np.clip(z, self.z[0], self.z[-1]))
+        ahead = np.minimum(z - self.z[0], 0.0)
+        bend = np.log1p(-ahead * self._tail_slope * exprel(self.rate_gap * ahead))
+        levels[self.is_infected] += self.rate * ahead + bend
+        return levels
+
+    def at(self, z: Array) -> Array:
+        """All compartments at any z: the exact tail ahead of the grid, the last value behind."""
+        return to_values(self.levels_at(z), self.is_infected)
