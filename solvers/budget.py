@@ -1,7 +1,8 @@
 """Limits on a solve: an estimate of the work before it starts, and a clock while it runs.
 
 Solvers call `require` and `checkpoint`. A server sets the limits with `limited`.
-Work is counted in seconds on one ordinary core.
+Work is counted in seconds on one ordinary core, and the clock is the thread's own processor time,
+so a busy server does not make a solve fail.
 """
 
 import time
@@ -33,7 +34,7 @@ _current: ContextVar[_Budget | None] = ContextVar("epifront_budget", default=Non
 @contextmanager
 def limited(seconds: float, on_checkpoint: Callable[[], None] | None = None) -> Iterator[None]:
     """Give the solves in this block `seconds` in all. `on_checkpoint` may pause or refuse them."""
-    token = _current.set(_Budget(seconds, time.monotonic() + seconds, on_checkpoint))
+    token = _current.set(_Budget(seconds, time.thread_time() + seconds, on_checkpoint))
     try:
         yield
     finally:
@@ -59,7 +60,7 @@ def checkpoint() -> None:
     budget = _current.get()
     if budget is None:
         return
-    if time.monotonic() > budget.deadline:
+    if time.thread_time() > budget.deadline:
         raise OverBudgetError(
             f"The solve was stopped at its time budget of {budget.seconds:g} s. {GENERAL_ADVICE}"
         )

@@ -16,6 +16,9 @@ from .tree import ONE, Node, State
 #: f′(u) = Im f(u + ih)/h has no subtraction, so it is exact to rounding for any tiny h.
 COMPLEX_STEP = 1e-100
 
+#: Gives f for the state in a workspace, in the array passed to it if there is one.
+React = Callable[[Array | None], Array]
+
 
 class Reactions:
     def __init__(
@@ -65,16 +68,16 @@ class Reactions:
         shapes = self.shapes(rows[:, None] + 1j * COMPLEX_STEP * directions)
         return self._combine(self.matrix, shapes.imag / COMPLEX_STEP)
 
-    def workspace(self, points: int) -> tuple[Array, Callable[[], Array]]:
+    def workspace(self, points: int) -> tuple[Array, React]:
         """Rows to write a state into, and a function that gives f there with little overhead."""
         shapes = np.ones((self.matrix.shape[1], points))
         rows = list(shapes)
         nonlinear = list(zip(rows[self.slot_count + 1 :], self._nonlinear, strict=True))
         matrix = self.matrix
 
-        def react() -> Array:
+        def react(out: Array | None) -> Array:
             for row, function in nonlinear:
                 row[:] = function(rows)
-            return matrix.dot(shapes)
+            return matrix.dot(shapes, out)
 
         return shapes[: self.slot_count], react

@@ -19,6 +19,7 @@ def _short_form(value: Any) -> Any:
 Expression = Annotated[str, BeforeValidator(_number_as_text)]
 Label = Annotated[str, Field(max_length=200)]
 Prose = Annotated[str, Field(max_length=2000)]
+Units = dict[Literal["time", "length"], Label]
 Finite = Annotated[
     float, Field(allow_inf_nan=False, ge=-limits.LARGEST_NUMBER, le=limits.LARGEST_NUMBER)
 ]
@@ -45,7 +46,7 @@ class Preset(_Table):
     description: Prose = ""
     dispersal: Label | None = None
     values: dict[str, Finite] = {}
-    units: dict[str, Label] = {}
+    units: Units = {}
 
 
 class Source(_Table):
@@ -74,7 +75,7 @@ class ModelFile(_Table):
     ] = {}
     labels: dict[str, Label] = {}
     routes: dict[str, Label] = {}
-    units: dict[Literal["time", "length", "speed"], Label] = {}
+    units: Units = {}
     presets: Annotated[dict[str, Preset], Field(max_length=40)] = {}
 
 

@@ -1,6 +1,5 @@
 """A local outbreak on x ≥ 0, with no flux through 0: one half of a symmetric outbreak."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -12,6 +11,7 @@ from ..dispersal import Lattice
 from ..errors import OverBudgetError, SolverError
 from ..linear.analysis import Analysis
 from ..stepping.march import March, Plan, plan_march
+from ..stepping.stencils import whole_blocks
 from ..stepping.system import System
 from .measure import SETTLED, infection_signal, measure
 from .run import Run
@@ -19,7 +19,7 @@ from .scales import outbreak_scales
 from .start import Initial, Start
 
 #: The default run in e-folding times of the front, and its grid in units of 1/λ.
-_E_FOLDS, _CELL = 60, 0.2
+_E_FOLDS, _CELL = 60, 0.25
 #: An outbreak that dies is followed for this many e-folding times.
 _DYING_E_FOLDS = 12
 
@@ -72,7 +72,7 @@ class Outbreak:
     def _once(self, layout: _Layout, compared_with: Run | None = None) -> Run:
         spacing, resolved = self._spacing(layout.refine)
         plan = self._plan(layout, spacing)
-        x = spacing * np.arange(math.ceil(layout.length / spacing) + 8)
+        x = spacing * np.arange(whole_blocks(layout.length / spacing + 4))
         state = self.start.at(x) if resolved else self.start.averaged(x)
         system = System(self.analysis, spacing, self.scales.steepness, self.start.history(state))
         march = March(system, plan)

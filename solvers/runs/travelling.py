@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..linear.analysis import Analysis
 from ..stepping.march import March, plan_march
+from ..stepping.stencils import whole_blocks
 from ..stepping.system import System
 from ..waves.solve import solve_wave
 from ..waves.wave import Wave
@@ -15,7 +16,7 @@ from .measure import measure
 from .run import Run
 
 #: In units of 1/λ1: how far the front travels, what is kept behind and ahead, and the grid.
-_TRAVEL, _BEHIND, _AHEAD, _CELL = 30, 12, 14, 0.2
+_TRAVEL, _BEHIND, _AHEAD, _CELL = 30, 12, 14, 0.25
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ class Track:
         last = math.ceil((wave.speed * duration - wave.front + ahead) / spacing)
         before = math.ceil(min(bend / spacing, 2000))
         after = math.ceil(max(operator.reach(wave.rate), 7 / wave.rate) / spacing) + 4
-        plan_march(
-            analysis, spacing, wave.rate, wave.speed * wave.rate, last - first + before + after,
-            duration, 2,
-        )  # fmt: skip
+        points = whole_blocks(last - first + before + after)
+        # Refuses a grid that is too large before it is made.
+        plan_march(analysis, spacing, wave.rate, wave.speed * wave.rate, points, duration, 2)
+        before = points - (last - first + after)
         x = spacing * np.arange(first - before, last + after)
         return cls(x, slice(before, -after), slice(-after, None))
 

@@ -6,6 +6,9 @@ from ..arrays import TINY, Array
 from .stencils import Convolver, exponential
 from .system import System
 
+#: For one length of step: the half step of dispersal, and the weights that form the stages.
+_Prepared = tuple[Convolver, Array, Array, Array]
+
 
 class IntegratingFactor:
     name = "integrating-factor Runge–Kutta"
@@ -18,49 +21,56 @@ class IntegratingFactor:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self._half_steps: dict[str, Convolver] = {}
+        self._prepared: dict[str, _Prepared] = {}
+        self._pair = np.empty((2, system.count, system.points))
+        self._stack = np.empty((4, system.count, system.points))
+        self._flat = self._stack.reshape(4, -1)
 
     @staticmethod
     def cost(system_size: int, stencil_width: float) -> float:
         """Seconds for one step."""
         return 8e-5 + system_size * (3e-8 + 4e-10 * stencil_width)
 
-    def _half_step(self, step: float) -> Convolver:
+    def _prepare(self, step: float) -> _Prepared:
         key, system = f"{step:.10e}", self.system
-        if key not in self._half_steps:
+        if key not in self._prepared:
             rates = system.scenario.dispersal_rates
             stencils = {
                 rate: exponential(rate * step / 2 * system.generator, system.cell_rate)
                 for rate in set(rates)
             }
-            if len(self._half_steps) > 5:
-                del self._half_steps[next(iter(self._half_steps))]
-            self._half_steps[key] = Convolver([stencils[r] for r in rates], system.points, 2)
-        return self._half_steps[key]
+            if len(self._prepared) > 5:
+                del self._prepared[next(iter(self._prepared))]
+            self._prepared[key] = (
+                Convolver([stencils[rate] for rate in rates], system.points, layers=2),
+                np.array([1, step / 2]),
+                np.array([1, 0, step / 2]),
+                np.array([[1, 0, 0, step], [1, step / 6, step / 3, step / 3]]),
+            )
+        return self._prepared[key]
 
     def step(
         self, time: float, state: Array, first: Array, step: float
     ) -> tuple[Array, Array, Array]:
-        """The new state, f there, and the error estimate. `first` is f at the old state."""
-        react, disperse = self.system.react, self._half_step(step)
-        (one, two), (moved_one, moved_two) = disperse.inputs, disperse.outputs
-        one[...], two[...] = state, first
-        disperse.apply()
-        moved, push = moved_one.copy(), (step / 2) * moved_two
-        second = (step / 2) * react(time + step / 2, moved + push, step)
-        third = step * react(time + step / 2, moved + second, step)
-        np.add(moved, third, out=one)
-        push += second
-        push += second
-        push += third
-        push *= 1 / 3
-        np.add(moved, push, out=two)
-        disperse.apply()
-        fourth = react(time + step, moved_one, step)
+        """The new state, f there, and the error estimate. `first` is f at the old state.
+
+        With E = exp(Δt·d·L/2), the rows of `stack` are E·u, E·k1, k2 and k3. On grids this small
+        the cost is in the number of NumPy calls, so sums of stages are single products.
+        """
+        system, stack, pair = self.system, self._stack, self._pair
+        disperse, to_second, to_third, to_rest = self._prepare(step)
+        pair[0], pair[1] = state, first
+        disperse(pair, out=stack[:2])
+        to_second.dot(self._flat[:2], out=system.stage)
+        system.react_to_stage(time + step / 2, step, out=stack[2])
+        to_third.dot(self._flat[:3], out=system.stage)
+        system.react_to_stage(time + step / 2, step, out=stack[3])
+        moved = disperse(to_rest.dot(self._flat), out=pair)
+        fourth = system.react(time + step, moved[0], step)
         new = (step / 6) * fourth
-        new += moved_two
+        new += moved[1]
         new[new < TINY] = 0.0
-        last = react(time + step, new, step)
+        last = system.react(time + step, new, step)
         fourth -= last
         fourth *= step / 10
         return new, last, fourth

@@ -108,7 +108,7 @@ class March:
             self._reaction = system.react(0.0, self.state)
             system.remember(0.0, self.state, self._reaction)
             for index, end in enumerate(times.tolist()[1:], start=1):
-                if index % 4 == 1:
+                if index % 8 == 1:
                     self._take_stock()
                 for kink in kinks:
                     if self.time + step / 100 < kink < end - step / 100:
@@ -122,7 +122,7 @@ class March:
         sizes, model = self.system.analysis.sizes, self.system.model
         peaks = self.state.max(axis=1)
         level = min(max((peaks / sizes)[model.is_infected].max(), 1e-30), 1.0)
-        self._weights = 1 / np.maximum(peaks, level * sizes)[:, None]
+        self._weights = np.ones_like(self.state) / np.maximum(peaks, level * sizes)[:, None]
         drain = np.where(self.state == 0, self._reaction, 0).min(axis=1) * self._weights[:, 0]
         if drain.min() < -1e-3 * self.plan.pace:
             raise SolverError(

@@ -4,15 +4,14 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from ..arrays import Array
 from ..budget import checkpoint
 
-_BLOCK = 32
+_BLOCK = 16
 
 
-def trimmed(stencil: Array, cell_rate: float, negligible: float = 1e-13) -> Array:
+def trimmed(stencil: Array, cell_rate: float, negligible: float = 1e-11) -> Array:
     """Drop the outer weights that are negligible against e^{λx}, where cell_rate = λh."""
     half = len(stencil) // 2
     weight = np.abs(stencil[half:]) * np.exp(np.minimum(cell_rate * np.arange(half + 1), 600))
@@ -25,16 +24,19 @@ def exponential(generator: Array, cell_rate: float) -> Array:
     norm = np.abs(generator).sum()
     if norm == 0:
         return np.ones(1)
+
+    def shortened(stencil: Array) -> Array:
+        return trimmed(stencil, cell_rate, 1e-17) if len(stencil) > 200 else stencil
+
     squarings = max(0, math.ceil(math.log2(2 * norm)))
     small, stencil = generator / 2**squarings, np.ones(1)
     for order in range(11, 0, -1):
         stencil = np.convolve(stencil, small / order)
         stencil[len(stencil) // 2] += 1
-        if len(stencil) > 200:
-            stencil = trimmed(stencil, cell_rate, 1e-17)
+        stencil = shortened(stencil)
     for _ in range(squarings):
         checkpoint()
-        stencil = trimmed(np.convolve(stencil, stencil), cell_rate, 1e-17)
+        stencil = shortened(np.convolve(stencil, stencil))
     stencil = trimmed(stencil, cell_rate)
     return stencil / stencil.sum()
 
@@ -46,52 +48,33 @@ def mirrored(indices: Array, points: int) -> Array:
     return np.minimum(wrapped, period - wrapped)
 
 
-def _selector(indices: Array) -> Array | slice:
-    """The same indices as a slice, which is quicker, if they only count down."""
-    if len(indices) and indices[-1] > 0 and (np.diff(indices) == -1).all():
-        return slice(indices[0], indices[-1] - 1, -1)
-    return indices
+def whole_blocks(points: float) -> int:
+    """The least number of grid points, at least this many, that a Convolver accepts."""
+    return _BLOCK * math.ceil(points / _BLOCK)
 
 
 class Convolver:
     """Applies one symmetric stencil to each compartment, for `layers` states at a time.
 
-    Cutting the grid into blocks makes all of it a single small matrix product.
+    Cutting the grid into overlapping blocks makes all of it one gather and one matrix product.
     """
 
     def __init__(self, stencils: Sequence[Array], points: int, layers: int = 1) -> None:
-        half = max(map(len, stencils)) // 2
-        count, blocks, window = len(stencils), -(-points // _BLOCK), _BLOCK + 2 * half
-        spread = np.zeros((count, window + _BLOCK - 1))
-        for row, stencil in zip(spread, stencils, strict=True):
+        half, count = max(map(len, stencils)) // 2, len(stencils)
+        window = np.arange(_BLOCK + 2 * half)
+        padded = np.zeros((count, len(window) + _BLOCK - 1))
+        for row, stencil in zip(padded, stencils, strict=True):
             start = _BLOCK - 1 + half - len(stencil) // 2
             row[start : start + len(stencil)] = stencil
-        diagonals = np.arange(window)[:, None] + np.arange(_BLOCK)[::-1]
-        self._bands = np.ascontiguousarray(spread[:, None, diagonals])
-        padded = np.zeros((count, layers, blocks * _BLOCK + 2 * half))
-        self._padded = padded
-        self._left, self._right = padded[..., :half], padded[..., half + points :]
-        self._from_left = _selector(half + mirrored(np.arange(-half, 0), points))
-        beyond = np.arange(points, padded.shape[-1] - half)
-        self._from_right = _selector(half + mirrored(beyond, points))
-        step = padded.strides[-1]
-        self._windows = as_strided(
-            padded, (count, layers, blocks, window), (*padded.strides[:2], _BLOCK * step, step)
-        )
-        self._copied = np.empty(self._windows.shape)
-        self._result = np.empty((count, layers, blocks, _BLOCK))
-        flat = self._result.reshape(count, layers, -1)
-        #: Write the states into `inputs`, call `apply`, and read `outputs`.
-        self.inputs = [padded[:, layer, half : half + points] for layer in range(layers)]
-        self.outputs = [flat[:, layer, :points] for layer in range(layers)]
+        self._bands = padded.take(window[:, None] + np.arange(_BLOCK)[::-1], axis=1)
+        cells = mirrored(np.arange(0, points, _BLOCK)[:, None] + window - half, points)
+        self._sources = cells + points * np.arange(layers * count).reshape(layers, count, 1, 1)
+        self._windows = np.empty(self._sources.shape)
+        self._blocks = (layers, count, points // _BLOCK, _BLOCK)
 
-    def apply(self) -> None:
-        self._left[...] = self._padded[..., self._from_left]
-        self._right[...] = self._padded[..., self._from_right]
-        self._copied[...] = self._windows
-        np.matmul(self._copied, self._bands, out=self._result)
-
-    def __call__(self, state: Array) -> Array:
-        self.inputs[0][...] = state
-        self.apply()
-        return self.outputs[0]
+    def __call__(self, states: Array, out: Array | None = None) -> Array:
+        """`out`, if given, is contiguous."""
+        out = np.empty(states.shape) if out is None else out
+        states.take(self._sources, out=self._windows, mode="wrap")
+        np.matmul(self._windows, self._bands, out=out.reshape(self._blocks))
+        return out

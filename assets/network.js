@@ -1,0 +1,67 @@
+// Every request to the server: it waits out "busy" and lost connections, and says so meanwhile.
+((E) => {
+  const plainFetch = window.fetch.bind(window);
+  const tab = Math.random().toString(36).slice(2);
+  const LOST = "The server cannot be reached. The page keeps trying, and nothing you entered is lost.";
+  const BUSY = "The server is busy. Trying again…";
+
+  E.announce = (message) => {
+    const banner = document.getElementById("connection");
+    if (banner && banner.textContent !== message) banner.textContent = message;
+  };
+
+  const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
+
+  // wanted() turns false when a newer request has replaced this one. The answer is then null.
+  async function persist(url, options, wanted = () => true) {
+    const headers = { ...options.headers, "X-Epifront-Tab": tab };
+    for (let attempt = 0; wanted(); attempt++) {
+      let response = null;
+      try {
+        response = await plainFetch(url, { ...options, headers });
+      } catch {
+        // Treated as a lost connection below.
+      }
+      if (response && ![502, 503, 504].includes(response.status)) {
+        if (wanted()) E.announce("");
+        return response;
+      }
+      if (wanted()) E.announce(response?.status === 503 ? BUSY : LOST);
+      // The jitter keeps a whole class from coming back at the same moment.
+      await pause(Math.min(500 * 1.5 ** attempt, 3000) * (0.7 + 0.6 * Math.random()));
+    }
+    return null;
+  }
+
+  const complaint = async (response) =>
+    (await response.json().catch(() => ({}))).message ?? `The server refused the request (${response.status}).`;
+
+  E.post = async (path, body, type = "application/octet-stream") => {
+    const response = await persist(E.prefix + path, { method: "POST", body, headers: { "Content-Type": type } });
+    if (!response.ok) throw new Error(await complaint(response));
+    return response;
+  };
+
+  const nothing = () => new Response(null, { status: 204 });
+  const inFlight = {};
+
+  // Dash's callbacks go the same way, at most two at a time for each store: a held arrow key
+  // would otherwise queue a solve for every step.
+  window.fetch = async (url, options = {}) => {
+    if (!String(url).includes("_dash-update-component")) return plainFetch(url, options);
+    const { id: store, value } = JSON.parse(options.body).inputs[0];
+    const wanted = () => E.isLatest(store, value.serial);
+    while ((inFlight[store] ?? 0) >= 2 && wanted()) await pause(20);
+    inFlight[store] = (inFlight[store] ?? 0) + 1;
+    try {
+      const response = await persist(url, options, wanted);
+      if (!response || !wanted()) return nothing();
+      if (response.ok) return response;
+      E.announce(await complaint(response));
+      document.dispatchEvent(new Event(`epifront-${store}-failed`));
+      return nothing();
+    } finally {
+      inFlight[store]--;
+    }
+  };
+})((window.Epifront ??= {}));

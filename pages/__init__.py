@@ -1,0 +1,1 @@
+"""Turns a scenario into components and figures. The mathematics is in `solvers`."""

@@ -1,0 +1,75 @@
+"""The editor above a typed-in model's page. It is outside the page, so no answer can reset it."""
+
+from dash import html
+
+from ..solvers import EpifrontError, Model
+from .equations import equations_latex, new_infections
+from .widgets import Content, action, attributes, formula, own, signal
+
+TEMPLATE = """\
+title = "My model"
+infected = ["I"]
+
+# The reaction terms. A delayed value is written I(t - tau).
+[equations]
+S = "mu - beta*S*I - mu*S"
+I = "beta*S*I - (gamma + mu)*I"
+
+# Compartments that are left out are 0.
+[disease_free]
+S = "1"
+
+# d_X is the dispersal rate of X.
+[parameters]
+beta = { value = 1, min = 0.1, max = 5, label = "Transmission rate" }
+gamma = { value = 0.3, label = "Recovery rate" }
+mu = { value = 0.1, label = "Birth and death rate" }
+d_S = 1
+d_I = 1
+"""
+
+
+def editor() -> Content:
+    text = html.Textarea(
+        id="editor-text", spellCheck="false", wrap="off",
+        **attributes(aria_label="Model file", aria_describedby="editor-feedback"),
+    )  # fmt: skip
+    buttons = [
+        action("Upload a file", "upload"),
+        action("Download", "download-model"),
+        action("Close the editor", "edit"),
+        own("Input", type="file", id="editor-file", hidden=True, accept=".toml,.txt"),
+    ]
+    return html.Section(
+        [
+            html.Div([html.H2("Model file"), *buttons], className="row"),
+            html.Div([html.Pre(id="editor-lines", **attributes(aria_hidden="true")), text], className="code"),
+            html.Div(id="editor-feedback"),
+        ],
+        id="editor",
+        **attributes(aria_label="Editor"),
+    )
+
+
+def accepted(text: str, model: Model, serial: int) -> list[Content]:
+    return [
+        html.P("✓ The model is valid. The page below follows it.", className="good", role="status"),
+        formula(equations_latex(model), "The equations as they were read"),
+        *new_infections(model),
+        html.P(
+            "Use + − * / ^, brackets, and exp, log, sqrt, tanh, abs, min, max. "
+            "The link to this page carries the model.",
+            className="hint",
+        ),
+        signal("model", text=text, valid=True, line=None, serial=serial),
+    ]
+
+
+def refused(text: str | None, error: EpifrontError, serial: int) -> list[Content]:
+    line = getattr(error, "line", None)
+    lines = (text or "").split("\n")
+    quoted = [html.Pre(lines[line - 1][:300])] if line and line <= len(lines) else []
+    return [
+        html.Div([html.P(str(error)), *quoted], className="mistake", role="alert"),
+        signal("model", text=text, valid=False, line=line, serial=serial),
+    ]

@@ -1,0 +1,109 @@
+"""The scenario as a LaTeX document that pdflatex compiles with the base packages alone."""
+
+import unicodedata
+
+from ...solvers import NoWaveError, SolverError, __version__
+from ...solvers.linear.formula import r0_formulas
+from ...solvers.model.latex import GREEK, name_latex, number_latex
+from ..equations import equations_latex
+from ..state import Page
+from ..views.inequalities import chosen_pair
+
+_ESCAPES = (
+    {sign: f"\\{sign}" for sign in "#$%&_{}"}
+    | {letter: f"$\\{name}$" for name, letter in GREEK.items()}
+    | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "[": "{[}", "]": "{]}", "*": "{*}"}
+    | {"<": "$<$", ">": "$>$", "|": "$|$", "–": "--", "—": "---", "−": "$-$", "·": r"$\cdot$"}
+    | {"²": "$^2$", "≤": r"$\le$", "≥": r"$\ge$", "’": "'", "‘": "`", "“": "``", "”": "''"}
+    | {"ß": r"\ss{}", "ø": r"\o{}", "√": r"$\surd$", "∞": r"$\infty$", "×": r"$\times$"}
+)
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
+_CONSTANTS = {"eps1": r"\varepsilon_1", "eps2": r"\varepsilon_2", "M1": "M_1", "M2": "M_2"}
+
+
+def escape(text: str) -> str:
+    """Any text as text. A character that base LaTeX lacks is written as its code point."""
+
+    def one(character: str) -> str:
+        letter, *marks = unicodedata.normalize("NFD", character)
+        if character in _ESCAPES:
+            return _ESCAPES[character]
+        if character.isascii():
+            return character if character.isprintable() else " "
+        if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+            return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
+        return f"(U+{ord(character):04X})"
+
+    return "".join(map(one, text))
+
+
+def _math(value: float | None) -> str:
+    return "none" if value is None else f"${number_latex(value, 9)}$"
+
+
+def _table(columns: str, rows: list[list[str]]) -> str:
+    head, *body = (" & ".join(row) + r" \\" for row in rows)
+    return "\n".join([rf"\begin{{longtable}}{{{columns}}}", head, r"\hline", *body, r"\end{longtable}"])
+
+
+def _bounds(page: Page) -> list[str]:
+    try:
+        pair = chosen_pair(page)
+    except (NoWaveError, SolverError) as error:
+        return [escape(str(error))]
+    constants = ", ".join(
+        f"${_CONSTANTS[name]} = {number_latex(constant.value, 9)}$"
+        for name, constant in pair.constants.items()
+    )
+    failed = ", ".join(f"{v.side} ${name_latex(v.compartment)}$" for v in pair.verdicts if not v.holds)
+    outcome = "Every inequality holds." if pair.holds else f"These fail: {failed or 'unknown'}."
+    printed = "This is the pair as printed. " * (page.shown.get("bound-pair") == "printed")
+    return [
+        f"{printed}For $c = {number_latex(pair.speed, 9)}$ and $z = ct - x$, with "
+        rf"$\lambda_1 = {number_latex(pair.rate, 9)}$, {constants}:",
+        rf"{{\small\[ {pair.latex()} \]}}",
+        f"{outcome} {escape(pair.basis)}",
+    ]
+
+
+def report(page: Page) -> str:
+    model, analysis, scenario = page.model, page.analysis, page.scenario
+    parameters = [
+        [f"${name_latex(name)}$", escape(p.label), _math(scenario[name]), escape(page.unit_of(name))]
+        for name, p in model.parameters.items()
+        if name != "kernel_width" or scenario.operator.has_kernel
+    ]
+    states = [
+        [f"${name_latex(name)}$", _math(level), _math((analysis.endemic or {}).get(name))]
+        for name, level in analysis.disease_free.items()
+    ]
+    formula = page.solve(r0_formulas).r0
+    r0 = "$R_0$ has no meaning for this model."
+    if analysis.r0 is not None:
+        r0 = rf"\[ R_0 = {f'{formula} = ' if formula else ''}{number_latex(analysis.r0, 9)} \]"
+    speed = f"{'Linear' if analysis.caveat else 'Minimal'} speed $c^*$: {_math(analysis.c_star)}"
+    speed += rf" {escape(page.speed_unit)}; $\lambda^*$: {_math(analysis.lambda_star)}."
+    speed += escape(f" The true speed may differ, because {analysis.caveat}.") * bool(analysis.caveat)
+    source = model.file.source
+    parts = [
+        r"\documentclass{article}",
+        r"\usepackage{amsmath,longtable}",
+        r"\addtolength{\textwidth}{4cm}\addtolength{\oddsidemargin}{-2cm}",
+        rf"\title{{{escape(model.title)}}}\author{{}}\date{{Made with Epifront {__version__}}}",
+        r"\begin{document}\maketitle",
+        r"\section*{Equations}",
+        f"Dispersal: {scenario.operator.label}.",
+        rf"\[ {equations_latex(model, scenario.dispersal)} \]",
+        escape(source.citation + f" doi:{source.doi}" * bool(source.doi)),
+        r"\section*{Parameters}",
+        _table("lp{5.5cm}ll", [["Symbol", "Meaning", "Value", "Unit"], *parameters]),
+        r"\section*{Threshold and speed}",
+        r0,
+        speed,
+        r"\section*{Equilibria}",
+        _table("lll", [["Compartment", "Disease-free", "Endemic"], *states]),
+        r"\section*{Upper and lower solutions}",
+        *_bounds(page),
+        r"\end{document}",
+    ]
+    return "\n".join(parts) + "\n"

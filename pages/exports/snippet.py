@@ -1,0 +1,74 @@
+"""A Python script that reproduces the page's numbers. A user's text enters only as a literal."""
+
+from typing import Any
+
+from ...solvers import __version__
+from ...solvers.model.loader import BUILT_IN
+from ..state import Page
+from ..views import VIEWS
+from ..views.control import chosen_parameter
+from ..views.front import run_options
+from ..views.inequalities import given_constants
+from ..views.stability import trial_options
+
+
+def _arguments(options: dict[str, Any]) -> str:
+    return "".join(f", {name}={'c' if name == 'speed' else repr(v)}" for name, v in options.items())
+
+
+def _view_lines(page: Page, view: str) -> list[str]:
+    lead, analysis = page.model.lead, page.analysis
+    if view == "control":
+        return [
+            f"print(solvers.thresholds(scenario, {chosen_parameter(page)!r}))",
+            'print(*solvers.elasticities(scenario), sep="\\n")',
+        ]
+    if view == "speed" and analysis.c_star:
+        return ["print(solvers.route_shares(scenario))", "print(solvers.speeds_by_dispersal(scenario))"]
+    if view == "critical" and analysis.c_star:
+        return ['print("distances =", solvers.critical_limit(scenario).distances)']
+    options = run_options(page) if view == "front" else {"speed": None}
+    if view in ("speed", "notes") or ("speed" in options and (not analysis.c_star or page.ratio < 1)):
+        return []
+    lines = [f"c = {page.ratio!r} * analysis.c_star"] if "speed" in options else []
+    if view == "front":
+        lines.append(f"run = solvers.simulate(scenario{_arguments(options)})")
+        return [*lines, 'print("measured speed =", run.speed, "+/-", run.speed_error)']
+    if view == "stability":
+        lines.append(f"trial = solvers.perturb_wave(scenario{_arguments(trial_options(page))})")
+        return [*lines, 'print("decay rate =", trial.decay_rate)']
+    return [
+        *lines,
+        "wave = solvers.solve_wave(scenario, c)",
+        f'print("peak =", wave[{lead!a}].max())',
+        "try:",
+        f"    pair = solvers.build_bounds(scenario, c{_arguments(given_constants(page))})",
+        '    print("the pair holds =", pair.holds, pair.constants)',
+        "except solvers.SolverError as reason:",
+        "    print(reason)",
+    ]
+
+
+def snippet(page: Page) -> str:
+    model, scenario = page.model, page.scenario
+    load = f"model = solvers.load_model({model.name!r})"
+    if model.name not in BUILT_IN:
+        text = "".join(f"    {line!r}\n" for line in model.text.splitlines(keepends=True))
+        load = f"model = solvers.read_model(\n{text})"
+    lines = [
+        f"# Made with Epifront {__version__}.",
+        "from epifront import solvers",
+        "",
+        load,
+        f"values = {dict(scenario.changes)!r}",
+        f"scenario = model.scenario(dispersal={scenario.dispersal!r}, **values)",
+        "",
+        "analysis = solvers.analyze(scenario)",
+        'print("R0 =", analysis.r0)',
+        'print("c* =", analysis.c_star)',
+        'print("lambda* =", analysis.lambda_star)',
+        'print("endemic =", ascii(analysis.endemic))',
+        "",
+        *_view_lines(page, page.choice("view", VIEWS)),
+    ]
+    return "\n".join(lines).rstrip() + "\n"

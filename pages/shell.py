@@ -1,0 +1,113 @@
+"""What every page has: the document, the masthead, the dialogs and the stores."""
+
+from urllib.parse import quote
+
+from dash import dcc, html
+
+from .editor import editor
+from .site import Site
+from .widgets import Content, action, attributes, own, signal
+
+_ICON = quote(
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><path d="M2 14h5c4 0 4-9 8-9s4 '
+    '22 15 22" fill="none" stroke="#d55e00" stroke-width="4" stroke-linecap="round"/></svg>'
+)
+INDEX = """<!DOCTYPE html>
+<html lang="en">
+<head>{%metas%}<title>{%title%}</title><link rel="icon" href="data:image/svg+xml,ICON">{%css%}</head>
+<body>
+<noscript>Epifront needs JavaScript.</noscript>
+{%app_entry%}{%config%}{%scripts%}{%renderer%}
+</body>
+</html>""".replace("ICON", _ICON)
+
+_EXPORTS = (
+    ("gif", "Animation as a GIF", "For slides."),
+    ("html", "Animation as one HTML file", "It plays offline, with its controls."),
+    ("csv", "Animation's data as CSV", "Every frame, at full precision."),
+    ("latex", "Report as LaTeX", "Equations, parameters, R0, c*, equilibria and bounds."),
+    ("python", "Python snippet", "It reproduces this page's numbers."),
+    ("model", "Model file", "To edit, upload, or load in Python."),
+)
+
+
+def masthead(site: Site, title: str | None = None, editable: bool = False) -> list[Content]:
+    brand = html.A(
+        [html.Img(src=f"data:image/svg+xml,{_ICON}", alt=""), "Epifront"],
+        href=site.link(), className="brand",
+    )  # fmt: skip
+    buttons = [action("Theme", "theme")]
+    if editable:
+        buttons[:0] = [
+            action("Edit this model", "edit"),
+            action("Share", "share"),
+            action("Export", "dialog", dialog="export"),
+            action("Present", "choose-sliders"),
+        ]
+    heading = [html.H1(title)] if title else []
+    return [brand, *heading, html.Div(buttons, className="actions")]
+
+
+def _dialog(name: str, title: str, *children: Content) -> Content:
+    top = html.Div([html.H2(title), action("Close", "close")], className="row spread")
+    return html.Dialog([top, *children], id=f"dialog-{name}", **attributes(aria_label=title))
+
+
+def _copyable(name: str, label: str, button: str) -> Content:
+    box = own("Input", type="text", id=name, readOnly=True)
+    row = html.Div([box, action(button, "copy", source=name)], className="row")
+    return html.Div([html.Label(label, htmlFor=name), row])
+
+
+def _dialogs() -> list[Content]:
+    local = html.P(
+        [
+            "This link points to your own computer, so nobody else can open it. To let a class in, "
+            "start the server with ",
+            html.Code("epifront --host 0.0.0.0"),
+            ", open this page by your computer's network name or address, and share that link.",
+        ],
+        id="share-local", className="notice",
+    )  # fmt: skip
+    exports = [
+        html.Div([action(title, "export", kind=kind), html.Span(note, className="hint")], className="row")
+        for kind, title, note in _EXPORTS
+    ]
+    return [
+        _dialog(
+            "share", "Share this page",
+            _copyable("share-link", "Link", "Copy the link"),
+            local,
+            html.Div(id="share-code"),
+            _copyable("share-frame", "The presentation mode, for another web page", "Copy the snippet"),
+        ),
+        _dialog(
+            "export", "Take results away",
+            *exports,
+            html.Progress(id="export-progress", max=1, hidden=True, **attributes(aria_label="Progress")),
+            html.P(id="export-status", role="status"),
+            html.P("Each figure also has its own SVG, PNG and CSV buttons.", className="hint"),
+        ),
+        _dialog(
+            "present", "Presentation mode",
+            html.Fieldset([html.Legend("Sliders to show"), html.Div(id="present-choices")]),
+            html.P("Space plays and pauses, ← and → step, R restarts, and Esc leaves.", className="hint"),
+            action("Start presenting", "present"),
+        ),
+    ]  # fmt: skip
+
+
+def shell(site: Site) -> Content:
+    return html.Div(
+        [
+            *(dcc.Store(id=name) for name in ("open", "refresh", "preview")),
+            html.Header(id="masthead"),
+            html.Div(id="connection", role="alert"),
+            editor(),
+            html.Div(id="page"),
+            *_dialogs(),
+            html.Div(id="tip", role="tooltip", hidden=True),
+            html.Div(id="preview-reply"),
+            signal("start", prefix=site.prefix),
+        ]
+    )

@@ -1,0 +1,182 @@
+"""From what the browser sends to a validated scenario. Nothing in it is trusted.
+
+A key without a hyphen is a parameter, `dispersal` or `view`. The page's own options all have a
+hyphen, which no name in a model can have.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+from urllib.parse import parse_qsl
+
+from ..solvers import Analysis, EpifrontError, Model, ModelError, Scenario, analyze, read_model
+from ..solvers.dispersal import DISPERSALS
+from ..solvers.model.parameters import read_number
+from ..solvers.model.syntax import suggestion
+from .links import unpack_model
+from .site import CUSTOM, Site
+
+Result = TypeVar("Result")
+DEFAULT_RATIO = 1.2
+_MOST_KEYS = 400
+_TRACKING = re.compile("utm_.*|fbclid|gclid")
+
+
+@dataclass(frozen=True)
+class Address:
+    name: str
+    query: Mapping[str, str]
+    #: A typed-in model, packed.
+    model: str = ""
+    #: Returned with the answer, so that the browser knows which request it belongs to.
+    serial: int = 0
+
+    @classmethod
+    def read(cls, data: object) -> "Address":
+        match data:
+            case {"name": str(name), "query": dict(query)} if len(query) <= _MOST_KEYS:
+                model, serial = data.get("model", ""), data.get("serial", 0)
+                texts = [name, model, *query, *query.values()]
+                if all(isinstance(text, str) for text in texts) and type(serial) is int:
+                    query = {_encodable(key): _encodable(text) for key, text in query.items()}
+                    return cls(_encodable(name), query, model, serial % 2**31)
+        raise ModelError("The request does not describe a page. Reload it.")
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="replace").decode()
+
+
+def find_model(site: Site, address: Address) -> Model:
+    if address.name == CUSTOM:
+        return read_model(unpack_model(address.model), CUSTOM)
+    if address.name not in site.models:
+        raise ModelError(f"There is no model of this name{suggestion(address.name, site.models)}")
+    return site.models[address.name]
+
+
+def preset_state(model: Model, name: str) -> dict[str, str]:
+    preset = model.file.presets[name]
+    state = {key: exact(value) for key, value in preset.values.items()}
+    state |= {"dispersal": preset.dispersal} if preset.dispersal else {}
+    return state | {"preset-name": name}
+
+
+def exact(value: float) -> str:
+    return repr(float(value)).removesuffix(".0")
+
+
+@dataclass
+class Page:
+    """A model page's state. A bad value goes into `problems`, and its default is used."""
+
+    site: Site
+    address: Address
+    model: Model
+    problems: dict[str, str] = field(default_factory=dict)
+    #: The value in use for each control that was read.
+    shown: dict[str, float | str] = field(default_factory=dict)
+    changes: dict[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def open(cls, site: Site, address: Address) -> "Page":
+        page = cls(site, address, find_model(site, address))
+        for key, text in address.query.items():
+            if "-" in key or key in ("view", "dispersal") or _TRACKING.fullmatch(key):
+                continue
+            try:
+                parameter = page.model.parameter(key)
+                page.changes[parameter.name] = parameter.accept(text)
+            except ModelError as error:
+                known = key in page.model.parameters
+                page.problems[key[:60]] = str(error) + " The default is used meanwhile." * known
+        page.shown |= {name: float(v) for name, v in page.model.complete(page.changes).items()}
+        return page
+
+    def with_query(self, query: Mapping[str, str]) -> "Page":
+        return Page.open(self.site, Address(self.address.name, query, self.address.model))
+
+    def choice(self, key: str, options: Iterable[str], default: str | None = None) -> str:
+        options = list(options)
+        default = default or options[0]
+        chosen = self.address.query.get(key, default)
+        if chosen not in options:
+            self.problems[key] = f"{chosen[:40]!r} is not a choice of {key}{suggestion(chosen, options)}"
+            chosen = default
+        self.shown[key] = chosen
+        return chosen
+
+    def number(self, key: str, name: str, low: float, high: float) -> float | None:
+        """The option's value if it is set and between the limits."""
+        if key not in self.address.query:
+            return None
+        try:
+            value = read_number(self.address.query[key], name)
+            if not low <= value <= high:
+                raise ModelError(f"{name} must be between {low:g} and {high:g}.")
+        except ModelError as error:
+            self.problems[key] = f"{error} The default is used meanwhile."
+            return None
+        return value
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        dispersal = self.choice("dispersal", DISPERSALS, self.model.file.dispersal)
+        return self.model.scenario(dispersal, **self.changes)
+
+    @property
+    def analysis(self) -> Analysis:
+        return analyze(self.scenario)
+
+    @cached_property
+    def ratio(self) -> float:
+        """c/c*."""
+        ratio = self.number("c-ratio", "c/c*", 1e-6, 1000) or DEFAULT_RATIO
+        self.shown["c-ratio"] = ratio
+        return ratio
+
+    @property
+    def speed(self) -> float:
+        return self.ratio * self.analysis.spreading()[0]
+
+    @cached_property
+    def pinned(self) -> "Page | None":
+        """The scenario to compare with, if one is pinned and valid."""
+        if "pin-state" not in self.address.query:
+            return None
+        query = dict(parse_qsl(self.address.query["pin-state"])[:_MOST_KEYS])
+        pinned = self.with_query({key: text for key, text in query.items() if key != "pin-state"})
+        try:
+            _ = pinned.analysis
+            problem = next(iter(pinned.problems.values()), None)
+        except EpifrontError as error:
+            problem = str(error)
+        if problem:
+            self.problems["pin-state"] = f"The pinned scenario is not valid. {problem}"
+        return None if problem else pinned
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        preset = self.model.file.presets.get(self.address.query.get("preset-name", ""))
+        return {**self.model.file.units, **(preset.units if preset else {})}  # type: ignore[dict-item]
+
+    def unit_of(self, name: str) -> str:
+        unit = self.model.parameters[name].unit
+        if not unit and name.startswith("d_"):
+            diffuses = self.shown.get("dispersal", self.model.file.dispersal) == "diffusion"
+            unit = "length²/time" if diffuses else "1/time"
+        unit = unit or ("length" if name == "kernel_width" else "")
+        return re.sub("length|time", lambda word: self.units.get(word[0], word[0]), unit)
+
+    def titled(self, title: str, dimension: str) -> str:
+        """An axis title, with its unit if the model has one."""
+        return f"{title} ({self.units[dimension]})" if dimension in self.units else title
+
+    @property
+    def speed_unit(self) -> str:
+        return f"{self.units['length']}/{self.units['time']}" if len(self.units) == 2 else ""
+
+    def solve(self, solver: Callable[..., Result], **options: Any) -> Result:
+        return self.site.results.solve(solver, self.scenario, **options)

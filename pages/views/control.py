@@ -1,0 +1,154 @@
+"""What stops the wave: R0 and c* against one parameter or two, and their elasticities."""
+
+import numpy as np
+from dash import html
+
+from ...solvers import Scenario, elasticities, sweep, thresholds
+from ...solvers.arrays import Array
+from ...solvers.linear.control import Sweep, Thresholds, active_parameters
+from ..controls import parameter_title
+from ..figures import Trace, axis, bars, heatmap, line, plot, points
+from ..palette import BLUE, FAINT, GREEN, INK, VERMILLION
+from ..state import Page
+from ..text import compartment_label, number, plot_symbol, plot_text, symbol_text
+from ..widgets import Content, attempt, menu, reason, section, switch, term
+from .view import Shown
+
+_MAP_SIDE = 60
+_QUANTITIES = {"speed": "c*", "r0": "R0"}
+
+
+def sweep_over(scenario: Scenario, names: list[str], grids: list[Array]) -> Sweep:
+    """The first parameter runs along the last axis."""
+    return sweep(scenario, **dict(zip(names, np.meshgrid(*grids), strict=True)))
+
+
+def _grid(page: Page, name: str, count: int, *also: float | None) -> tuple[Array, Trace]:
+    """The slider's range, widened to the current value and to nearby marks, with its axis."""
+    parameter, current = page.model.parameters[name], page.scenario[name]
+    ends = [parameter.low, parameter.high, current]
+    ends += [1.1 * mark for mark in also if mark and parameter.high < mark < 5 * max(ends)]
+    ends += [0.9 * mark for mark in also if mark and parameter.low / 5 < mark < parameter.low]
+    log = parameter.log and min(ends) > 0
+    unit = page.unit_of(name)
+    title = f"{plot_text(parameter.label)} {plot_symbol(name)}" + f" ({plot_text(unit)})" * bool(unit)
+    grid = (np.geomspace if log else np.linspace)(min(ends), max(ends), count)
+    return grid, axis(title, grid[[0, -1]], log)
+
+
+def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Content:
+    stops, halves = (found.stops, found.halves) if found else (None, None)
+    grid, x_axis = _grid(page, name, 240, stops, halves)
+    if stops is not None and grid[0] < stops < grid[-1]:  # c* rises from there like a square root.
+        close = np.geomspace(1e-6, 0.03, 8)
+        grid = np.unique([*grid, *stops * (1 - close), *stops * (1 + close)])
+    result = page.solve(sweep_over, names=[name], grids=[grid])
+    analysis, current = page.analysis, page.scenario[name]
+    traces = [line(grid, result.c_star, "c*", VERMILLION)]
+    traces.append(points([current], [analysis.c_star], "now", INK))
+    if stops is not None:
+        traces.append(points([stops], [0.0], "threshold", GREEN, "square"))
+    if halves is not None:
+        traces.append(points([halves], [(analysis.c_star or 0) / 2], "half the speed", BLUE, "diamond"))
+    axes = [axis("c*", rangemode="tozero")]
+    if found and analysis.r0 is not None:
+        traces += [
+            line(grid, result.r0, "R0", BLUE, panel=1),
+            line(grid[[0, -1]], [1, 1], "R0 = 1", FAINT, "dash", panel=1),
+            points([current], [analysis.r0], "now", INK, panel=1, showlegend=False),
+        ]
+        axes.append(axis("R<sub>0</sub>", rangemode="tozero"))
+    return plot(f"Against {name}", traces, x_axis, *axes, click={"x": name})
+
+
+def _sentence(page: Page, found: Thresholds) -> str:
+    model, analysis, name = page.model, page.analysis, symbol_text(found.parameter)
+    protects = bool(model.file.protected) and found.parameter == model.file.control
+    group = compartment_label(model, model.file.protected)
+    target = "the wave" if analysis.sublinear else "a small outbreak"
+    if found.stops is None and analysis.c_star is None:
+        return f"No value of {name} lets a small outbreak grow."
+    if found.stops is None:
+        stop = f"No value of {name} stops {target}"
+        stop += f": R0 never falls below {number(found.least_r0)}." if found.least_r0 else "."
+        stop += f" The protection is too leaky, even at full coverage in {group}." * protects
+    else:
+        stop = f"{name} = {number(found.stops)} stops {target}"
+        if analysis.c_star is None:
+            stop = f"A small outbreak starts to grow at {name} = {number(found.stops)}"
+        stop += f", a coverage of {found.coverage:.1%}." if protects and found.coverage else "."
+    if not analysis.c_star:
+        return stop
+    if found.halves is None:
+        return f"{stop} No value halves c*."
+    return f"{stop} {name} = {number(found.halves)} halves c*."
+
+
+def _map(page: Page, across: str, up: str, quantity: str) -> Content:
+    if across == up:
+        return reason("Choose two different parameters.")
+    (x, x_axis), (y, y_axis) = _grid(page, across, _MAP_SIDE), _grid(page, up, _MAP_SIDE)
+    result = page.solve(sweep_over, names=[across, up], grids=[x, y])
+    # Where nothing grows the speed is drawn as 0, so that a click lands there too.
+    speeds = np.where(result.growth_rate <= 0, 0.0, result.c_star)
+    traces = [heatmap(x, y, result.r0 if quantity == "r0" else speeds, _QUANTITIES[quantity])]
+    excess = np.where(np.isnan(result.r0), result.growth_rate, result.r0 - 1)
+    if (excess < 0).any() and (excess > 0).any():
+        contour = heatmap(x, y, excess, "R0 = 1") | {
+            "type": "contour", "showscale": False, "showlegend": True, "hoverinfo": "skip",
+            "contours": {"coloring": "none", "start": 0, "end": 0, "size": 1},
+            "line": {"color": "#e8a0c8", "width": 3},
+        }  # fmt: skip
+        traces.append(contour)
+    now = points([page.scenario[across]], [page.scenario[up]], "now", VERMILLION, showlegend=True)
+    now["marker"]["line"] = {"color": "white", "width": 2}
+    return plot("Map", [*traces, now], x_axis, y_axis, click={"x": across, "y": up})
+
+
+def _elasticities(page: Page) -> Content:
+    ranked = page.solve(elasticities)
+    labels = [plot_symbol(entry.parameter) for entry in ranked]
+    series = (
+        ([entry.c_star for entry in ranked], "c*", VERMILLION),
+        ([entry.r0 for entry in ranked], "R0", BLUE),
+    )
+    traces = [bars(labels, *entry) for entry in series if any(v is not None for v in entry[0])]
+    if not traces:
+        return reason("There is neither an R0 nor a c* here, so there is nothing to rank.")
+    return plot(
+        "Elasticities", traces, axis("% change for a 1% rise", zeroline=True),
+        axis("", autorange="reversed", dtick=1), height=max(380, 110 + 22 * len(labels)),
+    )  # fmt: skip
+
+
+def chosen_parameter(page: Page) -> str:
+    names = active_parameters(page.scenario)
+    return page.choice("x-parameter", names, _usual_parameter(page))
+
+
+def _usual_parameter(page: Page) -> str:
+    names = active_parameters(page.scenario)
+    return page.model.file.control if page.model.file.control in names else names[0]
+
+
+def render(page: Page) -> Shown:
+    titles = {n: parameter_title(page.model.parameters[n]) for n in active_parameters(page.scenario)}
+    across = chosen_parameter(page)
+    second = next((name for name in titles if name != across), across)
+    up, quantity = page.choice("y-parameter", titles, second), page.choice("map-shows", _QUANTITIES)
+    found = page.solve(thresholds, name=across)
+    choices = [
+        menu("Second parameter", "y-parameter", titles, second),
+        switch("The map shows", "map-shows", _QUANTITIES, quantity),
+    ]
+    details = [
+        section(
+            "A map over two parameters",
+            html.Div(choices, className="row"),
+            attempt(lambda: _map(page, across, up, quantity)),
+            html.P("Click the map to move the sliders there.", className="hint"),
+        ),
+        section(term("elasticity", "Elasticities, ranked"), attempt(lambda: _elasticities(page))),
+    ]
+    tools = [menu("Parameter", "x-parameter", titles, _usual_parameter(page))]
+    return Shown(_sentence(page, found), curves_against(page, across, found), details, tools)

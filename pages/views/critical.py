@@ -1,0 +1,60 @@
+"""The critical wave as the limit of faster ones."""
+
+import numpy as np
+from dash import html
+
+from ...solvers import critical_limit
+from ...solvers.waves.critical import CriticalLimit
+from ..figures import axis, line, plot, thinned
+from ..notes import paper_sections
+from ..palette import BLUE, GREEN, INK, ORANGE, PURPLE, VERMILLION
+from ..state import Page
+from ..text import number, plot_symbol
+from ..widgets import Content, section, term
+from .view import Shown
+from .wave import visible, z_axis
+
+
+def _edge(page: Page, limit: CriticalLimit) -> Content:
+    wave, lead = limit.wave, plot_symbol(page.model.lead)
+    ahead = np.flatnonzero(wave.z < wave.front + 2 / wave.rate)
+    ahead = ahead[thinned(len(ahead))]
+    z, edge = wave.z[ahead], limit.edge[ahead]
+    traces = [
+        line(z, edge, "critical wave", VERMILLION),
+        line(z, np.maximum(edge[0] - (z - z[0]), 0), "|z| + constant", INK, "dash"),
+    ]
+    return plot("The leading edge", traces, axis("z"), axis(f"{lead}·e<sup>−λ*z</sup>"))
+
+
+def render(page: Page) -> Shown:
+    limit = page.solve(critical_limit)
+    wave, lead = limit.wave, page.model.lead
+    z = visible(wave, 12)
+    faster = zip(limit.ratios, limit.leads, (PURPLE, BLUE, GREEN, ORANGE), strict=True)
+    traces = [line(z, np.interp(z, wave.z, wave[lead]), "c*", VERMILLION)]
+    traces += [
+        line(z, np.interp(z, wave.z, values), f"{ratio:g} c*", colour, "dash")
+        for ratio, values, colour in faster
+    ]
+    picture = plot("Waves falling to c*", traces, z_axis(page), axis(plot_symbol(lead)))
+    gaps = line(limit.ratios - 1, limit.distances, "distance", BLUE, mode="lines+markers")
+    distances = plot(
+        "Distance from the critical wave", [gaps],
+        axis("c/c* − 1", log=True), axis(f"Largest gap in {plot_symbol(lead)}", log=True),
+    )  # fmt: skip
+    details = [
+        *paper_sections(page, "critical", wave),
+        section("Distance from the critical wave", distances),
+        section(
+            "The edge is |z|·exp(λ*z)",
+            _edge(page, limit),
+            html.P("A faster wave's edge is a plain exponential, and would be level.", className="hint"),
+        ),
+    ]
+    sentence = [
+        "As c falls to c*, the waves close in on the ", term("critical wave"),
+        f": at {limit.ratios[-1]:g} c* the gap is {number(limit.distances[-1], 2)}. "
+        "This is numerical evidence, not a proof.",
+    ]  # fmt: skip
+    return Shown(sentence, picture, details, behind=wave.behind if wave.wake_settled else None)

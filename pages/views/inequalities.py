@@ -1,0 +1,142 @@
+"""The Wave view's account of the pair: its formulas, its constants, and each inequality."""
+
+import numpy as np
+from dash import html
+
+from ...solvers import ModelError, Pair, SolverError, build_bounds
+from ...solvers.bounds.check import Verdict
+from ...solvers.papers import paper_of, qin
+from ..figures import axis, line, plot, points
+from ..palette import INK, colours
+from ..state import Page
+from ..text import number
+from ..widgets import (
+    Content,
+    action,
+    badge,
+    formula,
+    section,
+    setter,
+    slider,
+    switch,
+    symbol,
+    table,
+    term,
+)
+
+_CONSTANTS = {
+    "eps1": ("ε1", "Rate in the susceptibles' lower solution"),
+    "eps2": ("ε2", "Extra rate in the infected lower solution"),
+    "M1": ("M1", "Depth of the susceptibles' lower solution"),
+    "M2": ("M2", "Depth of the infected lower solution"),
+}
+_VERSIONS = {"corrected": "Corrected", "printed": "As printed"}
+
+
+def pair_switch(page: Page) -> list[Content]:
+    if paper_of(page.model) != "qin-2021":
+        return []
+    return [switch("The pair", "bound-pair", _VERSIONS, page.choice("bound-pair", _VERSIONS))]
+
+
+def given_constants(page: Page) -> dict[str, float]:
+    read = {n: page.number(f"bound-{n}", sign, 1e-12, 1e30) for n, (sign, _) in _CONSTANTS.items()}
+    return {name: value for name, value in read.items() if value is not None}
+
+
+def chosen_pair(page: Page) -> Pair:
+    printed = bool(pair_switch(page)) and page.shown["bound-pair"] == "printed"
+    try:
+        build = qin.printed_pair if printed else build_bounds
+        return build(page.scenario, page.speed, **given_constants(page))
+    except ModelError as error:
+        raise SolverError(str(error)) from None
+
+
+def release(page: Page) -> list[Content]:
+    if not given_constants(page):
+        return []
+    automatic = dict.fromkeys(f"bound-{name}" for name in _CONSTANTS)
+    return [html.Div(setter("Choose the constants for me", automatic))]
+
+
+def summary(pair: Pair) -> Content:
+    failed = [f"{v.side} {v.compartment}" for v in pair.verdicts if not v.holds]
+    problem = f"Fails: {', '.join(failed)}." if failed else "The pair cannot be checked."
+    return badge(pair.holds, f"All {len(pair.verdicts)} inequalities hold.", problem)
+
+
+def _outcome(verdict: Verdict) -> Content:
+    amount = verdict.remark or f"the residual is {number(verdict.worst_residual, 3)}"
+    return badge(verdict.holds, "holds", f"fails at z = {number(verdict.worst_z)}: {amount}")
+
+
+def _constants(page: Page, pair: Pair) -> list[Content]:
+    printed = page.shown.get("bound-pair") == "printed"
+    parts = []
+    usual = build_bounds(page.scenario, page.speed) if given_constants(page) else pair
+    for name, constant in pair.constants.items():
+        sign, label = _CONSTANTS[name]
+        page.shown[f"bound-{name}"] = constant.value
+        middle, depth = usual.constants[name].value, name.startswith("M")
+        if not depth:
+            allowed = f"between {number(constant.low)} and {number(constant.high)}"
+        elif constant.low < np.inf:
+            allowed = f"at least {number(constant.low)}"
+        else:
+            allowed = "no value will do with these ε"
+        state = badge(constant.met, "condition met", "sufficient condition not met")
+        note = f"Admissible: {allowed}. " if printed else [f"Admissible: {allowed}. ", state]
+        span = (middle / 30, middle * 30) if depth else (pair.rate / 50, 3 * pair.rate)
+        parts.append(slider(f"bound-{name}", symbol(sign), label, span, log=depth, note=note))
+    return parts + release(page)
+
+
+def _residuals(page: Page, pair: Pair) -> Content:
+    colour, traces = colours(page.model), []
+    corners = [b.corner for b in (*pair.uppers.values(), *pair.lowers.values())]
+    first = min(corner for corner in corners if np.isfinite(corner)) - 12 / pair.rate
+    for verdict in pair.verdicts:
+        panel, name = int(verdict.side == "lower"), verdict.compartment
+        kept = np.flatnonzero(verdict.z >= min(first, verdict.worst_z or first))
+        kept = kept[:: 1 if len(pair.verdicts) <= 8 else 3]
+        traces.append(
+            line(verdict.z[kept], verdict.relative[kept], f"{verdict.side} {name}", colour[name],
+                 "dot" if panel else "dash", panel)
+        )  # fmt: skip
+        if verdict.worst_z is not None:
+            height = np.interp(verdict.worst_z, verdict.z, verdict.relative)
+            traces.append(points([verdict.worst_z], [height], f"{name} fails", INK, "x", panel))
+    span = (-1.05, 1.05)
+    return plot(
+        "Relative residuals", traces, axis("z"), axis("upper: ≤ 0", span), axis("lower: ≥ 0", span)
+    )
+
+
+def sections(page: Page, pair: Pair) -> list[Content]:
+    printed = page.shown.get("bound-pair") == "printed"
+    rows = [
+        ([f"{v.side} ", symbol(v.compartment)], "≤ 0" if v.side == "upper" else "≥ 0", _outcome(v))
+        for v in pair.verdicts
+    ]
+    basis = pair.basis
+    if printed:
+        basis = (
+            "The printed caps, and a q that meets the printed conditions, go through the same "
+            f"check, on a grid of {len(pair.verdicts[0].z)} points that includes the corners."
+        )
+    return [
+        section(
+            "The pair as printed" if printed else "The pair",
+            formula(pair.latex(), "The upper and lower solutions"),
+            html.Div(action("Copy as LaTeX", "copy", text=pair.latex())),
+            wide=True,
+        ),
+        section(
+            "Every inequality",
+            table(("Function", term("residual", "Residual"), "Verdict"), rows),
+            html.P(basis, className="hint"),
+        ),
+        section("Take over the constants", _constants(page, pair)),
+        section("Residuals, relative to the local size of the terms", _residuals(page, pair), wide=True),
+    ]

@@ -1,0 +1,117 @@
+"""Why this speed: the curve c(λ), where R0 comes from, and what dispersal and delay do."""
+
+import numpy as np
+from dash import html
+
+from ...solvers import NoWaveError, SolverError, route_shares, speeds_by_dispersal
+from ...solvers.arrays import Array
+from ...solvers.dispersal import DISPERSALS
+from ...solvers.linear.control import delay_parameters
+from ...solvers.linear.formula import r0_formulas
+from ...solvers.model.latex import number_latex
+from ..equations import new_infections
+from ..figures import axis, bars, line, plot, points
+from ..palette import BLUE, FAINT, INK, VERMILLION
+from ..state import Page
+from ..text import compartment_label, number
+from ..widgets import Content, attempt, formula, reason, section, table, term
+from .control import curves_against
+from .view import Shown
+
+
+def _roots(page: Page) -> list[float]:
+    try:
+        return [rate for rate in set(page.analysis.decay_rates(page.speed)) if np.isfinite(rate)]
+    except NoWaveError:
+        return []
+
+
+def _rates(page: Page) -> Array:
+    lambda_star = page.analysis.spreading()[1]
+    last = max(2.5 * lambda_star, 1.15 * max(_roots(page), default=0))
+    return np.linspace(0, min(last, 0.999 * float(page.scenario.operator.steepest)), 401)
+
+
+def _speed_curve(page: Page) -> Content:
+    c_star, lambda_star = page.analysis.spreading()
+    rates, roots = _rates(page)[1:], sorted(_roots(page))
+    traces = [
+        line(rates, page.analysis.linear.growth(rates) / rates, "c(λ)", BLUE),
+        line([0, rates[-1]], [page.speed] * 2, f"chosen c = {number(page.speed)}", FAINT, "dash"),
+        points([lambda_star], [c_star], f"minimum c* = {number(c_star)}", VERMILLION),
+    ]
+    if len(roots) == 2:
+        traces.append(points(roots, [page.speed] * 2, "λ1 and λ2", INK, "diamond"))
+    top = max(2.4 * c_star, 1.25 * page.speed)
+    return plot("Speed against steepness", traces, axis("Steepness λ"), axis("Speed c", (0, top)))
+
+
+def _characteristic(page: Page) -> Content:
+    linear, rates, roots = page.analysis.linear, _rates(page), _roots(page)
+    with np.errstate(all="ignore"):
+        chosen = linear.characteristic(rates, page.speed)
+        critical = linear.characteristic(rates, page.analysis.spreading()[0])
+    traces = [line(rates, chosen, "chosen c", BLUE), line(rates, critical, "c*", VERMILLION, "dash")]
+    traces += [points(roots, [0] * len(roots), "roots", INK, "diamond")] if roots else []
+    span = (1.2 * min(chosen.min(), -0.2 * chosen[0]), 1.3 * chosen[0])
+    return plot("The characteristic function", traces, axis("λ"), axis("Δ(λ, c)", span, zeroline=True))
+
+
+def _reproduction(page: Page) -> list[Content]:
+    model, r0 = page.model, page.analysis.r0
+    if r0 is None:
+        why = (
+            "R0 has no meaning here: these equations do not split into new infections and a "
+            f"finite infectious period. A small outbreak grows at the rate "
+            f"{number(page.analysis.growth_rate)}."
+        )
+        return [html.P(why), *new_infections(model)]
+    formulas = page.solve(r0_formulas)
+    middle = f"{formulas.r0} = " if formulas.r0 else ""
+    parts = [formula(rf"R_0 = \rho(F V^{{-1}}) = {middle}{number_latex(r0)}", "R0")]
+    if not formulas.r0:
+        parts.append(html.P("No short formula was found, so R0 is a number alone.", className="hint"))
+    if formulas.new_infections and formulas.transitions:
+        parts.append(formula(rf"F = {formulas.new_infections}, \qquad V = {formulas.transitions}"))
+    rows = [
+        (model.file.routes.get(name, f"from {compartment_label(model, name)}"),
+         number(share * r0), f"{share:.1%}")
+        for name, share in route_shares(page.scenario).items()
+    ]  # fmt: skip
+    return [*parts, table(("Route", "Part of R0", "Share"), rows), *new_infections(model)]
+
+
+def _dispersals(page: Page) -> Content:
+    page.analysis.spreading()
+    speeds = page.solve(speeds_by_dispersal)
+    trace = bars([DISPERSALS[name].label for name in speeds], list(speeds.values()), "c*", BLUE)
+    trace["marker"]["color"] = [VERMILLION if n == page.scenario.dispersal else BLUE for n in speeds]
+    trace["text"] = [number(speed) for speed in speeds.values()]
+    return plot("c* by dispersal", [trace], axis("c*"), axis("", autorange="reversed"))
+
+
+def render(page: Page) -> Shown:
+    details = [section("Where R0 comes from", _reproduction(page), wide=True)]
+    try:
+        picture, roots = _speed_curve(page), sorted(_roots(page))
+    except (NoWaveError, SolverError) as error:
+        return Shown("", reason(error), details)
+    same_spread = "Every dispersal rate is rescaled to give the same spread, d·ℓ″(0)."
+    details[:0] = [
+        section("Two roots merge at c*", _characteristic(page)),
+        section(
+            "Each dispersal at equal spread",
+            attempt(lambda: _dispersals(page)),
+            html.P(same_spread, className="hint"),
+        ),
+    ]
+    for name in delay_parameters(page.model)[:2]:
+        details.append(section("Against the delay", curves_against(page, name), wide=True))
+    fits = {
+        0: "No edge fits the chosen speed, so it has no wave.",
+        1: "One edge fits the chosen speed.",
+        2: f"The chosen speed fits λ1 = {number(min(roots, default=0))} and "
+        f"λ2 = {number(max(roots, default=0))}.",
+    }
+    sentence = ["An edge of steepness ", term("λ"), " moves at c(λ), and c* is the least of these. "]
+    return Shown([*sentence, fits[len(roots)]], picture, details)

@@ -1,0 +1,53 @@
+"""What a view is: a title, and a function from the page's state to what is shown."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from dash import html
+
+from ...solvers import Run
+from ...solvers.accuracy import Change
+from ..animation import Animation
+from ..state import Page
+from ..text import number
+from ..widgets import Content, attempt, setter, table
+
+
+@dataclass(frozen=True)
+class Shown:
+    """One sentence and one picture, with the detail below. The last three feed the readouts."""
+
+    sentence: Content
+    picture: Content
+    details: list[Content] = field(default_factory=list)
+    tools: list[Content] = field(default_factory=list)
+    run: Run | None = None
+    pinned_run: Run | None = None
+    behind: dict[str, float] | None = None
+
+
+@dataclass(frozen=True)
+class View:
+    title: str
+    render: Callable[[Page], Shown]
+    #: What the animation exports take from this view, if not the front.
+    animate: Callable[[Page], Animation] | None = None
+
+
+def accuracy_check(page: Page, check: Callable[[], list[Change]]) -> Content:
+    """A button, and once it is pressed, how far the numbers move on a finer grid."""
+    if page.choice("check-accuracy", ("off", "on")) == "off":
+        return html.Div(setter("Check accuracy", {"check-accuracy": "on"}))
+
+    def report() -> Content:
+        changes = check()
+        rows = [
+            (c.quantity, number(c.before, 7), number(c.after, 7), number(c.relative, 1))
+            for c in changes
+        ]
+        largest = number(max(change.relative for change in changes), 1)
+        summary = f"At twice the resolution, no number moved by more than {largest} of its size."
+        headings = ("Quantity", "Shown", "Finer", "Relative change")
+        return html.Div([html.P(summary, role="status"), table(headings, rows)])
+
+    return attempt(report)

@@ -1,0 +1,1 @@
+"""The server around the pages: settings, admission, HTTP, and the command."""

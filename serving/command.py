@@ -1,0 +1,101 @@
+"""The `epifront` command: gunicorn, or waitress on Windows."""
+
+import argparse
+import errno
+import os
+import socket
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Flask
+
+from ..solvers import __version__
+from .build import create_app
+from .gate import THREADS
+from .settings import Settings, SettingsError, read_settings
+
+
+def _flags(arguments: Sequence[str] | None) -> dict[str, Any]:
+    parser = argparse.ArgumentParser(
+        prog="epifront",
+        description="Serve the Epifront dashboard. EPIFRONT_* variables hold further settings.",
+    )
+    parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
+    parser.add_argument("--port", help="the port to listen on (default: 8050)")
+    parser.add_argument("--models", metavar="DIR", help="a folder of model files for the gallery")
+    parser.add_argument("--version", action="version", version=f"epifront {__version__}")
+    return vars(parser.parse_args(arguments))
+
+
+def _listen(settings: Settings) -> socket.socket:
+    family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
+    try:
+        return socket.create_server((settings.host, settings.port), family=family, backlog=1024)
+    except OSError as error:
+        if error.errno == errno.EADDRINUSE:
+            raise SettingsError(
+                f"Port {settings.port} is already in use. Stop the program that has it, or "
+                "choose another with --port."
+            ) from None
+        raise SettingsError(
+            f"Cannot listen on {settings.host}:{settings.port}: {error.strerror}. "
+            "Check --host and --port."
+        ) from None
+
+
+def _run_gunicorn(server: Flask, listener: socket.socket, settings: Settings) -> None:
+    from gunicorn.app.base import BaseApplication
+
+    options = {
+        "bind": f"fd://{listener.detach()}",
+        "workers": settings.workers,
+        "worker_class": "gthread",
+        "threads": THREADS,
+        "preload_app": True,
+        "control_socket_disable": True,
+        "graceful_timeout": 5,
+        "limit_request_line": 8190,
+        "loglevel": "warning",
+        "post_worker_init": lambda _: server.extensions["warmer"].start(),
+    }
+
+    class Application(BaseApplication):
+        def load_config(self) -> None:
+            for name, value in options.items():
+                self.cfg.set(name, value)
+
+        def load(self) -> Flask:
+            return server
+
+    # glibc would give each thread a heap of its own, and memory would creep for hours.
+    _share_heaps()
+    Application().run()
+
+
+def _share_heaps() -> None:
+    if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
+        import ctypes
+
+        arena_max = -8
+        getattr(ctypes.CDLL(None), "mallopt", lambda *_: None)(arena_max, 2)
+
+
+def _run_waitress(server: Flask, listener: socket.socket, settings: Settings) -> None:
+    import waitress
+
+    server.extensions["warmer"].start()
+    waitress.serve(server, sockets=[listener], threads=THREADS)
+
+
+def serve(arguments: Sequence[str] | None = None) -> None:
+    try:
+        settings = read_settings(**_flags(arguments))
+        listener = _listen(settings)
+    except SettingsError as error:
+        sys.exit(f"epifront: {error}")
+    server = create_app(settings).server
+    host = f"[{settings.host}]" if ":" in settings.host else settings.host
+    print(f"Epifront is at http://{host}:{settings.port}{settings.url_prefix}", flush=True)
+    run = _run_waitress if settings.server == "waitress" else _run_gunicorn
+    run(server, listener, settings)

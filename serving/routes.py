@@ -1,0 +1,104 @@
+"""The addresses that are not pages: health, plotly.js, pictures, files and downloads."""
+
+import json
+import queue
+import threading
+from base64 import b64encode
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import plotly
+import segno
+from flask import Flask, Response, abort, jsonify, request
+
+from ..pages.exports import EXPORTS
+from ..pages.exports.offline import PLOTLY_JS
+from ..pages.pictures import model_picture
+from ..pages.site import Site
+from ..pages.state import Address, Page
+from ..solvers import EpifrontError, ModelError, __version__
+from ..solvers.budget import limited
+from ..solvers.errors import BusyError
+from ..solvers.model.textfile import decode
+from .gate import Gate
+from .http import UNEXPECTED, log
+
+PLOTLY_PATH = f"api/plotly-{plotly.__version__}.min.js"
+
+
+def person() -> str:
+    """Who is asking: the tab's own random name, since a class often shares one address."""
+    return request.headers.get("X-Epifront-Tab", request.remote_addr or "")[:64]
+
+
+def add_routes(server: Flask, site: Site, gate: Gate) -> None:
+    @server.get("/health")
+    def health() -> Response:
+        return jsonify(status="ok", version=__version__)
+
+    @server.get(f"/{PLOTLY_PATH}")
+    def plotly_js() -> Response:
+        return Response(PLOTLY_JS.read_bytes(), mimetype="text/javascript")
+
+    @lru_cache(maxsize=256)
+    def picture_of(name: str) -> str:
+        with limited(gate.seconds):
+            return model_picture(site, site.models[name])
+
+    @server.get("/api/picture/<name>.svg")
+    def picture(name: str) -> Response:
+        if name not in site.models:
+            abort(404)
+        headers = {"Cache-Control": "max-age=3600"}
+        return Response(picture_of(name), mimetype="image/svg+xml", headers=headers)
+
+    @server.post("/api/read-file")
+    def read_file() -> Response:
+        return jsonify(text=decode(request.get_data()))
+
+    @server.post("/api/qr")
+    def qr_code() -> Response:
+        try:
+            with gate.turn(person()):
+                code = segno.make(request.get_data(), error="l", micro=False)
+        except ValueError:
+            raise ModelError(
+                "This link is too long for a QR code. Copy it, or add the model to the server "
+                "with --models so that its link is short."
+            ) from None
+        return jsonify(image=code.svg_data_uri(scale=6, light="white"))
+
+    @server.post("/api/export/<kind>")
+    def export(kind: str) -> Response:
+        """Lines of JSON: progress while the file is made, and then the file or a message."""
+        if kind not in EXPORTS:
+            abort(404)
+        address, asker = Address.read(request.get_json()), f"{person()} export"
+        lines: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+
+        def work() -> None:
+            try:
+                with gate.turn(asker):
+                    page = Page.open(site, address)
+                    data = EXPORTS[kind].make(page, lambda share: lines.put({"progress": share}))
+                name = f"{page.model.name}{EXPORTS[kind].suffix}"
+                lines.put({"name": name, "file": b64encode(data).decode()})
+            except EpifrontError as error:
+                lines.put({"message": str(error), "busy": isinstance(error, BusyError)})
+            except Exception:
+                log.exception("Unexpected failure in the %s export", kind)
+                lines.put({"message": UNEXPECTED})
+
+        def stream(line: dict[str, Any]) -> Iterator[str]:
+            while "progress" in line:
+                yield json.dumps(line) + "\n"
+                line = lines.get()
+            yield json.dumps(line) + "\n"
+
+        threading.Thread(target=work, daemon=True).start()
+        first = lines.get()
+        if "message" in first:
+            raise (BusyError if first.get("busy") else EpifrontError)(first["message"])
+        headers = {"X-Accel-Buffering": "no"}
+        return Response(stream(first), mimetype="application/x-ndjson", headers=headers)

@@ -1,0 +1,38 @@
+"""Computes the presets in the background after the start, giving way to real requests."""
+
+import os
+import threading
+import time
+from contextlib import suppress
+
+from ..pages.model_page import refresh
+from ..pages.pictures import model_picture
+from ..pages.site import Site
+from ..pages.state import Address, preset_state
+from ..solvers import EpifrontError
+from .gate import Gate
+from .http import log
+
+
+class Warmer:
+    def __init__(self, site: Site, gate: Gate, enabled: bool) -> None:
+        self.site, self.gate, self.enabled = site, gate, enabled
+        self._started_in: int | None = None
+
+    def start(self) -> None:
+        """Once in each process. A thread would not survive the fork of a worker."""
+        if self.enabled and self._started_in != os.getpid():
+            self._started_in = os.getpid()
+            threading.Thread(target=self._work, daemon=True).start()
+
+    def _work(self) -> None:
+        models = self.site.models.values()
+        pages = [Address(model.name, {}) for model in models]
+        pages += [Address(m.name, preset_state(m, name)) for m in models for name in m.file.presets]
+        for address in pages:
+            with suppress(EpifrontError), self.gate.turn("warming"):
+                refresh(self.site, address)
+                if not address.query:
+                    model_picture(self.site, self.site.models[address.name])
+            time.sleep(0.02)
+        log.info("The presets are warm.")

@@ -1,0 +1,1 @@
+"""Solver results shared between workers, on Flask-Caching, in a checked format."""

@@ -1,0 +1,88 @@
+"""The format of a cache entry: a checksum, a JSON description, and raw arrays.
+
+Unlike a pickle, an entry cannot run code, and damage to any bit is noticed. The checksum covers
+the key too, so an entry under the wrong name is refused.
+"""
+
+import dataclasses
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+from ..accuracy import Change
+from ..linear.control import Elasticity, Sweep, Thresholds
+from ..linear.formula import Formulas
+from ..runs.run import Run
+from ..waves.critical import CriticalLimit
+from ..waves.stability import Trial
+from ..waves.wave import Wave
+
+_MAGIC = b"EPIFRONT1"
+_RECORDS: dict[str, Any] = {
+    kind.__name__: kind
+    for kind in (Change, CriticalLimit, Elasticity, Formulas, Run, Sweep, Thresholds, Trial, Wave)
+}
+_ARRAY_TYPES = ("<f8", "|b1")
+
+
+class DamagedEntryError(ValueError):
+    """The bytes are not an intact entry for this key."""
+
+
+def _checksum(key: str, body: bytes | memoryview) -> bytes:
+    digest = hashlib.sha256(key.encode())
+    digest.update(body)
+    return digest.digest()
+
+
+def encode(key: str, result: Any) -> bytes:
+    blocks: list[bytes] = []
+
+    def describe(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            kind = "|b1" if value.dtype == bool else "<f8"
+            blocks.append(value.astype(kind, copy=False).tobytes())
+            return {"array": kind, "shape": value.shape}
+        if dataclasses.is_dataclass(value):
+            fields = {f.name: describe(getattr(value, f.name)) for f in dataclasses.fields(value)}
+            return {"record": type(value).__name__, "fields": fields}
+        if isinstance(value, dict):
+            return {"fields": {name: describe(item) for name, item in value.items()}}
+        if isinstance(value, tuple):
+            return {"tuple": [describe(item) for item in value]}
+        if isinstance(value, list):
+            return [describe(item) for item in value]
+        return value.item() if isinstance(value, np.generic) else value
+
+    header = json.dumps(describe(result)).encode()
+    body = b"".join([len(header).to_bytes(4, "little"), header, *blocks])
+    return _MAGIC + _checksum(key, body) + body
+
+
+def decode(key: str, entry: bytes) -> Any:
+    body = memoryview(entry)[len(_MAGIC) + 32 :]
+    if entry[: len(_MAGIC) + 32] != _MAGIC + _checksum(key, body):
+        raise DamagedEntryError
+    position = 4 + int.from_bytes(body[:4], "little")
+
+    def rebuild(node: Any) -> Any:
+        nonlocal position
+        if isinstance(node, list):
+            return [rebuild(item) for item in node]
+        if not isinstance(node, dict):
+            return node
+        if node.get("array") in _ARRAY_TYPES:
+            array = np.frombuffer(body, node["array"], int(np.prod(node["shape"])), position)
+            position += array.nbytes
+            return array.reshape(node["shape"]).copy()
+        if "tuple" in node:
+            return tuple(rebuild(node["tuple"]))
+        fields = {name: rebuild(item) for name, item in node["fields"].items()}
+        return _RECORDS[node["record"]](**fields) if "record" in node else fields
+
+    try:
+        return rebuild(json.loads(bytes(body[4:position])))
+    except (KeyError, TypeError, ValueError) as error:
+        raise DamagedEntryError from error
