@@ -80,7 +80,7 @@ def _rates(trial: Trial) -> list[Content]:
     method = (
         f"Fitted over t = {number(first, 3)} to {number(last, 3)}, after the transient and above "
         "the rounding floor. Theory predicts the smaller of its two rates in the long run; a "
-        "finite run reads a little higher."
+        "finite run can differ from it by several per cent."
     )
     return [table(("Rate of decay", "Value"), rows), html.P(method, className="hint")]
 

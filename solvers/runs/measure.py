@@ -98,7 +98,7 @@ def measure(
     if pushed:
         note += " It is pushed: the bulk drives it faster than the linear theory allows."
     if not settled:
-        note += " The run is too short to know this speed to 0.5%: lengthen it."
+        note += " The run is too short to know this speed to 0.5%."
     return Run(
         names, x, t, values, outcome, place, fit.speed, error, line.speed, bool(settled),
         bool(pushed), note, method.name,

@@ -20,6 +20,8 @@ from .start import Initial, Start
 
 #: The default run in e-folding times of the front, and its grid in units of 1/λ.
 _E_FOLDS, _CELL = 60, 0.25
+#: A run that is lengthened only for its speed's sake does with a coarser grid.
+_LONG_RUN_CELL = 0.4
 #: An outbreak that dies is followed for this many e-folding times.
 _DYING_E_FOLDS = 12
 
@@ -29,6 +31,8 @@ class _Layout:
     duration: float
     length: float
     refine: float
+    #: The grid's spacing in units of 1/λ.
+    cell: float = _CELL
 
 
 class Outbreak:
@@ -44,11 +48,11 @@ class Outbreak:
         travel = (self.scales.speed if speed is None else speed) * duration
         return _Layout(duration, self.extent + travel + self.scales.room_ahead(duration), refine)
 
-    def _spacing(self, refine: float) -> tuple[float, bool]:
+    def _spacing(self, layout: _Layout) -> tuple[float, bool]:
         """The grid's spacing, and whether point values do justice to the initial state."""
         operator = self.analysis.scenario.operator
         for finer in (1, 2):
-            spacing = operator.spacing(_CELL / self.scales.steepness / refine / finer)
+            spacing = operator.spacing(layout.cell / self.scales.steepness / layout.refine / finer)
             if (isinstance(operator, Lattice) and spacing == 1) or self.start.resolves(
                 spacing, self.extent
             ):
@@ -64,13 +68,13 @@ class Outbreak:
     def _affordable(self, layout: _Layout) -> bool:
         """A run that only sharpens an answer may take a share of the work limit."""
         try:
-            seconds = self._plan(layout, self._spacing(layout.refine)[0]).seconds
+            seconds = self._plan(layout, self._spacing(layout)[0]).seconds
         except OverBudgetError:
             return False
-        return seconds < min(work_limit() / 4, 10)
+        return seconds < min(work_limit() / 2, 20)
 
     def _once(self, layout: _Layout, compared_with: Run | None = None) -> Run:
-        spacing, resolved = self._spacing(layout.refine)
+        spacing, resolved = self._spacing(layout)
         plan = self._plan(layout, spacing)
         x = spacing * np.arange(whole_blocks(layout.length / spacing + 4))
         state = self.start.at(x) if resolved else self.start.averaged(x)
@@ -136,9 +140,14 @@ class Outbreak:
         while duration is None and _needs_longer(run):
             expected = None if analysis.sublinear or not run.speed else 1.2 * run.speed
             longer = self._layout(2.5 * layout.duration, refine, expected)
+            if analysis.sublinear:
+                longer = replace(longer, cell=_LONG_RUN_CELL)
             if not self._affordable(longer):
                 break
-            run, layout = self._with_room(longer)
+            try:
+                run, layout = self._with_room(longer)
+            except OverBudgetError:
+                break  # The shorter run stands, and says that it has not settled.
         return run if analysis.sublinear else self._grid_checked(run, layout)
 
 

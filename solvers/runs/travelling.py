@@ -53,7 +53,10 @@ def travelling_front(
     speed, rate = wave.speed, wave.rate
     duration = duration or _TRAVEL / (speed * rate)
     spacing = analysis.scenario.operator.spacing(_CELL / rate / refine)
-    track = Track.lay(analysis, wave, duration, spacing, _BEHIND / rate, _AHEAD / rate)
+    # Susceptibles that disperse fast are depleted far ahead, which flattens the edge.
+    edge = wave.z[(wave[wave.lead] > 1e-4 * wave.peak).argmax()]
+    ahead = max(_AHEAD / rate, wave.front - edge)
+    track = Track.lay(analysis, wave, duration, spacing, _BEHIND / rate, ahead)
     x = track.x
 
     def hold(time: float, state: Array) -> None:

@@ -18,7 +18,7 @@ class BandedSystem:
         self._entries: list[Array] = []
 
     @staticmethod
-    def cost(count: int, points: int, reach: float) -> float:
+    def cost(count: int, points: float, reach: float) -> float:
         """Seconds to assemble and factorise."""
         band = count * (min(reach, points) + 1)
         return 3e-4 + count * points * band * (3e-8 + 2e-10 * band)

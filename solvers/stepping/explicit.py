@@ -27,22 +27,24 @@ class IntegratingFactor:
         self._flat = self._stack.reshape(4, -1)
 
     @staticmethod
-    def cost(system_size: int, stencil_width: float) -> float:
+    def cost(system_size: float, stencil_width: float) -> float:
         """Seconds for one step."""
-        return 8e-5 + system_size * (3e-8 + 4e-10 * stencil_width)
+        return 7e-5 + system_size * (3e-8 + 8e-10 * stencil_width)
 
     def _prepare(self, step: float) -> _Prepared:
         key, system = f"{step:.10e}", self.system
         if key not in self._prepared:
-            rates = system.scenario.dispersal_rates
+            # Only an infected class needs its far jumps, which carry the tail.
+            tails = system.cell_rate * system.model.is_infected
+            kinds = list(zip(system.scenario.dispersal_rates, tails, strict=True))
             stencils = {
-                rate: exponential(rate * step / 2 * system.generator, system.cell_rate)
-                for rate in set(rates)
+                (rate, tail): exponential(rate * step / 2 * system.generator, tail)
+                for rate, tail in set(kinds)
             }
             if len(self._prepared) > 5:
                 del self._prepared[next(iter(self._prepared))]
             self._prepared[key] = (
-                Convolver([stencils[rate] for rate in rates], system.points, layers=2),
+                Convolver([stencils[kind] for kind in kinds], system.points, layers=2),
                 np.array([1, step / 2]),
                 np.array([1, 0, step / 2]),
                 np.array([[1, 0, 0, step], [1, step / 6, step / 3, step / 3]]),

@@ -47,8 +47,8 @@ class LinearlyImplicit:
         self._stencil[len(self._stencil) // 2] -= self._stencil.sum()
 
     @staticmethod
-    def cost(count: int, points: int, reach: float) -> float:
-        return 4e-4 + 1.5 * BandedSystem.cost(count, points, min(reach, _WIDEST))
+    def cost(count: int, points: float, reach: float) -> float:
+        return 4e-4 + 2 * BandedSystem.cost(count, points, min(reach, _WIDEST))
 
     def _jacobian(self, time: float, state: Array, step: float) -> Array:
         system, model = self.system, self.system.model

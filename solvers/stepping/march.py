@@ -11,7 +11,6 @@ from ..arrays import Array
 from ..budget import GENERAL_ADVICE, checkpoint, require, work_limit
 from ..errors import OverBudgetError, SolverError
 from ..linear.analysis import Analysis
-from ..linear.equilibrium import space_free_jacobian
 from ..linear.magnitudes import delay_inertia
 from .explicit import IntegratingFactor
 from .implicit import LinearlyImplicit
@@ -39,6 +38,31 @@ class Plan:
         return min(own, limit, self.delay_limit) / self.refine
 
 
+def _explicit_limit(analysis: Analysis, steepness: float) -> float:
+    """The longest step at which the integrating factor is stable and accurate."""
+    scenario, infected = analysis.scenario, analysis.scenario.model.is_infected
+    with np.errstate(all="ignore"):
+        slopes = scenario.reactions.jacobian(scenario.disease_free[scenario.model.slot_rows])
+    present = np.nan_to_num(slopes[:, : len(infected)])
+    fastest_loss = max(-np.diag(present).min(), -np.linalg.eigvals(present).real.min())
+    # A loss that balances a delayed gain has to be followed closely, not just stably.
+    loss_per_step = 0.6 if scenario.delays.max() * fastest_loss > 0.6 else 1.5
+    # The front's shape has to survive a step of dispersal. Only the infected have a tail to keep.
+    on_tail = float(scenario.operator.symbol(steepness))
+    on_front = min(on_tail, scenario.operator.strongest_damping) if on_tail > 1 else on_tail
+    smoothing = (scenario.dispersal_rates * np.where(infected, on_tail, on_front)).max()
+    return 1 / max(fastest_loss / loss_per_step, smoothing, 1e-300)
+
+
+def _delay_limit(analysis: Analysis, pace: float) -> float:
+    """A step stays within each delay, unless that delay is short and matters little."""
+    delays = analysis.scenario.delays[analysis.scenario.delays > 0]
+    if not len(delays):
+        return np.inf
+    inertia = delay_inertia(analysis.linear, analysis.pace) * delays / delays.max()
+    return float(delays[(inertia > 0.1 / len(delays)) | (delays * pace >= 0.125)].min(initial=np.inf))
+
+
 def plan_march(
     analysis: Analysis,
     spacing: float,
@@ -51,29 +75,15 @@ def plan_march(
 ) -> Plan:
     """Choose the cheaper method, and refuse the run if even that passes the work limit."""
     scenario, operator = analysis.scenario, analysis.scenario.operator
-    count = len(scenario.disease_free)
-    with np.errstate(all="ignore"):
-        jacobian = np.nan_to_num(space_free_jacobian(scenario, scenario.disease_free))
-    fastest_loss = max(-np.diag(jacobian).min(), -np.linalg.eigvals(jacobian).real.min())
-    mobility = scenario.dispersal_rates.max()
-    # An integrating factor is accurate only while the front's shape survives a step.
-    smoothing = mobility * float(operator.symbol(steepness))
-    delays = scenario.delays[scenario.delays > 0]
-    inertia = delay_inertia(analysis.linear, analysis.pace)
-    # A loss that balances a delayed gain has to be followed closely, not just stably.
-    loss_per_step = 0.6 if delays.max(initial=0) * fastest_loss > 1.5 else 1.5
-    explicit_limit = 1 / max(fastest_loss / loss_per_step, smoothing, 1e-300)
-    # Delays that matter little may be shorter than a step.
-    weighty = delays[delays * inertia > 0.1 * delays.max(initial=0) / max(len(delays), 1)]
-    long_enough = delays[delays * pace >= 0.125]
-    delay_limit = min(weighty.min(initial=np.inf), long_enough.min(initial=np.inf))
+    count, mobility = len(scenario.disease_free), scenario.dispersal_rates.max()
+    explicit_limit, delay_limit = _explicit_limit(analysis, steepness), _delay_limit(analysis, pace)
+    reach, lookups = operator.reach(steepness) / spacing + 4, 1e-4 * np.count_nonzero(scenario.delays)
 
-    reach = operator.reach(steepness) / spacing + 4
     step = min(IntegratingFactor.longest_step / pace, explicit_limit, delay_limit) / refine
-    width = 2 * reach + 16 * math.sqrt(mobility * operator.spread * step / 2) / spacing
-    explicit = duration / step * IntegratingFactor.cost(int(count * points), width)
+    width = 6 * reach + 16 * math.sqrt(mobility * operator.spread * step / 2) / spacing
+    explicit = max(duration / step, frames) * (IntegratingFactor.cost(count * points, width) + lookups)
     step = min(LinearlyImplicit.longest_step / pace, delay_limit) / refine
-    implicit = duration / step * LinearlyImplicit.cost(count, int(points), reach)
+    implicit = max(duration / step, frames) * (LinearlyImplicit.cost(count, points, reach) + lookups)
     seconds = min(explicit, implicit)
     require(seconds, f"Shorten the run. {GENERAL_ADVICE}")
     if count * points * max(frames, width / 8) > _MOST_VALUES:

@@ -1,0 +1,149 @@
+"""Seeded scenarios over every slider's whole range: how many are right, declined, or wrong.
+
+    python benchmarks/sweep.py [--count 500] [--seed 1]
+
+Each scenario gets a local outbreak and, where there is a wave, a front of a random speed with its
+bounds, all under the server's time budget. The command fails if any result is wrong.
+"""
+
+import argparse
+import os
+import sys
+import time
+from collections import Counter
+from multiprocessing import Pool
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import numpy as np
+
+from epifront.serving.settings import Settings
+from epifront.solvers import (
+    EpifrontError,
+    Run,
+    Scenario,
+    analyze,
+    build_bounds,
+    load_model,
+    simulate,
+)
+from epifront.solvers.budget import limited
+from epifront.solvers.dispersal import DISPERSALS
+from epifront.solvers.model.loader import BUILT_IN
+
+#: The papers' models make up half of the sweep.
+MODELS = (*BUILT_IN, *BUILT_IN[:3], "delayed-sir")
+BUDGET = Settings().solve_seconds
+
+
+class Wrong(Exception):
+    pass
+
+
+class Declined(Exception):
+    pass
+
+
+def draw(seed: int, index: int) -> tuple[Scenario, float]:
+    """Every slider at once at a random place, one time in ten at an end."""
+    random = np.random.default_rng([seed, index])
+    model, values = load_model(MODELS[index % len(MODELS)]), {}
+    for name, p in model.parameters.items():
+        share = float(np.clip(random.uniform(-0.055, 1.055), 0, 1))
+        if not p.follows or random.random() < 0.3:
+            spread = p.low * (p.high / p.low) ** share if p.log else p.low + (p.high - p.low) * share
+            values[name] = float(f"{spread:.3g}")
+    dispersal = list(DISPERSALS)[index // len(MODELS) % len(DISPERSALS)]
+    return model.scenario(dispersal, **values), round(max(random.uniform(0.9, 2.5), 1.0), 2)
+
+
+def require(condition: object, fault: str) -> None:
+    if not condition:
+        raise Wrong(fault)
+
+
+def judge_speed(run: Run, true: float) -> float:
+    """The miss, in error bars."""
+    require(np.isfinite(run.values).all() and run.values.min() >= 0, "a density is not sound")
+    if run.speed is None or run.speed_error is None:
+        require(run.outcome == "unclear", f"a front was reported as: {run.outcome}")
+        raise Declined(run.note)
+    miss = abs(run.speed - true)
+    require(miss <= 3 * run.speed_error, f"{run.speed:.6g} ± {run.speed_error:.2g}, not {true:.6g}")
+    if not run.settled:
+        raise Declined(run.note)
+    require(miss <= 0.005 * true, f"settled, but {miss / true:.1%} off")
+    return miss / run.speed_error
+
+
+def true_speed(scenario: Scenario, run: Run) -> float:
+    """c*, a closed form, or for a pushed front without one, a longer run on a finer grid."""
+    analysis = analyze(scenario)
+    if analysis.caveat is None:
+        return analysis.spreading()[0]
+    if scenario.dispersal == "diffusion":
+        nu = max(scenario["nu"], 2)
+        return float((nu + 2) * np.sqrt(scenario["d_u"] / (2 * nu)))
+    return simulate(scenario, duration=3 * run.t[-1], refine=2).speed or np.nan
+
+
+def judge(scenario: Scenario, ratio: float) -> float:
+    analysis, lead = analyze(scenario), scenario.model.lead
+    with limited(BUDGET):
+        run = simulate(scenario)
+    if not analysis.c_star:
+        require(run.speed is None and run.values.min() >= 0, "a front without growth or movement")
+        dies = run[lead][-1].max() < 0.5 * run[lead].max()
+        require(dies or analysis.c_star == 0, "the outbreak did not die out")
+        return 0.0
+    miss = judge_speed(run, true_speed(scenario, run))
+    require(run[lead][:, -1].max() < 1e-3 * run[lead].max(), "ignition ahead of the front")
+    if analysis.caveat:
+        return miss
+    speed = ratio * analysis.c_star
+    with limited(BUDGET):
+        front = simulate(scenario, speed=speed)
+    if ratio > 1:
+        pair, z = build_bounds(scenario, speed), speed * front.t[:, None] - front.x
+        require(pair.holds, "the automatic pair fails")
+        upper, lower = pair.upper(z), pair.lower(z)
+        for name in upper:
+            slack = 2e-3 * front[name] + 1e-4 * front[name].max()
+            inside = (front[name] <= upper[name] + slack) & (front[name] >= lower[name] - slack)
+            require(inside.all(), f"{name} leaves its bounds")
+    return max(miss, judge_speed(front, speed))
+
+
+def trial(job: tuple[int, int]) -> tuple[str, float, float, str]:
+    scenario, ratio = draw(*job)
+    started, miss, kind, why = time.perf_counter(), 0.0, "right", ""
+    try:
+        miss = judge(scenario, ratio)
+    except (Declined, EpifrontError) as reason:
+        kind, why = "declined", str(reason)
+    except Exception as fault:
+        kind, why = "wrong", repr(fault)
+    where = f"#{job[1]} {scenario.model.name}, {scenario.dispersal}, R0 = {analyze(scenario).r0}"
+    return kind, miss, time.perf_counter() - started, f"{where}: {why}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--count", type=int, default=500)
+    parser.add_argument("--seed", type=int, default=1)
+    options = parser.parse_args()
+    results = []
+    with Pool() as pool:
+        for result in pool.imap_unordered(trial, [(options.seed, i) for i in range(options.count)]):
+            results.append(result)
+            if result[0] != "right":
+                print(f"{result[0]} after {result[2]:.1f} s: {result[3]}", flush=True)
+    counts, seconds = Counter(result[0] for result in results), [result[2] for result in results]
+    print(", ".join(f"{kind}: {counts[kind]}" for kind in ("right", "declined", "wrong")))
+    print(f"largest miss: {max(result[1] for result in results):.2f} error bars")
+    print(f"seconds each: median {np.median(seconds):.2f}, 95% {np.percentile(seconds, 95):.1f}")
+    return int(counts["wrong"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
