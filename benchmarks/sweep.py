@@ -51,7 +51,9 @@ def draw(seed: int, index: int) -> tuple[Scenario, float]:
     for name, p in model.parameters.items():
         share = float(np.clip(random.uniform(-0.055, 1.055), 0, 1))
         if not p.follows or random.random() < 0.3:
-            spread = p.low * (p.high / p.low) ** share if p.log else p.low + (p.high - p.low) * share
+            spread = (
+                p.low * (p.high / p.low) ** share if p.log else p.low + (p.high - p.low) * share
+            )
             values[name] = float(f"{spread:.3g}")
     dispersal = list(DISPERSALS)[index // len(MODELS) % len(DISPERSALS)]
     return model.scenario(dispersal, **values), round(max(random.uniform(0.9, 2.5), 1.0), 2)

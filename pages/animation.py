@@ -66,10 +66,13 @@ class Animation:
         steps = np.diff(codes, axis=2, prepend=np.uint16(0)).astype("<u2")
         block = steps.view(np.uint8).reshape(-1, 2).T.tobytes()
         return {
-            "x": self.x[kept].tolist(), "t": self.t.tolist(), "tops": tops.tolist(),
-            "depth": _DEPTH, "block": urlsafe_b64encode(block).decode(),
+            "x": self.x[kept].tolist(),
+            "t": self.t.tolist(),
+            "tops": tops.tolist(),
+            "depth": _DEPTH,
+            "block": urlsafe_b64encode(block).decode(),
             "camera": self.camera.tolist(),
-        }  # fmt: skip
+        }
 
     def payload(self) -> dict[str, Any]:
         page, model, shown = self.page, self.page.model, self.panels
@@ -79,13 +82,21 @@ class Animation:
             "frames": self.frames(budget),
             "pinned": self.pinned and self.pinned.frames(budget),
             "series": [
-                {"label": plot_text(compartment_label(model, name)), "colour": colour[name],
-                 "panel": panel_of[name]}
+                {
+                    "label": plot_text(compartment_label(model, name)),
+                    "colour": colour[name],
+                    "panel": panel_of[name],
+                }
                 for name in model.compartments
             ],
             "overlays": [
-                {"row": model.compartments.index(curve.name), "role": curve.role,
-                 "speed": curve.speed, "z": _short(curve.z, 9), "values": _short(curve.values, 5)}
+                {
+                    "row": model.compartments.index(curve.name),
+                    "role": curve.role,
+                    "speed": curve.speed,
+                    "z": _short(curve.z, 9),
+                    "values": _short(curve.values, 5),
+                }
                 for curve in self.overlays
             ],
             "layouts": {
@@ -97,7 +108,7 @@ class Animation:
             "window": self.window,
             "sites": self.on_sites,
             "movingFrame": self.moving_frame,
-        }  # fmt: skip
+        }
 
     def player(self, title: str) -> Content:
         return own("Player", title=title, data=self.payload())

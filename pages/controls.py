@@ -38,7 +38,9 @@ def _slider(parameter: Parameter) -> Content:
 def _presets(model: Model) -> Content:
     states = {name: preset_state(model, name) for name in model.file.presets}
     options = [html.Option("Teaching values" if states else "Defaults", value="")]
-    options += [html.Option(preset.title, value=name) for name, preset in model.file.presets.items()]
+    options += [
+        html.Option(preset.title, value=name) for name, preset in model.file.presets.items()
+    ]
     options.append(html.Option("Your own values", value="?", disabled=True))
     notes = {name: preset.description for name, preset in model.file.presets.items()}
     data = attributes(data_states=json.dumps(states), data_notes=json.dumps(notes))
@@ -57,10 +59,14 @@ def _dispersal(model: Model) -> Content:
     titles = {name: kind.label for name, kind in DISPERSALS.items()}
     chooser = menu(term("dispersal", "Dispersal"), "dispersal", titles, model.file.dispersal)
     pictures = [
-        html.Img(src=kernel_picture(name), alt=f"Where a jump lands: {title}", hidden=True,
-                 **attributes(data_kernel=name))
+        html.Img(
+            src=kernel_picture(name),
+            alt=f"Where a jump lands: {title}",
+            hidden=True,
+            **attributes(data_kernel=name),
+        )
         for name, title in titles.items()
-    ]  # fmt: skip
+    ]
     return html.Div([chooser, *pictures], className="dispersal")
 
 
@@ -71,9 +77,13 @@ def controls(model: Model) -> Content:
         if name not in (*main, "kernel_width"):
             groups.setdefault(parameter.group or "More parameters", []).append(_slider(parameter))
     ratio = slider(
-        "c-ratio", html.Span("c/c*", className="symbol"), "Speed of the wave", (0.5, 2.5),
-        default=DEFAULT_RATIO, note="times the minimal speed",
-    )  # fmt: skip
+        "c-ratio",
+        html.Span("c/c*", className="symbol"),
+        "Speed of the wave",
+        (0.5, 2.5),
+        default=DEFAULT_RATIO,
+        note="times the minimal speed",
+    )
     return html.Aside(
         [
             _presets(model),
@@ -85,6 +95,9 @@ def controls(model: Model) -> Content:
             field("pin-state", [action("Pin this scenario", "pin")]),
         ],
         className="controls",
-        **attributes(aria_label="Controls", data_parameters=json.dumps(list(model.parameters)),
-                     data_main=json.dumps(main)),
-    )  # fmt: skip
+        **attributes(
+            aria_label="Controls",
+            data_parameters=json.dumps(list(model.parameters)),
+            data_main=json.dumps(main),
+        ),
+    )

@@ -31,9 +31,11 @@ d_I = 1
 
 def editor() -> Content:
     text = html.Textarea(
-        id="editor-text", spellCheck="false", wrap="off",
+        id="editor-text",
+        spellCheck="false",
+        wrap="off",
         **attributes(aria_label="Model file", aria_describedby="editor-feedback"),
-    )  # fmt: skip
+    )
     buttons = [
         action("Upload a file", "upload"),
         action("Download", "download-model"),
@@ -43,7 +45,10 @@ def editor() -> Content:
     return html.Section(
         [
             html.Div([html.H2("Model file"), *buttons], className="row"),
-            html.Div([html.Pre(id="editor-lines", **attributes(aria_hidden="true")), text], className="code"),
+            html.Div(
+                [html.Pre(id="editor-lines", **attributes(aria_hidden="true")), text],
+                className="code",
+            ),
             html.Div(id="editor-feedback"),
         ],
         id="editor",

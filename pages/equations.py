@@ -23,7 +23,9 @@ def equations_latex(model: Model, dispersal: str | None = None) -> str:
     for name in model.compartments:
         letter, reaction = name_latex(name), to_latex(model.typed[name])
         spread = rf"{name_latex(f'd_{name}')}\, {operator.replace('#', letter)}"
-        rows.append(rf"\partial_t {letter} &= {spread} {'' if reaction[0] == '-' else '+ '}{reaction}")
+        rows.append(
+            rf"\partial_t {letter} &= {spread} {'' if reaction[0] == '-' else '+ '}{reaction}"
+        )
     definitions = [name for name in model.typed if name not in model.compartments]
     return aligned(rows + [f"{name_latex(n)} &= {to_latex(model.typed[n])}" for n in definitions])
 
@@ -35,9 +37,9 @@ def new_infections(model: Model) -> list[Content]:
         for name, terms in model.new_infections.items()
         if joined(terms) != ZERO
     ]
-    source = "as the file states them" if model.file.new_infections is not None else (
-        "as inferred from the equations; a [new_infections] table in the model file overrides this"
-    )  # fmt: skip
+    source = "as the file states them"
+    if model.file.new_infections is None:
+        source = "as inferred from the equations; a [new_infections] table overrides this"
     if not rows:
         return [html.P("No term counts as a new infection.", className="hint")]
     return [
@@ -48,7 +50,10 @@ def new_infections(model: Model) -> list[Content]:
 
 def about(model: Model) -> Content:
     source = model.file.source
-    link = [" ", html.A(f"doi:{source.doi}", href=f"https://doi.org/{quote(source.doi)}")]
+    link: list[Content] = [
+        " ",
+        html.A(f"doi:{source.doi}", href=f"https://doi.org/{quote(source.doi)}"),
+    ]
     return section(
         "The model",
         html.P(model.file.description),

@@ -1,6 +1,6 @@
 """Plotly figures as plain dictionaries. The browser adds the theme."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,14 +30,25 @@ def line(
     x: Any, y: Any, name: str, colour: str = INK, dash: str = "solid", panel: int = 0, **extra: Any
 ) -> Trace:
     return {
-        "type": "scatter", "mode": "lines", "x": _listed(x), "y": _listed(y),
-        "name": plot_text(name), "yaxis": f"y{panel + 1}" if panel else "y",
-        "line": {"color": colour, "dash": dash, "width": 2.5 if dash == "solid" else 1.6}, **extra,
-    }  # fmt: skip
+        "type": "scatter",
+        "mode": "lines",
+        "x": _listed(x),
+        "y": _listed(y),
+        "name": plot_text(name),
+        "yaxis": f"y{panel + 1}" if panel else "y",
+        "line": {"color": colour, "dash": dash, "width": 2.5 if dash == "solid" else 1.6},
+        **extra,
+    }
 
 
 def points(
-    x: Any, y: Any, name: str, colour: str = INK, shape: str = "circle", panel: int = 0, **extra: Any
+    x: Any,
+    y: Any,
+    name: str,
+    colour: str = INK,
+    shape: str = "circle",
+    panel: int = 0,
+    **extra: Any,
 ) -> Trace:
     marker = {"color": colour, "size": 11, "symbol": shape}
     return line(x, y, name, panel=panel, mode="markers", marker=marker, **extra)
@@ -46,20 +57,30 @@ def points(
 def bars(labels: Sequence[str], values: Any, name: str, colour: str) -> Trace:
     """Horizontal bars. The labels are already written for Plotly."""
     return {
-        "type": "bar", "orientation": "h", "y": list(labels), "name": name,
-        "x": _listed(np.array(values, dtype=float)), "marker": {"color": colour},
-    }  # fmt: skip
+        "type": "bar",
+        "orientation": "h",
+        "y": list(labels),
+        "name": name,
+        "x": _listed(np.array(values, dtype=float)),
+        "marker": {"color": colour},
+    }
 
 
 def heatmap(x: Any, y: Any, z: Any, name: str) -> Trace:
     bar = {"title": {"text": plot_text(name)}, "thickness": 12, "outlinewidth": 0}
     return {
-        "type": "heatmap", "x": _listed(x), "y": _listed(y), "z": _listed(z),
-        "name": plot_text(name), "colorscale": "Viridis", "colorbar": bar, "hoverongaps": False,
-    }  # fmt: skip
+        "type": "heatmap",
+        "x": _listed(x),
+        "y": _listed(y),
+        "z": _listed(z),
+        "name": plot_text(name),
+        "colorscale": "Viridis",
+        "colorbar": bar,
+        "hoverongaps": False,
+    }
 
 
-def axis(title: str, span: Sequence[float] | None = None, log: bool = False, **extra: Any) -> Trace:
+def axis(title: str, span: Iterable[float] | None = None, log: bool = False, **extra: Any) -> Trace:
     """`title` is already written for Plotly."""
     spec: Trace = {"title": {"text": title}, **({"type": "log"} if log else {}), **extra}
     if span is not None:
@@ -74,7 +95,10 @@ def layout(x: Trace, *ys: Trace) -> dict[str, Any]:
     axes = {"xaxis": {**x, "anchor": f"y{len(ys)}" if len(ys) > 1 else "y"}}
     for index, y in enumerate(ys):
         bottom = (len(ys) - 1 - index) * (height + gap)
-        axes[f"yaxis{index + 1 if index else ''}"] = {**y, "domain": [bottom, min(bottom + height, 1)]}
+        axes[f"yaxis{index + 1 if index else ''}"] = {
+            **y,
+            "domain": [bottom, min(bottom + height, 1)],
+        }
     return axes
 
 
@@ -90,7 +114,9 @@ class Panel:
     top: float
 
     def axis(self, log: bool) -> Trace:
-        title = plot_text(", ".join(map(symbol_text, self.names[:4])) + ", …" * (len(self.names) > 4))
+        title = plot_text(
+            ", ".join(map(symbol_text, self.names[:4])) + ", …" * (len(self.names) > 4)
+        )
         if log and self.infected:
             return axis(title, (LOG_DEPTH * self.top, 5 * self.top), log=True)
         return axis(title, (-0.03 * self.top, (1.3 if self.infected else 1.08) * self.top))

@@ -13,7 +13,9 @@ from .widgets import Content
 
 
 def _card(site: Site, model: Model) -> Content:
-    picture = html.Img(src=site.link(f"api/picture/{model.name}.svg"), alt="", width=320, height=110)
+    picture = html.Img(
+        src=site.link(f"api/picture/{model.name}.svg"), alt="", width=320, height=110
+    )
     parts = [picture, html.H3(model.title), html.P(model.file.description)]
     return html.A(parts, href=site.link(model.name), className="card")
 
@@ -26,10 +28,13 @@ def gallery(site: Site) -> Content:
     cards = [_card(site, model) for model in site.models.values()]
     new = site.link(CUSTOM, {"edit-mode": "on"}) + f"#model={pack_model(TEMPLATE)}"
     lessons = [
-        html.A([html.H3(lesson.title), html.P(lesson.summary)], className="card",
-               href=site.link(lesson.model, lesson.address(0)))
+        html.A(
+            [html.H3(lesson.title), html.P(lesson.summary)],
+            className="card",
+            href=site.link(lesson.model, lesson.address(0)),
+        )
         for lesson in LESSONS.values()
-    ]  # fmt: skip
+    ]
     broken = [
         html.P([html.Strong(name), f" is left out. {why}"], className="notice")
         for name, why in site.broken.items()
@@ -59,7 +64,9 @@ def not_found(site: Site, name: str) -> Content:
     return html.Main(
         [
             html.H1("There is no page here"),
-            html.P(f"No model is called “{name[:80]}”{suggestion(name, site.models)}", className="lead"),
+            html.P(
+                f"No model is called “{name[:80]}”{suggestion(name, site.models)}", className="lead"
+            ),
             html.Ul(links),
             html.A("Go to the gallery", href=site.link(), className="button primary"),
         ],

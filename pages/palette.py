@@ -3,8 +3,13 @@
 from ..solvers import Model
 
 BLUE, VERMILLION, GREEN, PURPLE, ORANGE, SKY = (
-    "#1f7fc4", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#3fa9dd",
-)  # fmt: skip
+    "#1f7fc4",
+    "#d55e00",
+    "#009e73",
+    "#cc79a7",
+    "#e69f00",
+    "#3fa9dd",
+)
 _FURTHER = ("#999933", "#aa4499", "#44aa99", "#cc6677", "#7766cc", "#8c8c8c")
 _USUAL = {"S": BLUE, "R": GREEN, "V": PURPLE, "E": ORANGE, "W": ORANGE}
 #: The browser replaces these two with the theme's colours for text.

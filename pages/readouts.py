@@ -46,7 +46,9 @@ def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str,
     c_star = page.analysis.c_star
     note = f"{run.speed / c_star:.3f} × c*" if c_star else page.speed_unit
     note = _against(run.speed, pinned_run.speed) if pinned_run else note
-    return with_error(run.speed, run.speed_error), note if run.settled else "not settled: run too short"
+    return with_error(
+        run.speed, run.speed_error
+    ), note if run.settled else "not settled: run too short"
 
 
 def _left_behind(page: Page, run: Run | None, behind: dict[str, float] | None) -> tuple[str, str]:
@@ -88,7 +90,9 @@ def readouts(
     return [
         _tile("r0", term("R0", ["Reproduction number ", symbol("R0")]), numbers["r0"], r0_note),
         _tile("speed", speed_title, numbers["speed"], speed_note),
-        _tile("measured", term("measured speed", "Measured speed"), *_measured(page, run, pinned_run)),
+        _tile(
+            "measured", term("measured speed", "Measured speed"), *_measured(page, run, pinned_run)
+        ),
         _tile("behind", term("left behind", "Left behind"), *_left_behind(page, run, behind)),
     ]
 
@@ -101,7 +105,9 @@ def verdict(page: Page, run: Run | None) -> str:
         cause = f"Each case causes {near_one(analysis.r0)} new ones"
     speed = f"{number(analysis.c_star)} {page.speed_unit}".strip()
     if run is not None and run.pushed:
-        linear = f"faster than the linear speed {speed}" if analysis.c_star else "with no linear speed"
+        linear = (
+            f"faster than the linear speed {speed}" if analysis.c_star else "with no linear speed"
+        )
         return f"The front is pushed by its bulk: it moves at {number(run.speed)}, {linear}."
     if not grows and analysis.sublinear:
         return f"{cause}, so the infection dies out and no wave exists."
@@ -110,5 +116,7 @@ def verdict(page: Page, run: Run | None) -> str:
     if analysis.c_star == 0:
         return f"{cause}, but the infection cannot move, so it stays where it starts."
     if analysis.caveat:
-        return f"{cause}. The linear speed is {speed}; the front's may differ, as {analysis.caveat}."
+        return (
+            f"{cause}. The linear speed is {speed}; the front's may differ, as {analysis.caveat}."
+        )
     return f"{cause}, so the infection spreads: an outbreak becomes a front of speed {speed}."

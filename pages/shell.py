@@ -14,7 +14,9 @@ _ICON = quote(
 )
 INDEX = """<!DOCTYPE html>
 <html lang="en">
-<head>{%metas%}<title>{%title%}</title><link rel="icon" href="data:image/svg+xml,ICON">{%css%}</head>
+<head>
+{%metas%}<title>{%title%}</title><link rel="icon" href="data:image/svg+xml,ICON">{%css%}
+</head>
 <body>
 <noscript>Epifront needs JavaScript.</noscript>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
@@ -34,8 +36,9 @@ _EXPORTS = (
 def masthead(site: Site, title: str | None = None, editable: bool = False) -> list[Content]:
     brand = html.A(
         [html.Img(src=f"data:image/svg+xml,{_ICON}", alt=""), "Epifront"],
-        href=site.link(), className="brand",
-    )  # fmt: skip
+        href=site.link(),
+        className="brand",
+    )
     buttons = [action("Theme", "theme")]
     if editable:
         buttons[:0] = [
@@ -67,34 +70,47 @@ def _dialogs() -> list[Content]:
             html.Code("epifront --host 0.0.0.0"),
             ", open this page by your computer's network name or address, and share that link.",
         ],
-        id="share-local", className="notice",
-    )  # fmt: skip
+        id="share-local",
+        className="notice",
+    )
     exports = [
-        html.Div([action(title, "export", kind=kind), html.Span(note, className="hint")], className="row")
+        html.Div(
+            [action(title, "export", kind=kind), html.Span(note, className="hint")], className="row"
+        )
         for kind, title, note in _EXPORTS
     ]
     return [
         _dialog(
-            "share", "Share this page",
+            "share",
+            "Share this page",
             _copyable("share-link", "Link", "Copy the link"),
             local,
             html.Div(id="share-code"),
-            _copyable("share-frame", "The presentation mode, for another web page", "Copy the snippet"),
+            _copyable(
+                "share-frame", "The presentation mode, for another web page", "Copy the snippet"
+            ),
         ),
         _dialog(
-            "export", "Take results away",
+            "export",
+            "Take results away",
             *exports,
-            html.Progress(id="export-progress", max=1, hidden=True, **attributes(aria_label="Progress")),
+            html.Progress(
+                id="export-progress", max=1, hidden=True, **attributes(aria_label="Progress")
+            ),
             html.P(id="export-status", role="status"),
             html.P("Each figure also has its own SVG, PNG and CSV buttons.", className="hint"),
         ),
         _dialog(
-            "present", "Presentation mode",
+            "present",
+            "Presentation mode",
             html.Fieldset([html.Legend("Sliders to show"), html.Div(id="present-choices")]),
-            html.P("Space plays and pauses, ← and → step, R restarts, and Esc leaves.", className="hint"),
+            html.P(
+                "Space plays and pauses, ← and → step, R restarts, and Esc leaves.",
+                className="hint",
+            ),
             action("Start presenting", "present"),
         ),
-    ]  # fmt: skip
+    ]
 
 
 def shell(site: Site) -> Content:

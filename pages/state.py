@@ -34,7 +34,7 @@ class Address:
     serial: int = 0
 
     @classmethod
-    def read(cls, data: object) -> "Address":
+    def read(cls, data: Any) -> "Address":
         match data:
             case {"name": str(name), "query": dict(query)} if len(query) <= _MOST_KEYS:
                 model, serial = data.get("model", ""), data.get("serial", 0)
@@ -103,7 +103,9 @@ class Page:
         default = default or options[0]
         chosen = self.address.query.get(key, default)
         if chosen not in options:
-            self.problems[key] = f"{chosen[:40]!r} is not a choice of {key}{suggestion(chosen, options)}"
+            self.problems[key] = (
+                f"{chosen[:40]!r} is not a choice of {key}{suggestion(chosen, options)}"
+            )
             chosen = default
         self.shown[key] = chosen
         return chosen

@@ -17,7 +17,7 @@ Content = Any
 _GLOSSARY = tomllib.loads((Path(__file__).parent / "glossary.toml").read_text(encoding="utf-8"))
 
 
-def own(kind: str, **props: Any) -> dict[str, Any]:
+def own(kind: str, **props: Any) -> Content:
     """One of Epifront's own components."""
     return {"namespace": "epifront", "type": kind, "props": props}
 
@@ -36,9 +36,12 @@ def formula(latex: str, label: str = "Formula") -> Content:
     # Without the key, Dash keeps showing the previous formula.
     markdown = html.Div(dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True), key=latex)
     return html.Div(
-        markdown, className="formula", tabIndex=0, role="group",
+        markdown,
+        className="formula",
+        tabIndex=0,
+        role="group",
         **attributes(aria_label=label, data_latex=latex),
-    )  # fmt: skip
+    )
 
 
 def symbol(name: str) -> Content:
@@ -48,9 +51,12 @@ def symbol(name: str) -> Content:
 
 def term(name: str, shown: Content = None) -> Content:
     return html.Span(
-        shown or name, className="term", tabIndex=0, role="button",
+        shown or name,
+        className="term",
+        tabIndex=0,
+        role="button",
         **attributes(data_tip=_GLOSSARY[name]),
-    )  # fmt: skip
+    )
 
 
 def action(label: Content, name: str, **data: Any) -> Content:
@@ -66,7 +72,9 @@ def setter(label: Content, state: Mapping[str, str | None], pressed: bool | None
     return html.Button(label, type="button", **extra)
 
 
-def switch(label: str, key: str, options: Mapping[str, str], chosen: str, default: str = "") -> Content:
+def switch(
+    label: str, key: str, options: Mapping[str, str], chosen: str, default: str = ""
+) -> Content:
     default = default or next(iter(options))
     buttons = [
         setter(title, {key: None if value == default else value}, value == chosen)
@@ -90,9 +98,14 @@ def menu(label: Content, key: str, options: Mapping[str, str], default: str) -> 
 
 def text_box(key: str, label: str, **extra: Any) -> Content:
     return own(
-        "Input", type="text", id=f"box-{key}", autoComplete="off", spellCheck=False,
-        **attributes(aria_label=label, aria_describedby=f"problem-{key}"), **extra,
-    )  # fmt: skip
+        "Input",
+        type="text",
+        id=f"box-{key}",
+        autoComplete="off",
+        spellCheck=False,
+        **attributes(aria_label=label, aria_describedby=f"problem-{key}"),
+        **extra,
+    )
 
 
 def slider(

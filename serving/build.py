@@ -21,7 +21,9 @@ from .warm import Warmer
 def _start_log(level: str) -> None:
     if not http.log.handlers:
         handler = logging.StreamHandler()
-        handler.setFormatter(logging.Formatter("%(asctime)s [%(process)d] %(levelname)s %(message)s"))
+        handler.setFormatter(
+            logging.Formatter("%(asctime)s [%(process)d] %(levelname)s %(message)s")
+        )
         http.log.addHandler(handler)
     http.log.setLevel(level.upper())
 
@@ -39,7 +41,7 @@ def create_app(settings: Settings) -> Dash:
     site = Site(*gather_models(settings.models), results, settings.url_prefix)
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]
         title="Epifront",
         update_title="",
         index_string=INDEX,

@@ -111,4 +111,4 @@ def strip_prefix(server: Flask, prefix: str) -> None:
         return inner(environ, start_response)
 
     if stem:
-        server.wsgi_app = application  # type: ignore[method-assign,assignment]
+        server.wsgi_app = application  # type: ignore[method-assign]

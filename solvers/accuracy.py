@@ -47,7 +47,9 @@ def check_wave(scenario: Scenario, wave: Wave) -> list[Change]:
         Change(f"Peak of {wave.lead}", wave.peak, finer.peak),
         *(
             Change(f"{name} behind the wave", float(before), float(after))
-            for name, before, after, top in zip(wave.names, *behind, wave.values.max(1), strict=True)
+            for name, before, after, top in zip(
+                wave.names, *behind, wave.values.max(1), strict=True
+            )
             if after > 1e-6 * top
         ),
     ]

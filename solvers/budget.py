@@ -16,9 +16,7 @@ from .errors import OverBudgetError
 #: The work limit of a script that sets none of its own.
 DEFAULT_WORK_LIMIT = 120.0
 
-GENERAL_ADVICE = (
-    "Bring the fastest and the slowest rates closer together, or move R0 away from 1."
-)
+GENERAL_ADVICE = "Bring the fastest and the slowest rates closer together, or move R0 away from 1."
 
 
 @dataclass(frozen=True)

@@ -80,7 +80,9 @@ class _Painter:
         span = (-half, half) if self.follows else (animation.x[0], animation.x[-1])
         log = self.page.choice("y-axis", ("linear", "log")) == "log"
         height = (_HEIGHT - _TOP - _BOTTOM + _GAP) // len(panels) - _GAP
-        self.frames = {_TOP + i * (height + _GAP): _Frame(p, log, span, height) for i, p in enumerate(panels)}
+        self.frames = {
+            _TOP + i * (height + _GAP): _Frame(p, log, span, height) for i, p in enumerate(panels)
+        }
         self.background = self._axes(span)
 
     def _axes(self, span: tuple[float, float]) -> Image.Image:
@@ -99,7 +101,9 @@ class _Painter:
         ticks = _ticks(*span, 8)
         for tick, x in zip(ticks, _LEFT + frame.across(ticks), strict=True):
             draw.text((x, _HEIGHT - _BOTTOM + 14), f"{tick:.6g}", _INK, self.font, "mt")
-        title = self.page.titled("Place in the moving frame" if self.follows else "Place x", "length")
+        title = self.page.titled(
+            "Place in the moving frame" if self.follows else "Place x", "length"
+        )
         draw.text((_WIDTH / 2, _HEIGHT - 25), _plain(title), _INK, self.font, "mb")
         return image
 
@@ -129,7 +133,8 @@ class _Painter:
 
 def gif(animation: Animation, progress: Progress) -> bytes:
     require(_FRAMES * (0.02 + 0.002 * len(animation.overlays)), "Export the HTML file instead.")
-    painter, images = _Painter(animation), []
+    painter = _Painter(animation)
+    images: list[Image.Image] = []
     palette = painter.frame(len(animation.t) // 2).quantize(128, Image.Quantize.FASTOCTREE)
     for index in np.unique(np.linspace(0, len(animation.t) - 1, _FRAMES).round().astype(int)):
         checkpoint()

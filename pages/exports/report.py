@@ -25,7 +25,7 @@ def escape(text: str) -> str:
     """Any text as text. A character that base LaTeX lacks is written as its code point."""
 
     def one(character: str) -> str:
-        letter, *marks = unicodedata.normalize("NFD", character)
+        letter, *marks = list(unicodedata.normalize("NFD", character))
         if character in _ESCAPES:
             return _ESCAPES[character]
         if character.isascii():
@@ -43,7 +43,9 @@ def _math(value: float | None) -> str:
 
 def _table(columns: str, rows: list[list[str]]) -> str:
     head, *body = (" & ".join(row) + r" \\" for row in rows)
-    return "\n".join([rf"\begin{{longtable}}{{{columns}}}", head, r"\hline", *body, r"\end{longtable}"])
+    return "\n".join(
+        [rf"\begin{{longtable}}{{{columns}}}", head, r"\hline", *body, r"\end{longtable}"]
+    )
 
 
 def _bounds(page: Page) -> list[str]:
@@ -55,7 +57,9 @@ def _bounds(page: Page) -> list[str]:
         f"${_CONSTANTS[name]} = {number_latex(constant.value, 9)}$"
         for name, constant in pair.constants.items()
     )
-    failed = ", ".join(f"{v.side} ${name_latex(v.compartment)}$" for v in pair.verdicts if not v.holds)
+    failed = ", ".join(
+        f"{v.side} ${name_latex(v.compartment)}$" for v in pair.verdicts if not v.holds
+    )
     outcome = "Every inequality holds." if pair.holds else f"These fail: {failed or 'unknown'}."
     printed = "This is the pair as printed. " * (page.shown.get("bound-pair") == "printed")
     return [
@@ -69,7 +73,12 @@ def _bounds(page: Page) -> list[str]:
 def report(page: Page) -> str:
     model, analysis, scenario = page.model, page.analysis, page.scenario
     parameters = [
-        [f"${name_latex(name)}$", escape(p.label), _math(scenario[name]), escape(page.unit_of(name))]
+        [
+            f"${name_latex(name)}$",
+            escape(p.label),
+            _math(scenario[name]),
+            escape(page.unit_of(name)),
+        ]
         for name, p in model.parameters.items()
         if name != "kernel_width" or scenario.operator.has_kernel
     ]
@@ -83,7 +92,9 @@ def report(page: Page) -> str:
         r0 = rf"\[ R_0 = {f'{formula} = ' if formula else ''}{number_latex(analysis.r0, 9)} \]"
     speed = f"{'Linear' if analysis.caveat else 'Minimal'} speed $c^*$: {_math(analysis.c_star)}"
     speed += rf" {escape(page.speed_unit)}; $\lambda^*$: {_math(analysis.lambda_star)}."
-    speed += escape(f" The true speed may differ, because {analysis.caveat}.") * bool(analysis.caveat)
+    speed += escape(f" The true speed may differ, because {analysis.caveat}.") * bool(
+        analysis.caveat
+    )
     source = model.file.source
     parts = [
         r"\documentclass{article}",

@@ -24,11 +24,16 @@ def _view_lines(page: Page, view: str) -> list[str]:
             'print(*solvers.elasticities(scenario), sep="\\n")',
         ]
     if view == "speed" and analysis.c_star:
-        return ["print(solvers.route_shares(scenario))", "print(solvers.speeds_by_dispersal(scenario))"]
+        return [
+            "print(solvers.route_shares(scenario))",
+            "print(solvers.speeds_by_dispersal(scenario))",
+        ]
     if view == "critical" and analysis.c_star:
         return ['print("distances =", solvers.critical_limit(scenario).distances)']
     options = run_options(page) if view == "front" else {"speed": None}
-    if view in ("speed", "notes") or ("speed" in options and (not analysis.c_star or page.ratio < 1)):
+    if view in ("speed", "notes") or (
+        "speed" in options and (not analysis.c_star or page.ratio < 1)
+    ):
         return []
     lines = [f"c = {page.ratio!r} * analysis.c_star"] if "speed" in options else []
     if view == "front":

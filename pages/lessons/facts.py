@@ -40,7 +40,9 @@ FACTS: dict[str, Callable[[Page], float | None]] = {
     "lambda_1": lambda page: page.analysis.decay_rates(page.speed)[0],
     "measured": lambda page: _run(page).speed,
     "line_speed": lambda page: _run(page).line_speed,
-    "remaining": lambda page: _run(page)[page.model.lead][-1].max() / _run(page)[page.model.lead].max(),
+    "remaining": lambda page: (
+        _run(page)[page.model.lead][-1].max() / _run(page)[page.model.lead].max()
+    ),
     "lower_peak": _lower_peak,
     "failures": lambda page: sum(not verdict.holds for verdict in chosen_pair(page).verdicts),
     "least_m2": lambda page: chosen_pair(page).constants["M2"].low,

@@ -32,7 +32,9 @@ def lesson_panel(page: Page) -> Content:
     index = int(page.choice("lesson-step", map(str, range(1, len(lesson.steps) + 1)))) - 1
     step = lesson.steps[index]
     guess = int(page.choice("lesson-guess", map(str, range(len(step.choices) + 1)))) - 1
-    leave = setter("Leave the lesson", dict.fromkeys(["lesson-name", "lesson-step", "lesson-guess"]))
+    leave = setter(
+        "Leave the lesson", dict.fromkeys(["lesson-name", "lesson-step", "lesson-guess"])
+    )
     if guess < 0:
         text: Content = html.P(step.question)
         buttons = [_go(choice, lesson.address(index, n)) for n, choice in enumerate(step.choices)]

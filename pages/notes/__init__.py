@@ -7,7 +7,11 @@ from ..state import Page
 from ..widgets import Content
 from . import huang_liao, qin, zhang_chen
 
-_NOTES = {"qin-2021": qin.notes, "huang-liao-2023": huang_liao.notes, "zhang-chen-2019": zhang_chen.notes}
+_NOTES = {
+    "qin-2021": qin.notes,
+    "huang-liao-2023": huang_liao.notes,
+    "zhang-chen-2019": zhang_chen.notes,
+}
 #: A paper's own section in a view, which is given that view's result.
 _SECTIONS: dict[tuple[str | None, str], Any] = {
     ("huang-liao-2023", "stability"): huang_liao.theorem,

@@ -22,17 +22,32 @@ def _kernel(page: Page) -> Content:
 
 def notes(page: Page) -> list[Content]:
     claims = [
-        ("In any wave the infection stays bounded (Theorem 1).", "See the profile.", {"view": "wave"}),
-        ("For R0 > 1 there is a wave at every speed above c*, and some people escape it "
-         "(Theorem 2).", "Watch it move.", {"view": "front", "run-mode": "wave"}),
-        ("If R0 is large enough, those waves converge to one of speed c* (Theorem 3). Smaller R0 "
-         "is left open.", "See whether this scenario is covered.", {"view": "critical"}),
-    ]  # fmt: skip
+        (
+            "In any wave the infection stays bounded (Theorem 1).",
+            "See the profile.",
+            {"view": "wave"},
+        ),
+        (
+            "For R0 > 1 there is a wave at every speed above c*, and some people escape it "
+            "(Theorem 2).",
+            "Watch it move.",
+            {"view": "front", "run-mode": "wave"},
+        ),
+        (
+            "If R0 is large enough, those waves converge to one of speed c* (Theorem 3). Smaller "
+            "R0 is left open.",
+            "See whether this scenario is covered.",
+            {"view": "critical"},
+        ),
+    ]
     rows = [
-        ("c* is printed as an infimum that has c on its right side, through the delay. We solve "
-         "that equation for c at each λ, and then take the least.",
-         "no number follows until c is given", f"c* = {number(page.analysis.c_star)}"),
-    ]  # fmt: skip
+        (
+            "c* is printed as an infimum that has c on its right side, through the delay. We solve "
+            "that equation for c at each λ, and then take the least.",
+            "no number follows until c is given",
+            f"c* = {number(page.analysis.c_star)}",
+        ),
+    ]
     kernel = section("The kernel", html.P(_kernel(page)), wide=True)
     return [results(page, claims), departures(rows), kernel]
 
@@ -41,12 +56,14 @@ def theorem(page: Page, wave: Wave) -> Content:
     found = zhang_chen.critical_condition(page.scenario, wave)
     standing = badge(
         found.met,
-        "R0 meets the condition" + (
-            ": the theorem covers this scenario." if found.kernel_admissible
+        "R0 meets the condition"
+        + (
+            ": the theorem covers this scenario."
+            if found.kernel_admissible
             else ", but the theorem does not cover this dispersal."
         ),
         "R0 is in the range that the theorem leaves open. The wave is found all the same.",
-    )  # fmt: skip
+    )
     rows = [
         ("M = sup I", number(found.peak)),
         ("K = sup |I′/I|", number(found.steepness)),
@@ -59,7 +76,9 @@ def theorem(page: Page, wave: Wave) -> Content:
             ("γ∫I dz, which has to equal", number(found.removed, 6)),
             ("c·(S0 − S∞)", number(found.infected, 6)),
         ]
-    earlier = "needs a kernel" if found.earlier_threshold is None else number(found.earlier_threshold)
+    earlier = (
+        "needs a kernel" if found.earlier_threshold is None else number(found.earlier_threshold)
+    )
     rows.append(("The earlier result's least speed, max(c*, 1.5·d_I·S0·∫J|y|)", earlier))
     return section(
         "Zhang and Chen's Theorem 3",

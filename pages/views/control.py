@@ -31,7 +31,9 @@ def _grid(page: Page, name: str, count: int, *also: float | None) -> tuple[Array
     ends += [0.9 * mark for mark in also if mark and parameter.low / 5 < mark < parameter.low]
     log = parameter.log and min(ends) > 0
     unit = page.unit_of(name)
-    title = f"{plot_text(parameter.label)} {plot_symbol(name)}" + f" ({plot_text(unit)})" * bool(unit)
+    title = f"{plot_text(parameter.label)} {plot_symbol(name)}" + f" ({plot_text(unit)})" * bool(
+        unit
+    )
     grid = (np.geomspace if log else np.linspace)(min(ends), max(ends), count)
     return grid, axis(title, grid[[0, -1]], log)
 
@@ -49,7 +51,9 @@ def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Co
     if stops is not None:
         traces.append(points([stops], [0.0], "threshold", GREEN, "square"))
     if halves is not None:
-        traces.append(points([halves], [(analysis.c_star or 0) / 2], "half the speed", BLUE, "diamond"))
+        traces.append(
+            points([halves], [(analysis.c_star or 0) / 2], "half the speed", BLUE, "diamond")
+        )
     axes = [axis("c*", rangemode="tozero")]
     if found and analysis.r0 is not None:
         traces += [
@@ -95,10 +99,13 @@ def _map(page: Page, across: str, up: str, quantity: str) -> Content:
     excess = np.where(np.isnan(result.r0), result.growth_rate, result.r0 - 1)
     if (excess < 0).any() and (excess > 0).any():
         contour = heatmap(x, y, excess, "R0 = 1") | {
-            "type": "contour", "showscale": False, "showlegend": True, "hoverinfo": "skip",
+            "type": "contour",
+            "showscale": False,
+            "showlegend": True,
+            "hoverinfo": "skip",
             "contours": {"coloring": "none", "start": 0, "end": 0, "size": 1},
             "line": {"color": "#e8a0c8", "width": 3},
-        }  # fmt: skip
+        }
         traces.append(contour)
     now = points([page.scenario[across]], [page.scenario[up]], "now", VERMILLION, showlegend=True)
     now["marker"]["line"] = {"color": "white", "width": 2}
@@ -116,9 +123,12 @@ def _elasticities(page: Page) -> Content:
     if not traces:
         return reason("There is neither an R0 nor a c* here, so there is nothing to rank.")
     return plot(
-        "Elasticities", traces, axis("% change for a 1% rise", zeroline=True),
-        axis("", autorange="reversed", dtick=1), height=max(380, 110 + 22 * len(labels)),
-    )  # fmt: skip
+        "Elasticities",
+        traces,
+        axis("% change for a 1% rise", zeroline=True),
+        axis("", autorange="reversed", dtick=1),
+        height=max(380, 110 + 22 * len(labels)),
+    )
 
 
 def chosen_parameter(page: Page) -> str:
@@ -132,7 +142,9 @@ def _usual_parameter(page: Page) -> str:
 
 
 def render(page: Page) -> Shown:
-    titles = {n: parameter_title(page.model.parameters[n]) for n in active_parameters(page.scenario)}
+    titles = {
+        n: parameter_title(page.model.parameters[n]) for n in active_parameters(page.scenario)
+    }
     across = chosen_parameter(page)
     second = next((name for name in titles if name != across), across)
     up, quantity = page.choice("y-parameter", titles, second), page.choice("map-shows", _QUANTITIES)

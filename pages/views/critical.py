@@ -40,21 +40,26 @@ def render(page: Page) -> Shown:
     picture = plot("Waves falling to c*", traces, z_axis(page), axis(plot_symbol(lead)))
     gaps = line(limit.ratios - 1, limit.distances, "distance", BLUE, mode="lines+markers")
     distances = plot(
-        "Distance from the critical wave", [gaps],
-        axis("c/c* − 1", log=True), axis(f"Largest gap in {plot_symbol(lead)}", log=True),
-    )  # fmt: skip
+        "Distance from the critical wave",
+        [gaps],
+        axis("c/c* − 1", log=True),
+        axis(f"Largest gap in {plot_symbol(lead)}", log=True),
+    )
     details = [
         *paper_sections(page, "critical", wave),
         section("Distance from the critical wave", distances),
         section(
             "The edge is |z|·exp(λ*z)",
             _edge(page, limit),
-            html.P("A faster wave's edge is a plain exponential, and would be level.", className="hint"),
+            html.P(
+                "A faster wave's edge is a plain exponential, and would be level.", className="hint"
+            ),
         ),
     ]
     sentence = [
-        "As c falls to c*, the waves close in on the ", term("critical wave"),
+        "As c falls to c*, the waves close in on the ",
+        term("critical wave"),
         f": at {limit.ratios[-1]:g} c* the gap is {number(limit.distances[-1], 2)}. "
         "This is numerical evidence, not a proof.",
-    ]  # fmt: skip
+    ]
     return Shown(sentence, picture, details, behind=wave.behind if wave.wake_settled else None)

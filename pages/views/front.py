@@ -64,7 +64,9 @@ def _bare(page: Page, run: Run) -> Animation:
     known = np.isfinite(run.position)
     camera = np.interp(run.t, run.t[known], run.position[known]) if known.any() else 0 * run.t
     speed = run_options(page).get("speed")
-    rate = page.analysis.decay_rates(speed)[0] if speed else outbreak_scales(page.analysis).steepness
+    rate = (
+        page.analysis.decay_rates(speed)[0] if speed else outbreak_scales(page.analysis).steepness
+    )
     return Animation(page, run.x, run.t, run.values, camera - 6 / rate, 36 / rate)
 
 
@@ -94,8 +96,15 @@ def _with_bounds(page: Page, animation: Animation, run: Run) -> tuple[Animation,
             with suppress(NoWaveError, SolverError):
                 envelope = outbreak_envelope(page.analysis, run)
                 overlays = curves(envelope, "upper", *page.analysis.spreading())
-                said = ["A local outbreak under its ", term("upper solution", "upper envelope"), ". "]
-                return replace(animation, overlays=overlays), [*said, "Click the plot to add another."]
+                said = [
+                    "A local outbreak under its ",
+                    term("upper solution", "upper envelope"),
+                    ". ",
+                ]
+                return replace(animation, overlays=overlays), [
+                    *said,
+                    "Click the plot to add another.",
+                ]
         return animation, [run.note]
     opening = f"A front of speed {number(page.ratio)} c* = {number(speed)}"
     try:
@@ -104,8 +113,13 @@ def _with_bounds(page: Page, animation: Animation, run: Run) -> tuple[Animation,
         return animation, [f"{opening}. {error}"]
     overlays = curves(pair.uppers, "upper", speed, pair.rate)
     overlays += curves(pair.lowers, "lower", speed, pair.rate)
-    said = [f"{opening}, between its ", term("upper solution", "upper"), " and ",
-            term("lower solution", "lower"), " solutions."]  # fmt: skip
+    said = [
+        f"{opening}, between its ",
+        term("upper solution", "upper"),
+        " and ",
+        term("lower solution", "lower"),
+        " solutions.",
+    ]
     return replace(animation, overlays=overlays), said
 
 
@@ -121,34 +135,49 @@ def _space_time(page: Page, run: Run) -> Content:
     shades = np.rint(values / top * 255).astype(np.uint8)
     picture = heatmap(run.x[kept], run.t, [], symbol_text(lead))
     picture |= {
-        "z": {"dtype": "u1", "bdata": b64encode(shades.tobytes()).decode(),
-              "shape": ",".join(map(str, shades.shape))},
-        "zmin": 0, "zmax": 255, "hoverinfo": "skip", "zsmooth": "fast",
-    }  # fmt: skip
+        "z": {
+            "dtype": "u1",
+            "bdata": b64encode(shades.tobytes()).decode(),
+            "shape": ",".join(map(str, shades.shape)),
+        },
+        "zmin": 0,
+        "zmax": 255,
+        "hoverinfo": "skip",
+        "zsmooth": "fast",
+    }
     picture["colorbar"] |= {"tickvals": [0, 255], "ticktext": ["0", number(top, 3)]}
     traces, c_star = [picture], page.analysis.c_star
     if c_star and run.speed:
         middle = len(run.t) // 2
         ends = run.position[middle] + c_star * (run.t[[0, -1]] - run.t[middle])
-        traces.append(line(ends, run.t[[0, -1]], "moving at c*", "#e8a0c8", "dash", showlegend=True))
+        traces.append(
+            line(ends, run.t[[0, -1]], "moving at c*", "#e8a0c8", "dash", showlegend=True)
+        )
     return plot(
-        "Space-time diagram", traces,
+        "Space-time diagram",
+        traces,
         axis(plot_text(page.titled("Place x", "length")), run.x[[0, -1]]),
-        axis(plot_text(page.titled("Time t", "time")), run.t[[0, -1]]), csv="csv",
-    )  # fmt: skip
+        axis(plot_text(page.titled("Time t", "time")), run.t[[0, -1]]),
+        csv="csv",
+    )
 
 
 def _speed_in_time(page: Page, run: Run) -> Content:
     if run.speed is None:
         return reason(run.note)
     speeds, ends, c_star = np.gradient(run.position, run.t), run.t[[0, -1]], page.analysis.c_star
-    traces = [line(run.t, speeds, "front", VERMILLION), line(ends, [run.speed] * 2, "fit", BLUE, "dot")]
+    traces = [
+        line(run.t, speeds, "front", VERMILLION),
+        line(ends, [run.speed] * 2, "fit", BLUE, "dot"),
+    ]
     traces += [line(ends, [c_star] * 2, "c*", INK, "dash")] if c_star else []
     top = max(run.speed, c_star or 0)
     return plot(
-        "Speed against time", traces,
-        axis(plot_text(page.titled("Time t", "time"))), axis("Speed", (0.5 * min(run.speed, c_star or top), 1.25 * top)),
-    )  # fmt: skip
+        "Speed against time",
+        traces,
+        axis(plot_text(page.titled("Time t", "time"))),
+        axis("Speed", (0.5 * min(run.speed, c_star or top), 1.25 * top)),
+    )
 
 
 def check_default_run(scenario: Scenario, **options: Any) -> list[Change]:
@@ -177,7 +206,9 @@ def render(page: Page) -> Shown:
         section(
             "How far to trust this run",
             html.P(run.note + straight * (run.speed is not None)),
-            html.P(f"{len(run.x)} grid points, stepped by the {run.method} method.", className="hint"),
+            html.P(
+                f"{len(run.x)} grid points, stepped by the {run.method} method.", className="hint"
+            ),
             accuracy_check(page, lambda: page.solve(check_default_run, **options)),
             wide=mode == "wave",
         ),
@@ -185,6 +216,8 @@ def render(page: Page) -> Shown:
     if mode == "outbreak":
         box = text_box("outbreaks-at", "Further outbreaks at x")
         clear = setter("Remove them", {"outbreaks-at": None})
-        details.append(section("More outbreaks", field("outbreaks-at", [places, box]), html.Div(clear)))
+        details.append(
+            section("More outbreaks", field("outbreaks-at", [places, box]), html.Div(clear))
+        )
     player = animation.player("The front")
     return Shown(sentence, player, details, tools, run, pinned and pinned[0])

@@ -101,9 +101,15 @@ def _residuals(page: Page, pair: Pair) -> Content:
         kept = np.flatnonzero(verdict.z >= min(first, verdict.worst_z or first))
         kept = kept[:: 1 if len(pair.verdicts) <= 8 else 3]
         traces.append(
-            line(verdict.z[kept], verdict.relative[kept], f"{verdict.side} {name}", colour[name],
-                 "dot" if panel else "dash", panel)
-        )  # fmt: skip
+            line(
+                verdict.z[kept],
+                verdict.relative[kept],
+                f"{verdict.side} {name}",
+                colour[name],
+                "dot" if panel else "dash",
+                panel,
+            )
+        )
         if verdict.worst_z is not None:
             height = np.interp(verdict.worst_z, verdict.z, verdict.relative)
             traces.append(points([verdict.worst_z], [height], f"{name} fails", INK, "x", panel))
@@ -138,5 +144,7 @@ def sections(page: Page, pair: Pair) -> list[Content]:
             html.P(basis, className="hint"),
         ),
         section("Take over the constants", _constants(page, pair)),
-        section("Residuals, relative to the local size of the terms", _residuals(page, pair), wide=True),
+        section(
+            "Residuals, relative to the local size of the terms", _residuals(page, pair), wide=True
+        ),
     ]

@@ -12,7 +12,11 @@ from .view import Shown
 def render(page: Page) -> Shown:
     analysis, model = page.analysis, page.model
     rows = [
-        (compartment_label(model, name), number(level, 6), number((analysis.endemic or {}).get(name), 6))
+        (
+            compartment_label(model, name),
+            number(level, 6),
+            number((analysis.endemic or {}).get(name), 6),
+        )
         for name, level in analysis.disease_free.items()
     ]
     standing = (

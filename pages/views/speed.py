@@ -51,10 +51,15 @@ def _characteristic(page: Page) -> Content:
     with np.errstate(all="ignore"):
         chosen = linear.characteristic(rates, page.speed)
         critical = linear.characteristic(rates, page.analysis.spreading()[0])
-    traces = [line(rates, chosen, "chosen c", BLUE), line(rates, critical, "c*", VERMILLION, "dash")]
+    traces = [
+        line(rates, chosen, "chosen c", BLUE),
+        line(rates, critical, "c*", VERMILLION, "dash"),
+    ]
     traces += [points(roots, [0] * len(roots), "roots", INK, "diamond")] if roots else []
     span = (1.2 * min(chosen.min(), -0.2 * chosen[0]), 1.3 * chosen[0])
-    return plot("The characteristic function", traces, axis("λ"), axis("Δ(λ, c)", span, zeroline=True))
+    return plot(
+        "The characteristic function", traces, axis("λ"), axis("Δ(λ, c)", span, zeroline=True)
+    )
 
 
 def _reproduction(page: Page) -> list[Content]:
@@ -70,14 +75,19 @@ def _reproduction(page: Page) -> list[Content]:
     middle = f"{formulas.r0} = " if formulas.r0 else ""
     parts = [formula(rf"R_0 = \rho(F V^{{-1}}) = {middle}{number_latex(r0)}", "R0")]
     if not formulas.r0:
-        parts.append(html.P("No short formula was found, so R0 is a number alone.", className="hint"))
+        parts.append(
+            html.P("No short formula was found, so R0 is a number alone.", className="hint")
+        )
     if formulas.new_infections and formulas.transitions:
         parts.append(formula(rf"F = {formulas.new_infections}, \qquad V = {formulas.transitions}"))
     rows = [
-        (model.file.routes.get(name, f"from {compartment_label(model, name)}"),
-         number(share * r0), f"{share:.1%}")
+        (
+            model.file.routes.get(name, f"from {compartment_label(model, name)}"),
+            number(share * r0),
+            f"{share:.1%}",
+        )
         for name, share in route_shares(page.scenario).items()
-    ]  # fmt: skip
+    ]
     return [*parts, table(("Route", "Part of R0", "Share"), rows), *new_infections(model)]
 
 
@@ -85,7 +95,9 @@ def _dispersals(page: Page) -> Content:
     page.analysis.spreading()
     speeds = page.solve(speeds_by_dispersal)
     trace = bars([DISPERSALS[name].label for name in speeds], list(speeds.values()), "c*", BLUE)
-    trace["marker"]["color"] = [VERMILLION if n == page.scenario.dispersal else BLUE for n in speeds]
+    trace["marker"]["color"] = [
+        VERMILLION if n == page.scenario.dispersal else BLUE for n in speeds
+    ]
     trace["text"] = [number(speed) for speed in speeds.values()]
     return plot("c* by dispersal", [trace], axis("c*"), axis("", autorange="reversed"))
 
@@ -113,5 +125,9 @@ def render(page: Page) -> Shown:
         2: f"The chosen speed fits λ1 = {number(min(roots, default=0))} and "
         f"λ2 = {number(max(roots, default=0))}.",
     }
-    sentence = ["An edge of steepness ", term("λ"), " moves at c(λ), and c* is the least of these. "]
+    sentence = [
+        "An edge of steepness ",
+        term("λ"),
+        " moves at c(λ), and c* is the least of these. ",
+    ]
     return Shown([*sentence, fits[len(roots)]], picture, details)

@@ -66,7 +66,13 @@ def _distances(page: Page, trial: Trial) -> Content:
 
 def _rates(trial: Trial) -> list[Content]:
     def fitted(rate: float | None, norm: object) -> str:
-        return "infinite norm" if norm is None else "no steady rate" if rate is None else number(rate, 3)
+        return (
+            "infinite norm"
+            if norm is None
+            else "no steady rate"
+            if rate is None
+            else number(rate, 3)
+        )
 
     behind = trial.predicted_behind
     rows = [
@@ -74,7 +80,10 @@ def _rates(trial: Trial) -> list[Content]:
         ("Measured, weighted L²", fitted(trial.weighted_l2_rate, trial.weighted_l2)),
         ("Measured, weighted H¹", fitted(trial.weighted_h1_rate, trial.weighted_h1)),
         ("Predicted ahead of the front, at this σ0", number(trial.predicted_ahead)),
-        ("Predicted behind the front", "0: the wake is neutral" if behind is None else number(behind)),
+        (
+            "Predicted behind the front",
+            "0: the wake is neutral" if behind is None else number(behind),
+        ),
     ]
     first, last = trial.fit_window
     method = (
@@ -86,7 +95,11 @@ def _rates(trial: Trial) -> list[Content]:
 
 
 def _settings(page: Page, trial: Trial) -> list[Content]:
-    page.shown |= {"bump-size": trial.size, "bump-place": trial.place, "weight-sigma0": trial.sigma0}
+    page.shown |= {
+        "bump-size": trial.size,
+        "bump-place": trial.place,
+        "weight-sigma0": trial.sigma0,
+    }
     low, best, high = weight_window(page.analysis, trial.wave.speed)
     length, tail = 1 / trial.wave.rate, trial.perturbation == "tail"
     size = "the tail is multiplied by 1 + size" if tail else "as a share of the wave's peak"
@@ -95,8 +108,12 @@ def _settings(page: Page, trial: Trial) -> list[Content]:
     return [
         slider("bump-size", None, "Size", (1e-3, 5), log=True, note=size),
         slider("bump-place", None, "Place", (-8 * length, 12 * length), note="ahead of the front"),
-        slider("weight-sigma0", symbol("sigma0"), "Rate of the weight", (0.7 * low, top), note=window),
-        html.P(["σ0 sets the two ", term("weighted norm", "weighted norms"), "."], className="hint"),
+        slider(
+            "weight-sigma0", symbol("sigma0"), "Rate of the weight", (0.7 * low, top), note=window
+        ),
+        html.P(
+            ["σ0 sets the two ", term("weighted norm", "weighted norms"), "."], className="hint"
+        ),
     ]
 
 
@@ -104,10 +121,13 @@ def render(page: Page) -> Shown:
     options = trial_options(page)
     # Each kind has its own natural size and place.
     buttons = [
-        setter(title, {"bump-kind": None if kind == "ahead" else kind, "bump-size": None,
-                       "bump-place": None}, kind == options["perturbation"])
+        setter(
+            title,
+            {"bump-kind": None if kind == "ahead" else kind, "bump-size": None, "bump-place": None},
+            kind == options["perturbation"],
+        )
         for kind, title in _TITLES.items()
-    ]  # fmt: skip
+    ]
     trial = page.solve(perturb_wave, **options)
     details = [
         section("Distance from the wave", _distances(page, trial)),

@@ -41,12 +41,29 @@ def _bands(page: Page, pair: Pair, z: Array, shown: list[Panel]) -> list[Trace]:
         floor = LOG_DEPTH * shown[index].top / 100 if page.shown["y-axis"] == "log" else 0.0
         style = {"panel": index, "showlegend": False}
         traces += [
-            line(lower.z, np.maximum(lower.values, floor), f"lower {name}", colour[name], "dot", **style),
-            line(upper.z, upper.values, f"upper {name}", colour[name], "dash", fill="tonexty",
-                 fillcolor=colour[name] + "14", **style),
-        ]  # fmt: skip
+            line(
+                lower.z,
+                np.maximum(lower.values, floor),
+                f"lower {name}",
+                colour[name],
+                "dot",
+                **style,
+            ),
+            line(
+                upper.z,
+                upper.values,
+                f"upper {name}",
+                colour[name],
+                "dash",
+                fill="tonexty",
+                fillcolor=colour[name] + "14",
+                **style,
+            ),
+        ]
     keys = (("upper solution", "dash"), ("lower solution", "dot"))
-    return traces + [line([None], [None], name, FAINT, dash, legendrank=2000) for name, dash in keys]
+    return traces + [
+        line([None], [None], name, FAINT, dash, legendrank=2000) for name, dash in keys
+    ]
 
 
 def _profile(page: Page, wave: Wave, pair: Pair | None, log: bool) -> Content:
@@ -55,7 +72,9 @@ def _profile(page: Page, wave: Wave, pair: Pair | None, log: bool) -> Content:
     values = wave.at(z)
     traces = _bands(page, pair, z, shown) if pair else []
     traces += [
-        line(z, values[wave.names.index(name)], compartment_label(model, name), colour[name], panel=i)
+        line(
+            z, values[wave.names.index(name)], compartment_label(model, name), colour[name], panel=i
+        )
         for i, panel in enumerate(shown)
         for name in panel.names
     ]
@@ -72,8 +91,9 @@ def _phase_portrait(page: Page, wave: Wave) -> Content:
     across = wave[other] if other else np.gradient(wave[lead], wave.z)
     traces = [line(across[kept], wave[lead][kept], "wave", VERMILLION)]
     for title, state, shade in (
-        ("disease-free", analysis.disease_free, GREEN), ("endemic", analysis.endemic, INK),
-    ):  # fmt: skip
+        ("disease-free", analysis.disease_free, GREEN),
+        ("endemic", analysis.endemic, INK),
+    ):
         if state and (other is None or other in state):
             traces.append(points([state[other] if other else 0.0], [state[lead]], title, shade))
     title = plot_symbol(other) if other else f"d{plot_symbol(lead)}/dz"
@@ -92,11 +112,20 @@ def render(page: Page) -> Shown:
     pair = None
     try:
         pair = inequalities.chosen_pair(page)
-        sentence, details = [*opening, inequalities.summary(pair)], inequalities.sections(page, pair)
+        sentence, details = (
+            [*opening, inequalities.summary(pair)],
+            inequalities.sections(page, pair),
+        )
     except SolverError as error:
         sentence = [*opening, "It has no pair of bounds: see below."]
-        details = [section("Upper and lower solutions", reason(error), *inequalities.release(page), wide=True)]
-    cut = " Its wake had not come to rest where the computed profile ends." * (not wave.wake_settled)
+        details = [
+            section(
+                "Upper and lower solutions", reason(error), *inequalities.release(page), wide=True
+            )
+        ]
+    cut = " Its wake had not come to rest where the computed profile ends." * (
+        not wave.wake_settled
+    )
     trust = section(
         "How far to trust this wave",
         html.P(
@@ -108,4 +137,6 @@ def render(page: Page) -> Shown:
     )
     details += [section("Phase portrait", _phase_portrait(page, wave)), trust]
     picture = _profile(page, wave, pair, scale == "log")
-    return Shown(sentence, picture, details, tools, behind=wave.behind if wave.wake_settled else None)
+    return Shown(
+        sentence, picture, details, tools, behind=wave.behind if wave.wake_settled else None
+    )

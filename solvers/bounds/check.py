@@ -85,14 +85,18 @@ def check_pair(
         for slot in 2 * [partner for partner in partners if partner != row]:
             trial = state.copy()
             trial[slot] = np.where(state[slot] == other[slot], rows[side][slot], other[slot])
-            state = np.where(sign * (reactions(trial)[row] - reactions(state)[row]) > 0, trial, state)
+            state = np.where(
+                sign * (reactions(trial)[row] - reactions(state)[row]) > 0, trial, state
+            )
         mobility = scenario.dispersal_rates[row]
         spread = mobility * bound.dispersed(z, operator) if mobility else 0 * z
         carried = speed * bound.slope(z)
         residual = spread - carried + reactions(state)[row]
-        # Terms that cancel at the disease-free state, like Λ − μS, would hide a failure in the tail.
+        # Terms that cancel without infection, like Λ − μS, would hide a failure in the tail.
         rounding = reactions.sizes(state)[row] + mobility * bound(z) * operator.has_kernel
-        size = np.abs(spread) + np.abs(carried) + reactions.sizes(state, rest)[row] + 1e-5 * rounding
+        size = (
+            np.abs(spread) + np.abs(carried) + reactions.sizes(state, rest)[row] + 1e-5 * rounding
+        )
         if analysis.tail_floor:
             size = size + 1e-5 * speed * rate * analysis.sizes[row]
         relative = residual / (size + 1e-280)
@@ -104,7 +108,9 @@ def check_pair(
                 name, side, z, residual, relative, False, float(z[worst]), float(residual[worst])
             )
         diffuses = bool(mobility) and isinstance(operator, Diffusion)
-        remark, place = _other_fault(bound, sign, z, rows["upper"][row], rows["lower"][row], diffuses)
+        remark, place = _other_fault(
+            bound, sign, z, rows["upper"][row], rows["lower"][row], diffuses
+        )
         return Verdict(name, side, z, residual, relative, not remark, place, None, remark)
 
     with np.errstate(all="ignore"):

@@ -1,7 +1,7 @@
 """The conditions on ε1, ε2, M1 and M2 that make the pair's inequalities hold for every z.
 
-    0 < ε2 ≤ ε1 ≤ λ1,   λ1 + ε2 < λ2,   room_X = (c·ε1 − d_X·ℓ(ε1))·X0 + restoring_X > 0
-    M1 ≥ max(1, loss_X/room_X),   M2 ≥ max(η_Y/q_Y, (M1·gain_Y + Q_Y)/(−Δ(λ1 + ε2, c)·q_Y))
+0 < ε2 ≤ ε1 ≤ λ1,   λ1 + ε2 < λ2,   room_X = (c·ε1 − d_X·ℓ(ε1))·X0 + restoring_X > 0
+M1 ≥ max(1, loss_X/room_X),   M2 ≥ max(η_Y/q_Y, (M1·gain_Y + Q_Y)/(−Δ(λ1 + ε2, c)·q_Y))
 """
 
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
 """`build_bounds`: an upper and a lower solution that trap the wave of a speed c > c*.
 
-    upper X = X0               lower X = X0·max(0, 1 − M1·e^{ε1 z})
-    upper Y = η_Y·e^{λ1 z}     lower Y = max(0, e^{λ1 z}·(η_Y − M2·q_Y·e^{ε2 z}))
+upper X = X0               lower X = X0·max(0, 1 − M1·e^{ε1 z})
+upper Y = η_Y·e^{λ1 z}     lower Y = max(0, e^{λ1 z}·(η_Y − M2·q_Y·e^{ε2 z}))
 """
 
 from collections.abc import Mapping

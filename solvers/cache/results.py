@@ -90,8 +90,12 @@ class Results:
         finally:
             log.info(
                 "solve model=%s solver=%s seconds=%.3f cache=%s outcome=%s",
-                scenario.model.name, solver.__name__, time.monotonic() - started, source, outcome,
-            )  # fmt: skip
+                scenario.model.name,
+                solver.__name__,
+                time.monotonic() - started,
+                source,
+                outcome,
+            )
         if "failure" in entry:
             raise _LASTING[entry["failure"]](entry["message"])
         return entry["result"]

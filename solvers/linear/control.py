@@ -68,7 +68,9 @@ def sweep(scenario: Scenario, /, **arrays: ArrayLike) -> Sweep:
 
 def _varied(scenario: Scenario, arrays: Mapping[str, ArrayLike]) -> dict[str, Any]:
     try:
-        changes = {scenario.model.parameter(n).name: np.asarray(a, float) for n, a in arrays.items()}
+        changes = {
+            scenario.model.parameter(n).name: np.asarray(a, float) for n, a in arrays.items()
+        }
         np.broadcast_shapes(*(array.shape for array in changes.values()))
     except (TypeError, ValueError):
         raise ModelError("A sweep needs arrays of numbers that broadcast together.") from None
@@ -82,7 +84,9 @@ def active_parameters(scenario: Scenario) -> list[str]:
 
 def delay_parameters(model: Model) -> list[str]:
     delays = (slot.delay for slot in model.slots if slot.delay)
-    return list(dict.fromkeys(n.name for delay in delays for n in walk(delay) if isinstance(n, Name)))
+    return list(
+        dict.fromkeys(n.name for delay in delays for n in walk(delay) if isinstance(n, Name))
+    )
 
 
 @dataclass(frozen=True)
@@ -141,7 +145,9 @@ def _nearest_root(
         return None
     nearest = crossings[np.abs(crossings + 0.5 - np.searchsorted(grid, current)).argmin()]
     low, high = grid[nearest : nearest + 2]
-    return float(brentq(lambda v: float(function(np.array(v))), low, high, xtol=1e-300, rtol=tolerance))
+    return float(
+        brentq(lambda v: float(function(np.array(v))), low, high, xtol=1e-300, rtol=tolerance)
+    )
 
 
 def thresholds(scenario: Scenario, name: str) -> Thresholds:

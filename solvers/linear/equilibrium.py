@@ -55,10 +55,18 @@ def _solve_from(scenario: Scenario, start: Array) -> Array | None:
         return np.nan_to_num(np.concatenate([balance, drift]), nan=1e3)
 
     # The offset keeps the unknowns away from 0, where MINPACK's relative steps vanish.
-    found = leastsq(
-        lambda shifted: residual(shifted - 50), np.log(state[free]) + 50,
-        xtol=1e-15, ftol=1e-15, factor=0.05, full_output=True, maxfev=60 * (free.sum() + 1),
-    )[0] - 50  # fmt: skip
+    found = (
+        leastsq(
+            lambda shifted: residual(shifted - 50),
+            np.log(state[free]) + 50,
+            xtol=1e-15,
+            ftol=1e-15,
+            factor=0.05,
+            full_output=True,
+            maxfev=60 * (free.sum() + 1),
+        )[0]
+        - 50
+    )
     if np.abs(residual(found)).max() > 1e-11:
         return None
     return np.where(counters, np.nan, state)

@@ -61,7 +61,9 @@ class _Algebra:
 
         self.sympy, self.model = sympy, model
         self.symbols = {
-            name: sympy.Symbol(f"p{index:03}", **{"real" if p.may_be_negative else "positive": True})
+            name: sympy.Symbol(
+                f"p{index:03}", **{"real" if p.may_be_negative else "positive": True}
+            )
             for index, (name, p) in enumerate(model.parameters.items())
         }
         self.states = {name: sympy.Dummy(nonnegative=True) for name in model.compartments}

@@ -34,7 +34,7 @@ def perron_root(matrices: Array) -> Array:
             # This form does not cancel when one rate is far faster than the other.
             below = np.sqrt(gap * gap + coupling) + gap + 1e-300
             return np.maximum(first, second) + coupling / below
-    finite = np.isfinite(matrices).all(axis=(-1, -2))
+    finite = np.asarray(np.isfinite(matrices).all(axis=(-1, -2)))
     roots = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0.0))
     return np.where(finite, roots.real.max(axis=-1), np.nan)
 

@@ -25,9 +25,17 @@ from .tree import ZERO, Name, Node, states_in, walk
 GALLERY = Path(__file__).parent.parent / "gallery"
 #: The gallery's order: the three papers first.
 BUILT_IN = (
-    "cholera", "cholera-vaccination", "delayed-sir", "fisher-kpp", "fox-rabies", "seir",
-    "ross-macdonald", "cholera-saturating", "nicholson", "pushed-front",
-)  # fmt: skip
+    "cholera",
+    "cholera-vaccination",
+    "delayed-sir",
+    "fisher-kpp",
+    "fox-rabies",
+    "seir",
+    "ross-macdonald",
+    "cholera-saturating",
+    "nicholson",
+    "pushed-front",
+)
 _RESERVED = {"t": "time", "dispersal": "the choice of dispersal", "view": "the page's view"}
 
 Value = TypeVar("Value")
@@ -194,10 +202,18 @@ class _Builder:
         parameters = self.parameters(entries)
         terms = {name: split(node, infected) for name, node in equations.items()}
         model = Model(
-            model_name, self.text, file, compartments, infected, MappingProxyType(parameters),
-            typed, equations, terms, self.new_infections(terms, infected, parameters),
+            model_name,
+            self.text,
+            file,
+            compartments,
+            infected,
+            MappingProxyType(parameters),
+            typed,
+            equations,
+            terms,
+            self.new_infections(terms, infected, parameters),
             self.disease_free(compartments),
-        )  # fmt: skip
+        )
         self.check(model)
         return model
 

@@ -1,5 +1,6 @@
 """A parameter: its default, its slider's range, and which values it accepts."""
 
+import math
 import numbers
 import re
 from dataclasses import dataclass
@@ -19,7 +20,9 @@ def read_number(value: object, name: str) -> float:
             return check_size(_number_from_text(value, name), name)
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
             raise ModelError(f"{name} must be a number, not {type(value).__name__}.")
-        return check_size(float(min(max(value, -1e300), 1e300)), name) + 0.0  # type: ignore[type-var]
+        return check_size(float(value), name) + 0.0
+    except OverflowError:
+        return read_number(math.inf, name)
     except ModelError as error:
         raise ModelError(error.cause, key=name) from None
 
@@ -75,9 +78,17 @@ class Parameter:
             raise ModelError(f"The logarithmic slider of {name} needs a min above 0.")
         log = low > 0 and high >= 50 * low if entry.log is None else entry.log
         parameter = cls(
-            name, default, low, high, log, entry.positive, entry.label, entry.unit, entry.group,
+            name,
+            default,
+            low,
+            high,
+            log,
+            entry.positive,
+            entry.label,
+            entry.unit,
+            entry.group,
             follows,
-        )  # fmt: skip
+        )
         parameter.accept(default)
         return parameter
 

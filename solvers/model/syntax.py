@@ -45,10 +45,9 @@ def normalise(text: str) -> str:
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a sentence about an unknown name: ': did you mean gamma?' or '.'."""
     known = list(known)
-    close = (
-        [other for other in known if spelled_out(other).lower() == spelled_out(name).lower()]
-        or difflib.get_close_matches(name[: limits.NAME_LENGTH], known, n=1)
-    )
+    close = [
+        other for other in known if spelled_out(other).lower() == spelled_out(name).lower()
+    ] or difflib.get_close_matches(name[: limits.NAME_LENGTH], known, n=1)
     return f": did you mean {close[0]}?" if close else "."
 
 

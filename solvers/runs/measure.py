@@ -1,5 +1,7 @@
 """Turns frames into a Run: what happened, how fast, and how sure that is."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Array
@@ -24,7 +26,8 @@ _WITHOUT_FRONT: dict[Outcome, str] = {
 
 def infection_signal(analysis: Analysis, values: Array) -> Array:
     """All infected classes on one scale, so that whichever runs ahead marks the front."""
-    return sum(values[row] / analysis.sizes[row] for row in analysis.scenario.model.infected_rows)
+    weights = analysis.scenario.model.is_infected / analysis.sizes
+    return np.tensordot(weights, values, axes=1)
 
 
 def _fit(analysis: Analysis, t: Array, place: Array, exact_edge: bool) -> tuple[Fit, Fit]:
@@ -44,7 +47,9 @@ def _fit(analysis: Analysis, t: Array, place: Array, exact_edge: bool) -> tuple[
     return Fit(pulled.speed, max(pulled.error, (pulled.speed - analysis.c_star) / 2)), line
 
 
-def _outcome(analysis: Analysis, peaks: Array, late: Array, fit: Fit | None, step: float) -> Outcome:
+def _outcome(
+    analysis: Analysis, peaks: Array, late: Array, fit: Fit | None, step: float
+) -> Outcome:
     fading = peaks[-1] < 0.5 * peaks[len(peaks) // 2] or peaks[-1] == 0
     if analysis.c_star is None and (analysis.sublinear or fading):
         return "dies out"
@@ -79,12 +84,10 @@ def measure(
         fit, line = _fit(analysis, t, np.nan_to_num(place), exact_edge)
         fit = line if from_wave else fit
     outcome = _outcome(analysis, peaks, place[late], fit, (x[1] - x[0]) / t[-1])
-    names = analysis.scenario.model.compartments
+    run = Run(analysis.scenario.model.compartments, x, t, values, method.name, outcome, "", place)
     if outcome != "front" or fit is None or line is None:
-        return Run(
-            names, x, t, values, outcome, place if outcome == "unclear" else place * np.nan,
-            None, None, None, False, False, _WITHOUT_FRONT[outcome], method.name,
-        )  # fmt: skip
+        place = place if outcome == "unclear" else place * np.nan
+        return replace(run, note=_WITHOUT_FRONT[outcome], position=place)
     stepping_error = max(method.speed_error, _DELAY_ERROR * analysis.scenario.delays.any())
     error = fit.error + stepping_error * fit.speed + grid_error
     linear = analysis.c_star or 0.0
@@ -99,7 +102,12 @@ def measure(
         note += " It is pushed: the bulk drives it faster than the linear theory allows."
     if not settled:
         note += " The run is too short to know this speed to 0.5%."
-    return Run(
-        names, x, t, values, outcome, place, fit.speed, error, line.speed, bool(settled),
-        bool(pushed), note, method.name,
-    )  # fmt: skip
+    return replace(
+        run,
+        note=note,
+        speed=fit.speed,
+        speed_error=error,
+        line_speed=line.speed,
+        settled=bool(settled),
+        pushed=bool(pushed),
+    )

@@ -61,9 +61,15 @@ class Outbreak:
 
     def _plan(self, layout: _Layout, spacing: float) -> Plan:
         return plan_march(
-            self.analysis, spacing, self.scales.steepness, self.scales.pace,
-            layout.length / spacing + 8, layout.duration, self.frames, layout.refine,
-        )  # fmt: skip
+            self.analysis,
+            spacing,
+            self.scales.steepness,
+            self.scales.pace,
+            layout.length / spacing + 8,
+            layout.duration,
+            self.frames,
+            layout.refine,
+        )
 
     def _affordable(self, layout: _Layout) -> bool:
         """A run that only sharpens an answer may take a share of the work limit."""
@@ -131,10 +137,9 @@ class Outbreak:
             run = self._once(replace(layout, length=length))
             if run.outcome != "dies out" and self._reaches_the_end(run):
                 note = "The front reached the end of the domain, so its speed was not measured."
-                return replace(
-                    run, outcome="unclear", speed=None, speed_error=None, line_speed=None,
-                    settled=False, pushed=False, note=note,
-                )  # fmt: skip
+                return Run(
+                    run.names, run.x, run.t, run.values, run.method, "unclear", note, run.position
+                )
             return run
         run, layout = self._with_room(layout)
         while duration is None and _needs_longer(run):

@@ -16,21 +16,21 @@ class Run:
     x: Array
     t: Array
     values: Array
+    method: str
     outcome: Outcome
+    #: What happened, and how far to trust the speed.
+    note: str
     #: The front's place in each frame; NaN where there is no front.
     position: Array
     #: The fitted long-run speed with its error bar, or None without a front.
-    speed: float | None
-    speed_error: float | None
+    speed: float | None = None
+    speed_error: float | None = None
     #: The slope of a straight line through the later places. A pulled front reads low here.
-    line_speed: float | None
+    line_speed: float | None = None
     #: Whether the speed is known to 0.5%.
-    settled: bool
+    settled: bool = False
     #: Whether the front was measured to outrun the linear speed under its own power.
-    pushed: bool
-    #: What happened, and how far to trust the speed.
-    note: str
-    method: str
+    pushed: bool = False
 
     def __getitem__(self, name: str) -> Array:
         return self.values[row_of(self.names, name)]

@@ -77,7 +77,9 @@ def outbreak_scales(analysis: Analysis) -> Scales:
             seed = large if rate > 2 * analysis.pace else seed
     if analysis.c_star and analysis.lambda_star:
         boost = math.sqrt(rate / analysis.pace)
-        steepness = min(boost * analysis.lambda_star, (analysis.lambda_star + operator.steepest) / 2)
+        steepness = min(
+            boost * analysis.lambda_star, (analysis.lambda_star + operator.steepest) / 2
+        )
         diffusivity = analysis.edge_motion(analysis.lambda_star)[1]
         if analysis.caveat:  # At a kink the curvature means nothing.
             diffusivity = 2 * analysis.c_star / analysis.lambda_star

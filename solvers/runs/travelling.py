@@ -29,8 +29,15 @@ class Track:
     held: slice
 
     @classmethod
-    def lay(cls, analysis: Analysis, wave: Wave, duration: float, spacing: float,
-            behind: float, ahead: float) -> "Track":  # fmt: skip
+    def lay(
+        cls,
+        analysis: Analysis,
+        wave: Wave,
+        duration: float,
+        spacing: float,
+        behind: float,
+        ahead: float,
+    ) -> "Track":
         scenario, operator = analysis.scenario, analysis.scenario.operator
         # The mirror at the near end bends the wake, and dispersal carries that this far.
         bend = 4 * math.sqrt(scenario.dispersal_rates.max() * operator.spread * duration)

@@ -67,7 +67,9 @@ class LinearlyImplicit:
         system, half = self.system, len(self._stencil) // 2
         matrix = BandedSystem(system.count, system.points, half, half)
         at, rows = np.arange(system.points), np.arange(system.count)[:, None, None]
-        local = np.eye(system.count)[..., None] / (_GAMMA * step) - self._jacobian(time, state, step)
+        local = np.eye(system.count)[..., None] / (_GAMMA * step) - self._jacobian(
+            time, state, step
+        )
         matrix.add(rows, at, rows[:, 0], at, local)
         sources = mirrored(at + np.arange(-half, half + 1)[:, None], system.points)
         rates = system.scenario.dispersal_rates[:, None, None]
@@ -83,7 +85,9 @@ class LinearlyImplicit:
         stages = np.zeros((4, state.size))
         for index in range(4):
             stage = state + (_ADVANCE[index] @ stages).reshape(state.shape)
-            reaction = self.system.react(time + _TIMES[index] * step, stage, step) if index else first
+            reaction = (
+                self.system.react(time + _TIMES[index] * step, stage, step) if index else first
+            )
             carried = (_CARRY[index] @ stages).reshape(state.shape) / step
             stages[index] = matrix.solve(reaction + self._disperse(stage) + carried).ravel()
         new = state + (_RESULT @ stages).reshape(state.shape)

@@ -60,7 +60,9 @@ def _delay_limit(analysis: Analysis, pace: float) -> float:
     if not len(delays):
         return np.inf
     inertia = delay_inertia(analysis.linear, analysis.pace) * delays / delays.max()
-    return float(delays[(inertia > 0.1 / len(delays)) | (delays * pace >= 0.125)].min(initial=np.inf))
+    return float(
+        delays[(inertia > 0.1 / len(delays)) | (delays * pace >= 0.125)].min(initial=np.inf)
+    )
 
 
 def plan_march(
@@ -77,13 +79,20 @@ def plan_march(
     scenario, operator = analysis.scenario, analysis.scenario.operator
     count, mobility = len(scenario.disease_free), scenario.dispersal_rates.max()
     explicit_limit, delay_limit = _explicit_limit(analysis, steepness), _delay_limit(analysis, pace)
-    reach, lookups = operator.reach(steepness) / spacing + 4, 1e-4 * np.count_nonzero(scenario.delays)
+    reach, lookups = (
+        operator.reach(steepness) / spacing + 4,
+        1e-4 * np.count_nonzero(scenario.delays),
+    )
 
     step = min(IntegratingFactor.longest_step / pace, explicit_limit, delay_limit) / refine
     width = 6 * reach + 16 * math.sqrt(mobility * operator.spread * step / 2) / spacing
-    explicit = max(duration / step, frames) * (IntegratingFactor.cost(count * points, width) + lookups)
+    explicit = max(duration / step, frames) * (
+        IntegratingFactor.cost(count * points, width) + lookups
+    )
     step = min(LinearlyImplicit.longest_step / pace, delay_limit) / refine
-    implicit = max(duration / step, frames) * (LinearlyImplicit.cost(count, points, reach) + lookups)
+    implicit = max(duration / step, frames) * (
+        LinearlyImplicit.cost(count, points, reach) + lookups
+    )
     seconds = min(explicit, implicit)
     require(seconds, f"Shorten the run. {GENERAL_ADVICE}")
     if count * points * max(frames, width / 8) > _MOST_VALUES:
@@ -91,7 +100,7 @@ def plan_march(
             f"The run needs {points:.3g} grid points, over the memory limit. Shorten it, or bring "
             "the dispersal rates closer together."
         )
-    return Plan(implicit < explicit, pace, refine, explicit_limit, delay_limit, seconds)
+    return Plan(bool(implicit < explicit), pace, refine, explicit_limit, delay_limit, seconds)
 
 
 class March:

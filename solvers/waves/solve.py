@@ -174,16 +174,24 @@ class _Problem:
         residual, sizes = equation.residual(spline(halved), profile.edge)
         inside = (halved > start) & (halved < end)
         settled = wake_end(self.analysis, to_values(levels, model.is_infected)) is not None
-        pulse_only = settled and self.analysis.endemic_state is not None and (
-            levels[model.lead_row, -1] < levels[model.lead_row].max() - 15
-        )  # fmt: skip
+        pulse_only = (
+            settled
+            and self.analysis.endemic_state is not None
+            and (levels[model.lead_row, -1] < levels[model.lead_row].max() - 15)
+        )
         return Wave(
-            model.compartments, self.speed, z + self.shift(spline, z[0]), levels,
-            model.is_infected, model.lead, self.rate, self.rate_gap,
+            model.compartments,
+            self.speed,
+            z + self.shift(spline, z[0]),
+            levels,
+            model.is_infected,
+            model.lead,
+            self.rate,
+            self.rate_gap,
             residual=float(np.abs(residual / sizes)[:, inside].max()),
             error=max(difference / 4, 1e-8),
             wake_settled=settled and not pulse_only,
-        )  # fmt: skip
+        )
 
 
 def solve_wave(scenario: Scenario, speed: float | None = None, *, refine: float = 1.0) -> Wave:

@@ -194,8 +194,24 @@ def perturb_wave(
     # A weighted norm can fall steeply for a while and then stop where the sup norm has stopped.
     l2_rate, h1_rate = (fit_decay(t, n, end) if rate and n is not None else None for n in norms)
     return Trial(
-        scenario.model.compartments, perturbation, size, place, wave, x, t,
-        np.ascontiguousarray(values), distance, norms[0], norms[1], sigma0, rate, l2_rate, h1_rate,
-        (0.75 * end, end), rate_ahead(analysis, wave.speed, sigma0), behind, shift,
-        _note(rate, shift, behind, distance),
-    )  # fmt: skip
+        names=scenario.model.compartments,
+        perturbation=perturbation,
+        size=size,
+        place=place,
+        wave=wave,
+        x=x,
+        t=t,
+        values=np.ascontiguousarray(values),
+        distance=distance,
+        weighted_l2=norms[0],
+        weighted_h1=norms[1],
+        sigma0=sigma0,
+        decay_rate=rate,
+        weighted_l2_rate=l2_rate,
+        weighted_h1_rate=h1_rate,
+        fit_window=(0.75 * end, end),
+        predicted_ahead=rate_ahead(analysis, wave.speed, sigma0),
+        predicted_behind=behind,
+        shift=shift,
+        note=_note(rate, shift, behind, distance),
+    )

@@ -28,7 +28,7 @@ class Wave:
     #: λ1 and λ2 − λ1.
     rate: float
     rate_gap: float
-    #: The equation's largest residual on a grid twice as fine as the solver's, relative to its terms.
+    #: The largest residual on a grid twice as fine as the solver's, relative to the terms.
     residual: float
     #: The estimated error, as a share of each compartment's range.
     error: float

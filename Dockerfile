@@ -1,0 +1,13 @@
+FROM python:3.12-slim
+
+COPY . /source
+RUN python -m pip install --no-cache-dir /source
+RUN useradd --create-home --uid 1000 epifront
+
+USER epifront
+WORKDIR /home/epifront
+ENV EPIFRONT_HOST=0.0.0.0 EPIFRONT_PORT=8050 EPIFRONT_SERVER=gunicorn
+EXPOSE 8050
+
+HEALTHCHECK --interval=30s --timeout=5s --start-period=15s CMD ["python", "-m", "epifront.serving.health"]
+CMD ["epifront"]

@@ -1,0 +1,36 @@
+# Each target makes its own environment in .venv, from Python 3.11 or later.
+PYTHON ?= python3
+BIN := .venv/bin
+NEEDS := pyproject.toml requirements.txt
+
+.PHONY: run test lint benchmark
+
+run: .venv/run.installed
+	$(BIN)/epifront $(ARGS)
+
+test: .venv/test.installed
+	$(BIN)/pytest -n 2 --dist loadfile -rs $(ARGS)
+
+# mypy needs the checkout under its package's name.
+lint: .venv/test.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	link=$$(mktemp -d) && ln -s "$(CURDIR)" "$$link/epifront" && cd "$$link" && \
+	"$(CURDIR)/$(BIN)/mypy" --config-file epifront/pyproject.toml --cache-dir epifront/.mypy_cache \
+		--explicit-package-bases epifront/app.py epifront/pages epifront/serving epifront/solvers; \
+	status=$$?; rm -r "$$link"; exit $$status
+
+benchmark: .venv/benchmark.installed
+	$(BIN)/python benchmarks/peers.py $(ARGS)
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Epifront needs Python 3.11 or later: set PYTHON.")'
+	$(PYTHON) -m venv .venv
+
+.venv/run.installed: $(NEEDS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/%.installed: $(NEEDS) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@
