@@ -186,6 +186,7 @@ class March:
     def _shorten(self) -> bool:
         """Halve the step. True if the reactions proved stiff, and the method was changed."""
         self._halvings += 1
+        self._take_stock()  # A state that has outgrown its sizes would be held to too fine a step.
         if clock.thread_time() - self._started > work_limit():
             raise OverBudgetError(f"The run needs far shorter steps than planned. {GENERAL_ADVICE}")
         if self._halvings > 40:
