@@ -1,0 +1,74 @@
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from dashboard import PHONE
+
+from epifront.pages.editor import TEMPLATE
+from epifront.pages.links import pack_model
+from epifront.pages.views import VIEWS
+
+OTHER_PAGES = [
+    "/",
+    "/nowhere",
+    f"/custom?edit-mode=on#model={pack_model(TEMPLATE)}",
+    "/cholera?lesson-name=threshold&present-mode=on",
+]
+
+
+def every_view(tab, model):
+    tab.go(f"/{model}")
+    for view in VIEWS.values():
+        tab.page.locator(".tabs").get_by_role("button", name=view.title, exact=True).click()
+        tab.settle().until("() => !document.querySelector('.formula:not(:has(svg))')")
+        yield view.title
+    for dialog in ("Share", "Export", "Present"):
+        tab.press(dialog)
+        yield dialog
+        tab.page.keyboard.press("Escape")
+    for path in OTHER_PAGES:
+        tab.go(path)
+        yield path
+
+
+@pytest.mark.parametrize(
+    ("theme", "model"), [("light", "cholera"), ("dark", "cholera-vaccination")]
+)
+def test_axe_finds_nothing_serious(open_tab, theme, model):
+    tab = open_tab("", color_scheme=theme, reduced_motion="reduce")
+    serious = [
+        (place, violation["id"], violation["nodes"][0]["html"][:150])
+        for place in every_view(tab, model)
+        for violation in Axe().run(tab.page).response["violations"]
+        if violation["impact"] in ("serious", "critical")
+    ]
+    assert serious == []
+
+
+def test_nothing_scrolls_sideways_on_a_phone(open_tab):
+    tab = open_tab("", reduced_motion="reduce", **PHONE)
+    width = "document.documentElement.scrollWidth"
+    widths = {place: tab.page.evaluate(width) for place in every_view(tab, "cholera-vaccination")}
+    assert set(widths.values()) == {390}, widths
+
+
+def test_on_a_phone_the_picture_comes_first_and_sliders_take_a_touch(open_tab):
+    tab = open_tab("/cholera", **PHONE)
+    tops = [tab.page.locator(s).bounding_box()["y"] for s in (".screen", "#readouts", ".controls")]
+    assert tops == sorted(tops)
+    tab.track("beta_w").tap()
+    tab.until("() => location.search.includes('beta_w')")
+    assert float(tab.settle().box("beta_w").input_value()) == pytest.approx(1.5, abs=0.05)
+
+
+def test_the_keyboard_alone_moves_a_slider_and_the_verdict_is_announced(open_tab):
+    tab = open_tab("/cholera")
+    for _ in range(8):
+        tab.page.keyboard.press("Tab")
+    assert tab.page.evaluate("document.activeElement.ariaLabel") == "Transmission by water"
+    tab.page.keyboard.press("Home")
+    assert "dies out" in tab.settle().page.locator("#verdict[role=status]").inner_text()
+    tab.page.keyboard.press("ArrowRight")
+    assert tab.settle().box("beta_w").input_value() == "0.015"
+
+
+def test_an_unknown_address_suggests_a_model(open_tab):
+    assert "did you mean cholera?" in open_tab("/colera").page.locator("main").inner_text()

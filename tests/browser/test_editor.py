@@ -1,0 +1,68 @@
+import random
+
+from cases import TYPED
+
+from epifront.pages.links import pack_model
+
+
+def write(tab, text):
+    tab.page.locator("#editor-text").fill(text)
+
+
+def text_of(tab):
+    return tab.page.locator("#editor-text").input_value()
+
+
+def wait_for_r0(tab, value):
+    tab.until("(r0) => document.querySelector('#readout-r0')?.innerText === r0", value)
+
+
+def test_a_mistake_is_marked_and_the_text_survives_a_reload(open_tab):
+    tab = open_tab("/cholera?beta_w=1")
+    tab.page.get_by_role("button", name="Edit this model").click()
+    tab.page.wait_for_url("**/custom?*")
+    wait_for_r0(tab, "3.919")
+    good = text_of(tab)
+    write(tab, wrong := good.replace("u + gamma", "u + gama"))
+    for _ in range(2):
+        message = tab.page.locator(".mistake").inner_text()
+        assert "Line 10: gama is not declared: did you mean gamma?" in message
+        assert tab.page.locator("#editor-lines mark").inner_text().strip() == "10"
+        assert text_of(tab) == wrong
+        tab.page.reload()
+    tab.settle()
+    write(tab, good.replace("u + gamma", "u + 2*gamma"))
+    wait_for_r0(tab, "2.339")
+    assert open_tab(tab.page.url.removeprefix(tab.url)).readout("r0") == "2.339"
+
+
+def test_a_new_model_uploaded_and_downloaded(open_tab, tmp_path):
+    tab = open_tab("/")
+    tab.page.get_by_role("link", name="New model").click()
+    tab.page.wait_for_url("**/custom?*")
+    wait_for_r0(tab, "2.5")
+    text = TYPED["two-delays"].replace("tau", "τ")
+    (tmp_path / "mine.toml").write_bytes(text.replace("\n", "\r\n").encode("utf-16"))
+    tab.page.locator("#editor-file").set_input_files(tmp_path / "mine.toml")
+    wait_for_r0(tab, "3")
+    assert tab.settle().box("τ").input_value() == "2"
+    saved = tab.download(tab.page.get_by_role("button", name="Download"), tmp_path)
+    assert saved.read_text("utf-8") == text
+
+
+def test_a_link_longer_than_a_request_line_opens(open_tab):
+    link = "/custom#model=" + pack_model(
+        f"{TYPED['waning']}# {random.Random(1).randbytes(15_000).hex()}"
+    )
+    assert len(link) > 16_000 and open_tab(link).readout("r0") == "2"
+
+
+def test_titles_and_labels_stay_text(open_tab):
+    markup = "<img src=x onerror=alert(1)> $x$ <b>bold</b>"
+    text = (
+        f'title = "{markup}"\ndescription = "{markup}"\n{TYPED["waning"]}[labels]\nI = "{markup}"'
+    )
+    tab = open_tab("/custom#model=" + pack_model(text))
+    assert tab.page.locator("h1").inner_text() == markup
+    assert f"{markup} (I)" in tab.page.locator(".player .legendtext").all_text_contents()
+    assert tab.page.locator("img[src=x], b").count() == 0
