@@ -28,7 +28,9 @@
   E.address = (state = E.state) => ({ name: E.name, query: { ...state }, model: E.name === "custom" ? pageModel : "" });
 
   E.ask = (store, address) => {
-    window.dash_clientside.set_props(store, { data: { ...address, serial: ++serials[store] } });
+    const data = { ...address, serial: ++serials[store] };
+    E.sendAhead(store, data);
+    window.dash_clientside.set_props(store, { data });
   };
   E.isLatest = (store, serial) => serials[store] === serial;
   E.open = () => E.ask("open", { ...E.address(), model: E.token });
@@ -37,6 +39,7 @@
     const main = document.querySelector(".model-page main");
     main?.classList.toggle("stale", stale);
     main?.querySelector("#view").setAttribute("aria-busy", stale);
+    document.dispatchEvent(new Event("epifront-stale"));
   };
 
   E.refresh = () => {

@@ -2,7 +2,14 @@
 ((E) => {
   const DASHES = { dash: [9, 9], dot: [3, 3] };
 
-  E.paint = (canvas, graph, traces) => {
+  // From a value to a pixel. The graph gives the axis's place, and the figure its range.
+  function ruler(placed, { range: [low, high], type }, downwards) {
+    const [start, length] = downwards ? [placed._offset + placed._length, -placed._length] : [placed._offset, placed._length];
+    const factor = length / (high - low);
+    return (value) => start + ((type === "log" ? Math.log10(value) : value) - low) * factor;
+  }
+
+  E.paint = (canvas, graph, traces, layout) => {
     const axes = graph._fullLayout;
     const ratio = window.devicePixelRatio;
     const [width, height] = [axes.width, axes.height].map((size) => Math.round(size * ratio));
@@ -10,11 +17,13 @@
     const pen = canvas.getContext("2d");
     pen.setTransform(ratio, 0, 0, ratio, 0, 0);
     pen.clearRect(0, 0, axes.width, axes.height);
-    pen.lineJoin = "round";
+    // Round joins cost several times as much without a GPU.
+    pen.lineJoin = "bevel";
 
     for (const trace of traces.filter((entry) => entry.x[0] !== null)) {
-      const across = axes.xaxis;
-      const down = axes[trace.yaxis.replace("y", "yaxis")];
+      const panel = trace.yaxis.replace("y", "yaxis");
+      const [across, down] = [axes.xaxis, axes[panel]];
+      const [toX, toY] = [ruler(across, layout.xaxis, false), ruler(down, layout[panel], true)];
       pen.save();
       pen.beginPath();
       pen.rect(across._offset, down._offset, across._length, down._length);
@@ -22,8 +31,8 @@
       pen.beginPath();
       const radius = trace.mode === "markers" ? trace.marker.size / 2 : 0;
       trace.x.forEach((place, i) => {
-        const x = across._offset + across.c2p(place);
-        const y = down._offset + down.c2p(trace.y[i]);
+        const x = toX(place);
+        const y = toY(trace.y[i]);
         if (!radius) return pen.lineTo(x, y);
         pen.moveTo(x + radius, y);
         pen.arc(x, y, radius, 0, 2 * Math.PI);

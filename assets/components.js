@@ -24,11 +24,22 @@
     },
   };
 
+  function element(node) {
+    if (Array.isArray(node)) return React.createElement(React.Fragment, null, ...node.map(element));
+    if (!node?.namespace) return node;
+    const { children, ...props } = node.props;
+    const type = node.namespace === "dash_html_components" ? node.type.toLowerCase() : window[node.namespace][node.type];
+    const made = React.createElement(type, props, ...[children ?? []].flat().map(element));
+    // Dash's core components load their code on first use, and the rest must not wait for that.
+    return node.namespace === "dash_core_components" ? React.createElement(React.Suspense, null, made) : made;
+  }
+
   window.epifront = {
+    Untracked: ({ content }) => React.useMemo(() => element(content), [content]),
     // A native input that React does not control: the page's script owns its value.
     Input: ({ setProps, ...attributes }) => React.createElement("input", attributes),
-    Plot: hosted((root) => new E.Plot(root), (plot, props) => plot.load(props), "figure"),
-    Player: hosted((root) => new E.Player(root, playerHost), (player, props) => player.load(props.title, props.data), "data"),
+    Plot: hosted((root) => new E.Plot(root), (plot, props) => plot.load({ ...props, figure: JSON.parse(props.figure) }), "figure"),
+    Player: hosted((root) => new E.Player(root, playerHost), (player, props) => player.load(props.title, JSON.parse(props.data)), "data"),
     Signal: ({ topic, data }) => {
       React.useEffect(() => {
         // After Dash has placed the other regions of the same answer.

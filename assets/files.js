@@ -7,7 +7,9 @@
   };
 
   E.bytesOf = (base64) => {
-    const text = atob(base64.replaceAll("-", "+").replaceAll("_", "/"));
+    const plain = base64.replaceAll("-", "+").replaceAll("_", "/");
+    if (Uint8Array.fromBase64) return Uint8Array.fromBase64(plain);
+    const text = atob(plain);
     const bytes = new Uint8Array(text.length);
     for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
     return bytes;

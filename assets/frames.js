@@ -7,10 +7,10 @@
     constructor(packed) {
       Object.assign(this, packed);
       const bytes = E.bytesOf(packed.block);
-      const count = bytes.length / 2;
-      this.codes = new Uint16Array(count);
-      for (let i = 0; i < count; i++) {
-        this.codes[i] = (i % this.x.length ? this.codes[i - 1] : 0) + bytes[i] + 256 * bytes[count + i];
+      const [count, width] = [bytes.length / 2, this.x.length];
+      const codes = (this.codes = new Uint16Array(count));
+      for (let start = 0; start < count; start += width) {
+        for (let i = start, sum = 0; i < start + width; i++) codes[i] = sum += bytes[i] + 256 * bytes[count + i];
       }
       this.end = this.t.at(-1);
     }
@@ -45,6 +45,8 @@
       this.data = data;
       this.frames = new Frames(data.frames);
       this.pinned = data.pinned && new Frames(data.pinned);
+      // Two scenes with the same arrangement have the same panels and the same legend.
+      this.arrangement = JSON.stringify([data.series, data.sites, Boolean(data.pinned), data.overlays.map((curve) => curve.role)]);
     }
 
     figure(time, { log, follow }) {

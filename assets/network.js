@@ -43,14 +43,12 @@
   };
 
   const nothing = () => new Response(null, { status: 204 });
-  const inFlight = {};
+  const [inFlight, latest] = [{}, {}];
 
   // Dash's callbacks go the same way, at most two at a time for each store: a held arrow key
   // would otherwise queue a solve for every step.
-  window.fetch = async (url, options = {}) => {
-    if (!String(url).includes("_dash-update-component")) return plainFetch(url, options);
-    const { id: store, value } = JSON.parse(options.body).inputs[0];
-    const wanted = () => E.isLatest(store, value.serial);
+  async function callBack(url, options, store, serial) {
+    const wanted = () => E.isLatest(store, serial);
     while ((inFlight[store] ?? 0) >= 2 && wanted()) await pause(20);
     inFlight[store] = (inFlight[store] ?? 0) + 1;
     try {
@@ -63,5 +61,23 @@
     } finally {
       inFlight[store]--;
     }
+  }
+
+  // Dash takes some 40 ms to send. A store's last request shows what it will send, so that goes now.
+  E.sendAhead = (store, data) => {
+    if (!latest[store]) return;
+    const { url, options } = latest[store];
+    const body = JSON.parse(options.body);
+    body.inputs[0].value = data;
+    const answer = callBack(url, { ...options, body: JSON.stringify(body) }, store, data.serial);
+    Object.assign(latest[store], { serial: data.serial, answer });
+  };
+
+  window.fetch = (url, options = {}) => {
+    if (!String(url).includes("_dash-update-component")) return plainFetch(url, options);
+    const { id: store, value } = JSON.parse(options.body).inputs[0];
+    const ahead = latest[store]?.serial === value.serial && latest[store].answer;
+    if (E.isLatest(store, value.serial)) latest[store] = { url, options };
+    return ahead || callBack(url, options, store, value.serial);
   };
 })((window.Epifront ??= {}));

@@ -2,6 +2,9 @@
 ((E) => {
   const SECONDS_PER_RUN = 12;
   const REST_AT_END = 1.06;
+  // Always the same array, so Plotly sees that only the axes have changed, and redraws only them.
+  const NO_POINTS = [null];
+  const PAUSING = ["visibilitychange", "epifront-stale"];
   const RATES = [0.25, 0.5, 1, 2, 4];
 
   // host: get(key) and set(changes) for the address; optionally clicked(x) and saveData().
@@ -17,7 +20,7 @@
       root.replaceChildren(this.screen, this.toolbar());
       this.unwatch = E.watch(this.graph, () => this.redraw());
       this.onVisibility = () => this.schedule();
-      document.addEventListener("visibilitychange", this.onVisibility);
+      for (const name of PAUSING) document.addEventListener(name, this.onVisibility);
       this.sight = new IntersectionObserver((entries) => {
         this.offScreen = !entries.at(-1).isIntersecting;
         this.schedule();
@@ -48,11 +51,17 @@
     // The frames and the figure change together, so nothing of an old run can play on.
     load(title, data) {
       this.title = title;
-      this.scene = new E.Scene(data);
+      const [old, scene] = [this.scene, new E.Scene(data)];
+      this.scene = scene;
       this.screen.ariaLabel = `${title}: an animation of each compartment against place`;
       this.followButton.hidden = data.movingFrame;
       if (this.playing) this.progress = 0;
-      this.redraw();
+      if (this.playing && this.graph._fullLayout && old?.arrangement === scene.arrangement) {
+        // Plotly is slow to redraw its axes, so the curves go first. The old ticks hide meanwhile.
+        this.screen.classList.add("rescaling");
+        this.paint();
+        requestAnimationFrame(() => setTimeout(() => this.scene === scene && this.redraw()));
+      } else this.redraw();
       this.schedule();
     }
 
@@ -73,23 +82,26 @@
       this.playButton.textContent = this.playing ? "Pause" : "Play";
       const figure = this.figure();
       // While the canvas is in use, Plotly gets the axes and the legend alone.
-      const empty = (trace) => ({ ...trace, x: [null], y: [null] });
+      const empty = (trace) => ({ ...trace, x: NO_POINTS, y: NO_POINTS });
       const listed = figure.data.filter((trace) => trace.name);
+      this.styled = E.traceStyler({ narrow: this.graph.clientWidth < 480 });
       E.draw(this.graph, this.playing ? { ...figure, data: listed.map(empty) } : figure);
+      this.screen.classList.remove("rescaling");
       this.canvas.hidden = !this.playing;
-      this.show();
+      this.showTime();
+      if (this.playing) this.paint();
     }
 
-    show() {
-      const { timeUnit } = this.scene.data;
-      this.clock.textContent = `t = ${Number(this.time.toPrecision(3))} ${timeUnit}`;
+    showTime() {
+      this.clock.textContent = `t = ${Number(this.time.toPrecision(3))} ${this.scene.data.timeUnit}`;
       this.scrubber.value = 1000 * Math.min(this.progress, 1);
-      if (!this.playing) {
-        this.scrubber.ariaValueText = this.clock.textContent;
-        return;
-      }
-      const { data } = E.themed({ data: this.figure().data, layout: {} }, { narrow: this.graph.clientWidth < 480 });
-      E.paint(this.canvas, this.graph, data);
+      if (!this.playing) this.scrubber.ariaValueText = this.clock.textContent;
+    }
+
+    paint() {
+      const figure = this.figure();
+      const data = figure.data.map(this.styled);
+      E.paint(this.canvas, this.graph, data, figure.layout);
       // The graph's own traces follow too, for whoever reads them.
       data.filter((trace) => trace.name).forEach(({ x, y }, i) => Object.assign(this.graph.data[i], { x, y }));
       this.painted = (this.painted ?? 0) + 1;
@@ -97,13 +109,19 @@
 
     schedule() {
       cancelAnimationFrame(this.request);
-      if (!this.playing || !this.scene || document.hidden || this.offScreen) return;
-      let before = null;
+      // An outdated picture holds still, which leaves the processor to its successor.
+      if (!this.playing || !this.scene || document.hidden || this.offScreen || this.screen.closest(".stale")) return;
+      let [before, clocked] = [null, 0];
       const tick = (now) => {
         this.progress += (Math.min(now - (before ?? now), 100) / 1000 / SECONDS_PER_RUN) * this.rate.value;
         if (this.progress > REST_AT_END) this.progress = 0;
         before = now;
-        if (this.graph._fullLayout) this.show();
+        if (this.graph._fullLayout) this.paint();
+        // The clock and the scrubber lay out the page, which costs more than the picture.
+        if (now - clocked > 120) {
+          clocked = now;
+          this.showTime();
+        }
         this.request = requestAnimationFrame(tick);
       };
       this.request = requestAnimationFrame(tick);
@@ -141,7 +159,8 @@
 
     stop() {
       cancelAnimationFrame(this.request);
-      document.removeEventListener("visibilitychange", this.onVisibility);
+      for (const name of PAUSING) document.removeEventListener(name, this.onVisibility);
+      this.scene = null;
       this.sight.disconnect();
       this.unwatch();
       if (E.player === this) E.player = null;

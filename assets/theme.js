@@ -28,18 +28,26 @@
     return Object.fromEntries(Object.keys(PRINT).map((name) => [name, style.getPropertyValue(`--${name}`).trim()]));
   }
 
-  // The figure in the current theme, or in black on white for print.
-  E.themed = (figure, { print = false, narrow = false } = {}) => {
-    const colours = print ? PRINT : screenColours();
-    const large = !print && "present" in root.dataset && !narrow;
+  function look({ print, narrow }) {
+    return { colours: print ? PRINT : screenColours(), large: !print && "present" in root.dataset && !narrow };
+  }
+
+  E.traceStyler = (options) => {
+    const { colours, large } = look(options);
     const paint = (part) => part && { ...part, color: colours[part.color] ?? part.color };
-    const data = figure.data.map((trace) => {
+    return (trace) => {
       const styled = { ...trace };
       if (trace.line) styled.line = { ...paint(trace.line), width: trace.line.width * (large ? 1.8 : 1) };
       if (trace.marker) styled.marker = paint(trace.marker);
       if (trace.marker?.size && large) styled.marker.size *= 1.4;
       return styled;
-    });
+    };
+  };
+
+  // The figure in the current theme, or in black on white for print.
+  E.themed = (figure, { print = false, narrow = false } = {}) => {
+    const { colours, large } = look({ print, narrow });
+    const data = figure.data.map(E.traceStyler({ print, narrow }));
     const size = large ? 20 : narrow ? 11 : 13;
     const layout = {
       paper_bgcolor: print ? "white" : "rgba(0,0,0,0)",
@@ -62,7 +70,7 @@
   };
 
   // Nothing here may call another host, and a "$" in a label is not a formula.
-  E.plotConfig = { displayModeBar: false, displaylogo: false, showSendToCloud: false, typesetMathJax: false };
+  E.plotConfig = { displayModeBar: false, displaylogo: false, showSendToCloud: false, typesetMath: false };
 
   E.draw = (graph, figure) => {
     const { data, layout } = E.themed(figure, { narrow: graph.clientWidth < 480 });

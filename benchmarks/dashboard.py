@@ -7,6 +7,7 @@ from playwright.sync_api import Browser, Locator
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touch": True}
+MOVING = {"reduced_motion": "no-preference"}
 
 _SETTLED = """() => document.querySelector('.gallery, .mistake')
   || (document.querySelector('#verdict')?.textContent && !document.querySelector('main.stale'))"""

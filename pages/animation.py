@@ -13,7 +13,7 @@ from .figures import Panel, layout, panels, thinned
 from .palette import colours
 from .state import Page
 from .text import compartment_label, plot_text
-from .widgets import Content, own
+from .widgets import Content, opaque, own
 
 #: Frames travel as 16-bit logarithms: this many e-foldings, each value right to 0.03%.
 _DEPTH, _LEVELS = 40.0, 65535
@@ -111,7 +111,7 @@ class Animation:
         }
 
     def player(self, title: str) -> Content:
-        return own("Player", title=title, data=self.payload())
+        return own("Player", title=title, data=opaque(self.payload()))
 
 
 def _short(values: Array, digits: int) -> list[float]:

@@ -10,7 +10,7 @@ from ..solvers import Model
 from ..solvers.arrays import Array
 from .palette import INK
 from .text import plot_text, symbol_text
-from .widgets import Content, own
+from .widgets import Content, opaque, own
 
 Trace = dict[str, Any]
 #: A compartment this many times smaller than another would look flat beside it.
@@ -104,7 +104,8 @@ def layout(x: Trace, *ys: Trace) -> dict[str, Any]:
 
 def plot(title: str, traces: Sequence[Trace], x: Trace, *ys: Trace, **options: Any) -> Content:
     """Options: `click` maps x and y to the parameters that a click sets; `csv` names an export."""
-    return own("Plot", title=title, figure={"data": traces, "layout": layout(x, *ys)}, **options)
+    figure = opaque({"data": traces, "layout": layout(x, *ys)})
+    return own("Plot", title=title, figure=figure, **options)
 
 
 @dataclass(frozen=True)

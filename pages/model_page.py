@@ -13,7 +13,7 @@ from .site import Site
 from .state import Address, Page
 from .views import VIEWS
 from .views.view import Shown
-from .widgets import Content, action, attributes, reason, signal
+from .widgets import Content, action, attributes, reason, signal, untracked
 
 
 def model_page(model: Model, address: Address) -> Content:
@@ -23,13 +23,13 @@ def model_page(model: Model, address: Address) -> Content:
         html.Div(id="readouts"),
         html.P(id="verdict", role="status"),
         html.Div(id="stray-problems", role="alert"),
-        html.Nav(tabs, className="tabs", **attributes(aria_label="Views")),
+        html.Nav(untracked(tabs), className="tabs", **attributes(aria_label="Views")),
         html.Div(html.Div(className="stage"), id="view"),
-        html.Div(about(model), className="details about"),
+        html.Div(untracked(about(model)), className="details about"),
         html.Div(id="reply"),
     ]
     parts = [
-        controls(model),
+        untracked(controls(model)),
         html.Main(main),
         html.Div(action("Leave the presentation", "leave-presentation"), className="leave"),
         signal("page", title=model.title, model=pack_model(model.text), serial=address.serial),
@@ -62,10 +62,10 @@ def refresh(site: Site, address: Address) -> dict[str, Content]:
     view = [html.Div(stage, className="stage"), html.Div(shown.details, className="details")]
     lesson = lesson_panel(page)
     return {
-        "readouts": tiles,
+        "readouts": untracked(tiles),
         "verdict": sentence,
         "lesson": lesson,
-        "view": view,
+        "view": untracked(view),
         "reply": signal(
             "reply",
             serial=address.serial,

@@ -6,7 +6,7 @@ from dash import dcc, html
 
 from .editor import editor
 from .site import Site
-from .widgets import Content, action, attributes, own, signal
+from .widgets import Content, action, attributes, own, signal, untracked
 
 _ICON = quote(
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><path d="M2 14h5c4 0 4-9 8-9s4 '
@@ -121,7 +121,7 @@ def shell(site: Site) -> Content:
             html.Div(id="connection", role="alert"),
             editor(),
             html.Div(id="page"),
-            *_dialogs(),
+            untracked(_dialogs()),
             html.Div(id="tip", role="tooltip", hidden=True),
             html.Div(id="preview-reply"),
             signal("start", prefix=site.prefix),

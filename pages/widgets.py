@@ -22,6 +22,16 @@ def own(kind: str, **props: Any) -> Content:
     return {"namespace": "epifront", "type": kind, "props": props}
 
 
+def untracked(content: Content) -> Content:
+    """Content that no callback writes into. Dash's cost per answer grows with what it tracks."""
+    return own("Untracked", content=content)
+
+
+def opaque(data: Mapping[str, Any]) -> str:
+    """As one string, which Dash hands on without walking through every number."""
+    return json.dumps(data, separators=(",", ":"), allow_nan=False, default=lambda v: v.tolist())
+
+
 def attributes(**named: Any) -> dict[str, Any]:
     """data_key=… becomes data-key=…, which Python cannot spell."""
     return {name.replace("_", "-"): value for name, value in named.items() if value is not None}

@@ -64,15 +64,19 @@ def travelling_front(
     edge = wave.z[(wave[wave.lead] > 1e-4 * wave.peak).argmax()]
     ahead = max(_AHEAD / rate, wave.front - edge)
     track = Track.lay(analysis, wave, duration, spacing, _BEHIND / rate, ahead)
-    x = track.x
+    x, t = track.x, np.linspace(0, duration, frames)
+    # Most steps end at a frame, and one look-up for all of those is far cheaper than one each.
+    tails = wave.at(speed * t[:, None] - x[track.held]).swapaxes(0, 1)
+    tail_at = dict(zip(t.tolist(), tails, strict=True))
 
     def hold(time: float, state: Array) -> None:
-        state[:, track.held] = wave.at(speed * time - x[track.held])
+        known = tail_at.get(time)
+        state[:, track.held] = wave.at(speed * time - x[track.held]) if known is None else known
 
     # The upper solution touches the wave's tail, so the tail's growth has to be very exact.
     plan = plan_march(analysis, spacing, rate, 2 * speed * rate, len(x), duration, frames, refine)
     system = System(analysis, spacing, rate, lambda time: wave.at(speed * time - x))
-    march, t = March(system, plan, hold), np.linspace(0, duration, frames)
+    march = March(system, plan, hold)
     values = np.ascontiguousarray(march.frames(t)[:, :, track.shown])
     return measure(
         analysis, x[track.shown], t, values, march.method, local_start=False, from_wave=True

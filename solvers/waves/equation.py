@@ -6,6 +6,8 @@ and logarithms are called levels. Ahead of the grid lies the exponential tail; b
 last value goes on.
 """
 
+from copy import copy
+
 import numpy as np
 
 from ..arrays import Array
@@ -27,11 +29,10 @@ def to_values(levels: Array, is_infected: Array) -> Array:
 class WaveEquation:
     """The equations of the compartments in `rows`. The others are taken as given."""
 
-    def __init__(
-        self, analysis: Analysis, speed: float, rate: float, spacing: float, rows: Array
-    ) -> None:
+    def __init__(self, analysis: Analysis, speed: float, rate: float, spacing: float) -> None:
         scenario = analysis.scenario
-        self.analysis, self.model, self.rows = analysis, scenario.model, rows
+        self.analysis, self.model = analysis, scenario.model
+        self.rows: Array = np.arange(len(scenario.disease_free))
         self.pace, self.cell_rate = speed * rate, rate * spacing
         generator = scenario.operator.stencil(spacing, rate)
         half = max(len(generator) // 2, 4)
@@ -54,6 +55,11 @@ class WaveEquation:
         self.margin = max(half, self.behind)
         self.tail = scenario.disease_free.copy()
         self.tail[self.model.infected_rows] = np.log(analysis.edge_vector(rate, speed))
+
+    def only(self, rows: Array) -> "WaveEquation":
+        part = copy(self)
+        part.rows = rows
+        return part
 
     def cost(self, points: int) -> float:
         """Seconds for one Newton step."""

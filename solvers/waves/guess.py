@@ -59,16 +59,24 @@ def space_free_epidemic(analysis: Analysis, edge: Array, interval: float) -> Arr
     feeds = np.concatenate([sources, np.arange(count, len(owners) - len(lagged))])
     stage_rates = np.tile(stage_rates, _STAGES)
 
+    slots, react = scenario.reactions.workspace(1)
+
     def change(state: Array, _: float) -> Array:
         checkpoint()
-        reaction = scenario.reactions(np.maximum(state[reads], 0.0))
+        np.maximum(state[reads], 0.0, out=slots[:, 0])
+        reaction = react(None)[:, 0]
+        if not len(lagged):
+            return reaction
         return np.concatenate([reaction, stage_rates * (state[feeds] - state[count:])])
 
-    course = start[owners][None]
+    # Only a wake that has to be seen to settle needs much accuracy.
+    course, accuracy = start[owners][None], 1e-4 if analysis.endemic_state is None else 1e-6
     while True:
         times = interval * np.arange(max(len(course), 200) + 1)
         with _lsoda, warnings.catch_warnings(action="ignore"):
-            more = odeint(change, course[-1], times, rtol=1e-6, atol=1e-14 * analysis.sizes[owners])
+            more = odeint(
+                change, course[-1], times, rtol=accuracy, atol=1e-14 * analysis.sizes[owners]
+            )
         course = np.vstack([course, more[1:]])
         values = np.maximum(course[:, :count].T, 0.0)
         if not (values < 1e30 * analysis.sizes[:, None]).all():

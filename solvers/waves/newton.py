@@ -22,6 +22,7 @@ def relax(
     infected = model.is_infected[rows, None]
     units = np.where(infected, 1.0, equation.analysis.sizes[rows, None])
     residual, sizes = equation.residual(levels, edge)
+    least = np.inf
     for _ in range(_MOST_STEPS):
         checkpoint()
         matrix, by_edge = equation.linearised(levels, edge, damping * equation.pace)
@@ -32,7 +33,11 @@ def relax(
             if response[lead, anchor] > 0.3:
                 edge_change = float(-change[lead, anchor] / response[lead, anchor])
                 change = change + edge_change * response
-        before = np.linalg.norm(residual / sizes)
+        before = float(np.linalg.norm(residual / sizes))
+        least = min(least, before)
+        # Growth even under short steps of pseudo-time means that this grid is too coarse.
+        if damping > 4 and before > 3 * least:
+            return None
         for share in (1.0, 0.5, 0.25):
             trial = levels.copy()
             moved = levels[rows] + share * change

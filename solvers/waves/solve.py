@@ -63,9 +63,12 @@ class _Problem:
         self.ahead = max(26 / self.rate, 5 / self.rate + 17 / slowest)
         #: The outflow end disturbs this much of the grid, which is then cut off.
         self.outflow = 12 / slowest
+        self._equations: dict[float, WaveEquation] = {}
 
     def equation(self, spacing: float, rows: Array) -> WaveEquation:
-        return WaveEquation(self.analysis, self.speed, self.rate, spacing, np.flatnonzero(rows))
+        if spacing not in self._equations:
+            self._equations[spacing] = WaveEquation(self.analysis, self.speed, self.rate, spacing)
+        return self._equations[spacing].only(np.flatnonzero(rows))
 
     def relaxed(self, z: Array, levels: Array, edge: float, damping: float) -> _Profile | None:
         """Solve for the compartments that feed back, and then for those that only follow."""

@@ -18,7 +18,8 @@ def open_tab(chromium, server):
     opened = []
 
     def open_path(path, url=server.url, **options):
-        opened.append(Dashboard(chromium, url, **options))
+        # Playback takes a core, so only the tests that watch it ask for motion.
+        opened.append(Dashboard(chromium, url, **{"reduced_motion": "reduce", **options}))
         return opened[-1].go(path) if path else opened[-1]
 
     yield open_path

@@ -33,7 +33,7 @@ def every_view(tab, model):
     ("theme", "model"), [("light", "cholera"), ("dark", "cholera-vaccination")]
 )
 def test_axe_finds_nothing_serious(open_tab, theme, model):
-    tab = open_tab("", color_scheme=theme, reduced_motion="reduce")
+    tab = open_tab("", color_scheme=theme)
     serious = [
         (place, violation["id"], violation["nodes"][0]["html"][:150])
         for place in every_view(tab, model)
@@ -44,7 +44,7 @@ def test_axe_finds_nothing_serious(open_tab, theme, model):
 
 
 def test_nothing_scrolls_sideways_on_a_phone(open_tab):
-    tab = open_tab("", reduced_motion="reduce", **PHONE)
+    tab = open_tab("", **PHONE)
     width = "document.documentElement.scrollWidth"
     widths = {place: tab.page.evaluate(width) for place in every_view(tab, "cholera-vaccination")}
     assert set(widths.values()) == {390}, widths

@@ -4,6 +4,7 @@ from xml.etree import ElementTree
 import pandas
 import pytest
 from cases import TYPED
+from dashboard import MOVING
 from PIL import Image
 
 from epifront.pages.lessons import LESSONS
@@ -12,7 +13,7 @@ from epifront.pages.links import pack_model
 
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
 def test_every_step_of_a_lesson(open_tab, lesson):
-    tab = open_tab("/", reduced_motion="reduce")
+    tab = open_tab("/")
     tab.page.get_by_role("link", name=lesson.title).click()
     panel = tab.page.locator(".lesson")
     for step in lesson.steps:
@@ -25,7 +26,7 @@ def test_every_step_of_a_lesson(open_tab, lesson):
 
 
 def test_the_presentation_mode_and_its_keys(open_tab):
-    tab = open_tab("/cholera").press("Present")
+    tab = open_tab("/cholera", **MOVING).press("Present")
     tab.page.get_by_role("checkbox", name="Shedding rate").check()
     tab.press("Start presenting")
     assert tab.page.locator(".controls [type=range]:visible").count() == 4
@@ -82,7 +83,7 @@ def test_the_animation_as_a_gif_and_as_a_page_that_plays_offline(open_tab, tmp_p
         tab.until("() => document.querySelector('#export-progress:not([hidden])')?.value > 0")
     assert Image.open(gif.value.path()).n_frames == 61
     file = tab.download(tab.page.locator("[data-kind=html]"), tmp_path)
-    offline = open_tab("", offline=True)
+    offline = open_tab("", offline=True, **MOVING)
     offline.page.goto(file.as_uri())
     offline.until("() => Epifront.player.painted > 5")
     assert offline.requests == [file.as_uri()]

@@ -3,10 +3,13 @@ from urllib.parse import parse_qs, urlsplit
 import numpy as np
 import pytest
 from cases import scenario
+from dashboard import MOVING
 from pytest import approx
 
 from epifront.solvers import analyze, simulate
 
+SENT = """performance.getEntriesByType("resource")
+    .filter((entry) => entry.name.includes("update-component")).map((entry) => entry.startTime)"""
 PLAYING = "() => document.querySelector('.player .graph').data.filter((t) => t.x.length > 1)"
 
 
@@ -25,7 +28,7 @@ def playing(tab):
 
 
 def test_a_newcomer_gets_from_the_gallery_to_a_moving_front(open_tab):
-    tab = open_tab("/")
+    tab = open_tab("/", **MOVING)
     tab.page.get_by_role("link", name="Cholera with diffusion").click()
     tab.page.wait_for_url("**/cholera")
     assert (tab.settle().readout("r0"), tab.readout("speed")) == ("2.568", "0.8274")
@@ -37,12 +40,13 @@ def test_a_newcomer_gets_from_the_gallery_to_a_moving_front(open_tab):
 
 
 def test_a_slider_changes_the_readouts_and_the_old_animation_is_gone(open_tab):
-    tab = open_tab("/cholera")
+    tab = open_tab("/cholera", **MOVING)
     assert playing(tab)["Infected (I)"].max() == approx(0.2245, rel=0.01)
     tab.hold("beta_w", 0.8, steps=60)
     tab.until("() => document.querySelector('#readout-r0').innerText > 5")
     assert "beta_w" not in query(tab) and tab.page.locator("main.stale").count() == 1
-    assert sum("update-component" in url for url in tab.requests) < 25
+    sent = np.array(tab.page.evaluate(SENT))[2:]
+    assert len(sent) > 1 and np.diff(sent).mean() > 90
     case = scenario("cholera", beta_w=query(tab.release())["beta_w"])
     assert float(tab.readout("speed")) == approx(analyze(case).c_star, rel=1e-3)
     peak = simulate(case, speed=1.2 * analyze(case).c_star)["I"].max()
@@ -51,7 +55,7 @@ def test_a_slider_changes_the_readouts_and_the_old_animation_is_gone(open_tab):
 
 
 def test_the_tail_survives_the_wire(open_tab):
-    tab = open_tab("/cholera?y-axis=log", reduced_motion="reduce")
+    tab = open_tab("/cholera?y-axis=log")
     case = scenario("cholera")
     exact = simulate(case, speed=1.2 * analyze(case).c_star)["I"][0]
     drawn = next(t["y"] for t in tab.page.evaluate(PLAYING) if t.get("name") == "Infected (I)")
@@ -104,7 +108,7 @@ def test_back_forward_reload_presets_and_reset(open_tab):
 
 
 def test_pause_scrub_and_a_hidden_tab(open_tab):
-    tab = open_tab("/cholera-vaccination")
+    tab = open_tab("/cholera-vaccination", **MOVING)
     tab.page.evaluate("""() => {
         Object.defineProperty(document, 'hidden', { value: true });
         document.dispatchEvent(new Event('visibilitychange'));
