@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from dash import dcc, html
+from plotly.io.json import to_json_plotly
 
 from ..solvers import EpifrontError
 from ..solvers.errors import BusyError
@@ -29,7 +30,10 @@ def untracked(content: Content) -> Content:
 
 def opaque(data: Mapping[str, Any]) -> str:
     """As one string, which Dash hands on without walking through every number."""
-    return json.dumps(data, separators=(",", ":"), allow_nan=False, default=lambda v: v.tolist())
+    try:
+        return json.dumps(data, separators=(",", ":"), allow_nan=False)
+    except (TypeError, ValueError):
+        return to_json_plotly(data)  # Slower, but it knows NaN and NumPy's types.
 
 
 def attributes(**named: Any) -> dict[str, Any]:

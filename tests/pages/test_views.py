@@ -1,0 +1,88 @@
+import json
+
+import pytest
+from answers import address, post, shown, words
+from cases import PAPERS, TYPED, scenario
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from epifront.pages.state import preset_state
+from epifront.pages.views import VIEWS
+from epifront.solvers import analyze, load_model
+from epifront.solvers.model.loader import BUILT_IN
+
+PRESETS = [(name, preset) for name in PAPERS for preset in load_model(name).file.presets]
+OPTIONS = """view dispersal c-ratio run-mode outbreaks-at pin-state preset-name check-accuracy
+bound-pair bound-M1 bound-M2 bound-eps1 bound-eps2 bump-kind bump-size bump-place weight-sigma0
+x-parameter y-parameter map-shows lesson-name lesson-step lesson-guess beta_w mu d_I""".split()
+ODD = ["", "nan", "inf", "-1", "0", "1e300", "1e-300", "1/0", "<b>", "\ud800", "threshold", "9" * 99]
+
+
+def picture_or_reason(page):
+    picture = page.find(className="picture")[0]["children"]
+    return picture["type"] if picture["namespace"] == "epifront" else words(picture)
+
+
+@pytest.mark.parametrize("model", PAPERS)
+@pytest.mark.parametrize("view", VIEWS)
+def test_every_view_of_a_paper_draws(client, model, view):
+    page = shown(client, model, {"view": view})
+    assert page.problems == {} and page.find(className="reason") == []
+    assert float(page.readout("speed")) == pytest.approx(analyze(scenario(model)).c_star, 1e-3)
+
+
+@pytest.mark.parametrize("model", [*BUILT_IN[3:], *TYPED])
+def test_each_view_works_or_says_why_not(client, model):
+    for view in list(VIEWS)[:-1]:
+        outcome = picture_or_reason(shown(client, TYPED.get(model, model), {"view": view}))
+        assert outcome in ("Plot", "Player") or (len(outcome) > 30 and outcome.endswith(".")), view
+
+
+@pytest.mark.parametrize(("model", "preset"), PRESETS)
+def test_a_preset_plays_within_the_wire_limit(client, model, preset):
+    query = preset_state(load_model(model), preset)
+    assert picture_or_reason(shown(client, model, query)) == "Player"
+    client.environ_base["HTTP_ACCEPT_ENCODING"] = "gzip"
+    try:
+        assert len(post(client, "refresh", address(model, query)).data) < 400_000
+    finally:
+        del client.environ_base["HTTP_ACCEPT_ENCODING"]
+
+
+@settings(max_examples=60)
+@given(
+    st.sampled_from(list(VIEWS)),
+    st.dictionaries(st.sampled_from(OPTIONS), st.sampled_from(ODD), min_size=1, max_size=4),
+)
+def test_any_address_gets_a_page_and_keeps_its_good_values(client, view, odd):
+    page = shown(client, "cholera", {"view": view, **odd, "gamma": "0.3"})
+    assert page.find(topic="reply")[0]["data"]["values"]["gamma"] == 0.3
+    assert page.text("verdict").endswith(".")
+
+
+@pytest.mark.parametrize("value", ["nan", "inf", "-1", "1e300", "1/0", "0x10", "1,000.5"])
+def test_a_bad_value_gets_a_message_beside_its_control(client, value):
+    page = shown(client, "cholera", {"view": "notes", "gamma": value, "beta_w": "1"})
+    assert list(page.problems) == ["gamma"] and page.readout("r0") == "3.919"
+
+
+@pytest.mark.parametrize("model", ["bistable", "s-i-squared", "backward"])
+def test_no_wave_is_never_claimed_for_a_pushed_model(client, model):
+    assert "pushed" in shown(client, TYPED[model]).text("verdict")
+    assert "may still spread" in shown(client, TYPED[model], {"view": "wave"}).text("verdict")
+
+
+def test_the_vaccination_page_states_the_coverage_or_the_leak(client):
+    assert "a coverage of" in shown(client, PAPERS[1], {"view": "control"}).text("view")
+    leaky = shown(client, PAPERS[1], {"view": "control", "beta_w": "3", "beta_h": "2"})
+    assert "too leaky" in leaky.text("view")
+
+
+def test_a_figure_is_plain_json(client):
+    for plot in shown(client, "cholera", {"view": "control"}).find(type="Plot"):
+        assert json.loads(plot["figure"], parse_constant=pytest.fail)["data"]
+
+
+@pytest.mark.parametrize("model", BUILT_IN)
+def test_the_gallery_has_a_computed_picture(client, model):
+    assert client.get(f"/api/picture/{model}.svg").text.count("<polyline") >= 1

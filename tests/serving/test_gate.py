@@ -1,0 +1,65 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from epifront.serving import gate as gate_module
+from epifront.serving.gate import Gate
+from epifront.solvers.budget import checkpoint
+from epifront.solvers.errors import BusyError, OverBudgetError
+
+
+def work_until(gate, person, started, done):
+    with gate.turn(person):
+        started.set()
+        while not done.wait(0.002):
+            checkpoint()
+
+
+@pytest.fixture
+def heavy():
+    """Starts work that lasts until the test ends."""
+    done = threading.Event()
+    with ThreadPoolExecutor(8) as pool:
+
+        def start(gate, person):
+            started = threading.Event()
+            future = pool.submit(work_until, gate, person, started, done)
+            assert started.wait(30)
+            return future
+
+        yield start
+        done.set()
+
+
+def test_heavy_work_does_not_keep_others_out(heavy):
+    gate = Gate(60)
+    running = heavy(gate, "one")
+    with gate.turn("another"):
+        assert not running.done()
+
+
+def test_a_persons_newer_heavy_work_replaces_the_older(heavy):
+    gate = Gate(60)
+    older, newer = heavy(gate, "one"), heavy(gate, "one")
+    assert isinstance(older.exception(30), BusyError) and not newer.done()
+
+
+def test_heavy_work_past_the_slow_lanes_is_told_busy(heavy):
+    gate = Gate(60)
+    futures = [heavy(gate, person) for person in "abcd"]
+    assert isinstance(futures[-1].exception(30), BusyError)
+    assert not any(future.done() for future in futures[:-1])
+
+
+def test_the_time_budget_stops_a_solve():
+    with pytest.raises(OverBudgetError, match="time budget"), Gate(0.1).turn("one"):
+        while True:
+            checkpoint()
+
+
+def test_past_capacity_is_busy_and_the_health_check_answers(client, monkeypatch):
+    monkeypatch.setattr(gate_module, "_MOST_ADMITTED", 0)
+    answer = client.post("/api/qr", data="link")
+    assert (answer.status_code, answer.headers["Retry-After"]) == (503, "1")
+    assert client.get("/health").json["status"] == "ok"
