@@ -53,8 +53,12 @@ def assert_serves_the_dashboard(server):
 
 def test_every_package_is_listed():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    files = [p for top in ("assets", "pages", "serving", "solvers") for p in (ROOT / top).rglob("*")]
-    folders = {p.parent.relative_to(ROOT).parts for p in files if p.suffix in (".py", ".js", ".toml")}
+    files = [
+        p for top in ("assets", "pages", "serving", "solvers") for p in (ROOT / top).rglob("*")
+    ]
+    folders = {
+        p.parent.relative_to(ROOT).parts for p in files if p.suffix in (".py", ".js", ".toml")
+    }
     assert set(listed) == {"epifront", *(".".join(("epifront", *parts)) for parts in folders)}
 
 

@@ -12,10 +12,21 @@ from epifront.solvers import analyze, load_model
 from epifront.solvers.model.loader import BUILT_IN
 
 PRESETS = [(name, preset) for name in PAPERS for preset in load_model(name).file.presets]
-OPTIONS = """view dispersal c-ratio run-mode outbreaks-at pin-state preset-name check-accuracy
-bound-pair bound-M1 bound-M2 bound-eps1 bound-eps2 bump-kind bump-size bump-place weight-sigma0
-x-parameter y-parameter map-shows lesson-name lesson-step lesson-guess beta_w mu d_I""".split()
-ODD = ["", "nan", "inf", "-1", "0", "1e300", "1e-300", "1/0", "<b>", "\ud800", "threshold", "9" * 99]
+OPTIONS = ["view", "dispersal", "c-ratio", "run-mode", "outbreaks-at", "pin-state", "preset-name", "check-accuracy", "bound-pair", "bound-M1", "bound-M2", "bound-eps1", "bound-eps2", "bump-kind", "bump-size", "bump-place", "weight-sigma0", "x-parameter", "y-parameter", "map-shows", "lesson-name", "lesson-step", "lesson-guess", "beta_w", "mu", "d_I"]
+ODD = [
+    "",
+    "nan",
+    "inf",
+    "-1",
+    "0",
+    "1e300",
+    "1e-300",
+    "1/0",
+    "<b>",
+    "\ud800",
+    "threshold",
+    "9" * 99,
+]
 
 
 def picture_or_reason(page):

@@ -45,7 +45,9 @@ def test_the_key_follows_content_and_not_spelling():
     def key(case=CASE, **options):
         return cache_key(simulate, case, options)
 
-    assert key(scenario("cholera", beta_w=1), speed=1) == key(scenario("cholera", beta_w=1.0), speed=1.0)
+    assert key(scenario("cholera", beta_w=1), speed=1) == key(
+        scenario("cholera", beta_w=1.0), speed=1.0
+    )
     long, other = np.zeros(5000), np.zeros(5000)
     other[2500] = 1e-300
     texts = (TYPED["waning"], TYPED["waning"].replace("0.2*R", "0.3*R"))

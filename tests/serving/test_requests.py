@@ -25,7 +25,9 @@ JSON = st.recursive(
 
 
 def app_client(tmp_path, **settings):
-    return create_app(Settings(cache_dir=tmp_path / "cache", warm=False, **settings)).server.test_client()
+    return create_app(
+        Settings(cache_dir=tmp_path / "cache", warm=False, **settings)
+    ).server.test_client()
 
 
 @given(JSON)
@@ -101,7 +103,10 @@ def test_one_broken_file_does_not_stop_a_groups_gallery(tmp_path):
     client = app_client(tmp_path, models=tmp_path)
     gallery = shown(client, "", store="open").text("page")
     assert all(words in gallery for words in ("Ours", "broken.toml", "/cholera is taken"))
-    assert [shown(client, name).readout("r0") for name in ("our-model", "cholera")] == ["2", "2.568"]
+    assert [shown(client, name).readout("r0") for name in ("our-model", "cholera")] == [
+        "2",
+        "2.568",
+    ]
 
 
 def test_work_past_the_limit_is_refused_with_advice(tmp_path):

@@ -3,14 +3,12 @@
 import signal
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from http.client import HTTPException
 
 import psutil
 import pytest
 import redis
 from answers import Regions
-from filelock import FileLock, Timeout
 from flask import Flask
 from harness import Server, free_port, wait_until
 
@@ -32,7 +30,9 @@ def solves(*servers):
 
 def open_at_once(servers, query):
     with ThreadPoolExecutor(30) as pool:
-        tabs = [pool.submit(picture, servers[n % len(servers)], query, tab=str(n)) for n in range(30)]
+        tabs = [
+            pool.submit(picture, servers[n % len(servers)], query, tab=str(n)) for n in range(30)
+        ]
     return {tab.result()["block"] for tab in tabs}
 
 

@@ -54,7 +54,17 @@ def test_an_outbreak_reaches_c_star(name, dispersal):
         ("delayed-sir", {"tau": 30}),
         ("delayed-sir", {"beta": 547.5, "gamma": 182.5, "tau": 1 / 365, "d_I": 365, "d_S": 365}),
     ],
-    ids=["heads", "fast-bacteria", "immobile", "R0=1.03", "R0=100", "literature", "tiny-delay", "long-delay", "years"],
+    ids=[
+        "heads",
+        "fast-bacteria",
+        "immobile",
+        "R0=1.03",
+        "R0=100",
+        "literature",
+        "tiny-delay",
+        "long-delay",
+        "years",
+    ],
 )
 def test_a_run_finds_its_own_scales(name, changes):
     assert_pulled(scenario(name, **changes))
