@@ -54,7 +54,7 @@ def test_the_snippet_reproduces_the_page(client, capsys, model, view):
 
 def test_the_csv_holds_every_digit(client):
     data = exported(client, "csv", "delayed-sir", {"run-mode": "outbreak"})
-    table = pandas.read_csv(io.BytesIO(data), float_precision="round_trip")
+    table = pandas.read_csv(io.BytesIO(data), converters={"I": float, "x": float})
     run = simulate(scenario("delayed-sir"))
     assert np.array_equal(table["I"], run["I"].ravel())
     assert np.array_equal(table["x"].unique(), run.x)

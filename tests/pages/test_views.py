@@ -12,7 +12,34 @@ from epifront.solvers import analyze, load_model
 from epifront.solvers.model.loader import BUILT_IN
 
 PRESETS = [(name, preset) for name in PAPERS for preset in load_model(name).file.presets]
-OPTIONS = ["view", "dispersal", "c-ratio", "run-mode", "outbreaks-at", "pin-state", "preset-name", "check-accuracy", "bound-pair", "bound-M1", "bound-M2", "bound-eps1", "bound-eps2", "bump-kind", "bump-size", "bump-place", "weight-sigma0", "x-parameter", "y-parameter", "map-shows", "lesson-name", "lesson-step", "lesson-guess", "beta_w", "mu", "d_I"]
+OPTIONS = [
+    "view",
+    "dispersal",
+    "c-ratio",
+    "run-mode",
+    "outbreaks-at",
+    "pin-state",
+    "preset-name",
+    "check-accuracy",
+    "bound-pair",
+    "bound-M1",
+    "bound-M2",
+    "bound-eps1",
+    "bound-eps2",
+    "bump-kind",
+    "bump-size",
+    "bump-place",
+    "weight-sigma0",
+    "x-parameter",
+    "y-parameter",
+    "map-shows",
+    "lesson-name",
+    "lesson-step",
+    "lesson-guess",
+    "beta_w",
+    "mu",
+    "d_I",
+]
 ODD = [
     "",
     "nan",
@@ -84,9 +111,14 @@ def test_no_wave_is_never_claimed_for_a_pushed_model(client, model):
 
 
 def test_the_vaccination_page_states_the_coverage_or_the_leak(client):
-    assert "a coverage of" in shown(client, PAPERS[1], {"view": "control"}).text("view")
-    leaky = shown(client, PAPERS[1], {"view": "control", "beta_w": "3", "beta_h": "2"})
-    assert "too leaky" in leaky.text("view")
+    def sentence(sigma):
+        return shown(client, PAPERS[1], {"view": "control", "sigma": sigma}).text("view")
+
+    # With the share p vaccinated, R0 = (1 − p + σp)·1.525/0.35.
+    assert f"a coverage of {(1 - 0.35 / 1.525) / 0.9:.1%}" in sentence("0.1")
+    assert f"never falls below {0.3 * 1.525 / 0.35:.3f}. The protection is too leaky" in sentence(
+        "0.3"
+    )
 
 
 def test_a_figure_is_plain_json(client):
