@@ -66,7 +66,7 @@ def test_the_tail_survives_the_wire(open_tab):
 
 def test_a_formula_follows_its_numbers(open_tab):
     tab = open_tab("/cholera?view=speed")
-    typeset = """(text) => 
+    typeset = """(text) =>
         [...document.querySelectorAll('[aria-label=R0] [data-mml-node=mn] [data-c]')]
         .map((glyph) => String.fromCodePoint(parseInt(glyph.dataset.c, 16)))
         .join('').endsWith(text)"""
