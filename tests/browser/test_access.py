@@ -61,7 +61,7 @@ def test_on_a_phone_the_picture_comes_first_and_sliders_take_a_touch(open_tab):
 
 def test_the_keyboard_alone_moves_a_slider_and_the_verdict_is_announced(open_tab):
     tab = open_tab("/cholera")
-    for _ in range(8):
+    for _ in range(9):
         tab.page.keyboard.press("Tab")
     assert tab.page.evaluate("document.activeElement.ariaLabel") == "Transmission by water"
     tab.page.keyboard.press("Home")

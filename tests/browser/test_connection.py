@@ -4,6 +4,7 @@ from contextlib import suppress
 import pytest
 from harness import Server, fetch, free_port, wait_until
 
+CALLBACKS = "**/_dash-update-component*"
 NGINX = """
 daemon off;
 master_process off;
@@ -39,7 +40,7 @@ def test_the_page_says_when_the_server_is_gone_and_recovers(open_tab, tmp_path):
 
 def test_busy_is_shown_and_retried(open_tab):
     tab = open_tab("/cholera")
-    tab.page.route("**/_dash-update-component", lambda route: route.fulfill(status=503), times=2)
+    tab.page.route(CALLBACKS, lambda route: route.fulfill(status=503), times=2)
     tab.box("beta_w").fill("1")
     tab.box("beta_w").press("Enter")
     banner(tab, "busy")
@@ -48,12 +49,12 @@ def test_busy_is_shown_and_retried(open_tab):
 
 def test_a_late_answer_does_not_replace_a_newer_one(open_tab):
     tab, held = open_tab("/cholera"), []
-    tab.page.route("**/_dash-update-component", lambda route: held.append(route), times=1)
+    tab.page.route(CALLBACKS, lambda route: held.append(route), times=1)
     tab.box("beta_w").fill("2")
-    with tab.page.expect_request("**/_dash-update-component"):
+    with tab.page.expect_request(CALLBACKS):
         tab.box("beta_w").press("Enter")
     tab.type("beta_w", "1")
-    with tab.page.expect_response("**/_dash-update-component"):
+    with tab.page.expect_response(CALLBACKS):
         held[0].continue_()
     tab.page.wait_for_timeout(300)
     assert tab.readout("r0") == "3.919"

@@ -69,7 +69,7 @@ def test_a_figure_as_svg_png_and_csv(open_tab, tmp_path):
         tab.download(tab.page.locator(".picture").get_by_text(kind, exact=True), tmp_path)
         for kind in ("SVG", "PNG", "CSV")
     )
-    assert "upper solution" in "".join(ElementTree.parse(svg).getroot().itertext())
+    assert "=SUM(1,2) (I)" in "".join(ElementTree.parse(svg).getroot().itertext())
     picture = Image.open(png).convert("RGB")
     assert picture.size == (2400, 1500) and picture.getpixel((0, 0)) == (255, 255, 255)
     infected = pandas.read_csv(csv).groupby("series").get_group("'=SUM(1,2) (I)")
