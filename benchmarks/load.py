@@ -1,0 +1,187 @@
+"""A class on one server, over loopback: python benchmarks/load.py [PART ...]
+
+Each part starts the real `epifront` command, sends it what a browser sends, and ends by itself.
+The simulated people share the machine with the server.
+"""
+
+import argparse
+import math
+import random
+import tempfile
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from http.client import HTTPException
+from pathlib import Path
+
+import numpy as np
+from harness import Server, fetch, wait_until
+
+#: For each paper's model: its first slider, over the range in which there is a front.
+SLIDERS = {
+    "cholera": ("beta_w", 0.25, 3.0),
+    "cholera-vaccination": ("beta_w", 0.3, 3.0),
+    "delayed-sir": ("beta", 0.7, 5.0),
+}
+#: Seconds between a person's moves, and the requests for R0 and c* during one drag.
+PAUSE, PREVIEWS = 5.0, 3
+#: Slow demography beside fast susceptibles: this takes many seconds.
+HEAVY = {"run-mode": "outbreak", "d_S": "300", "dispersal": "laplace"}
+
+Outcome = tuple[int, float]
+
+
+@contextmanager
+def serving(**settings: object) -> Iterator[Server]:
+    with tempfile.TemporaryDirectory() as folder, Server(Path(folder), **settings) as server:
+        yield server
+
+
+def together(count: int, person: Callable[[int], list[Outcome]]) -> list[Outcome]:
+    with ThreadPoolExecutor(count) as pool:
+        return [outcome for outcomes in pool.map(person, range(count)) for outcome in outcomes]
+
+
+def timed(server: Server, name: str, query: dict[str, str], tab: str) -> Outcome:
+    """The status and the seconds. An answer without an animation counts as status 0."""
+    started = time.monotonic()
+    try:
+        answer = server.ask(name, query, tab=tab)
+        status = answer.status * (answer.status != 200 or b'"Player"' in answer.body)
+    except (OSError, HTTPException):
+        status = 0
+    return status, time.monotonic() - started
+
+
+def new_value(chance: random.Random) -> tuple[str, dict[str, str]]:
+    name = chance.choice(list(SLIDERS))
+    key, low, high = SLIDERS[name]
+    return name, {key: f"{chance.uniform(low, high):.6f}"}
+
+
+def lesson(server: Server, people: int, seconds: float) -> list[Outcome]:
+    """Everyone drags a slider to a value that nobody has had, every five seconds."""
+    start = time.monotonic()
+
+    def person(index: int) -> list[Outcome]:
+        chance, outcomes = random.Random(f"{people} {index}"), []
+        first = start + chance.uniform(0, PAUSE)
+        for move in range(round(seconds / PAUSE)):
+            time.sleep(max(first + move * PAUSE - time.monotonic(), 0))
+            for _ in range(PREVIEWS):
+                server.ask(*new_value(chance), store="preview", tab=str(index))
+                time.sleep(0.1)
+            outcomes.append(timed(server, *new_value(chance), tab=str(index)))
+        return outcomes
+
+    return together(people, person)
+
+
+def report(title: str, outcomes: list[Outcome]) -> bool:
+    """True if 95% were answered within a second, and none failed."""
+    failed = sum(status != 200 for status, _ in outcomes)
+    median, late = np.percentile([seconds for _, seconds in outcomes], [50, 95])
+    print(
+        f"{title}: {len(outcomes)} requests, median {median:.2f} s, 95% within {late:.2f} s, "
+        f"{failed} busy or failed",
+        flush=True,
+    )
+    return late <= 1 and not failed
+
+
+def capacity() -> None:
+    with serving(warm=True) as server:
+        wait_until(lambda: server.log.count("The presets are warm") == len(server.workers()))
+        for people in range(30, 201, 10):
+            if not report(f"{people} people", lesson(server, people, 40)):
+                break
+
+
+def start() -> None:
+    started = time.monotonic()
+    with serving(warm=True) as server:
+        print(f"healthy after {time.monotonic() - started:.1f} s")
+        wait_until(lambda: "The presets are warm" in server.log)
+        print(f"presets warm after {time.monotonic() - started:.1f} s")
+        time.sleep(1)
+        solves = server.log.count("cache=miss")
+        link = together(30, lambda i: [timed(server, "cholera", {"beta_w": "0.77"}, str(i))])
+        report("30 people on one new link", link)
+        print(f"solves for that link: {server.log.count('cache=miss') - solves}")
+
+
+def overload() -> None:
+    """200 people ask at the same moment, five times, while the health check is polled."""
+
+    def person(index: int) -> list[Outcome]:
+        chance = random.Random(index)
+        return [timed(server, *new_value(chance), tab=str(index)) for _ in range(5)]
+
+    with serving() as server, ThreadPoolExecutor(1) as background:
+        crowd, checks = background.submit(together, 200, person), []
+        while not crowd.done():
+            started = time.monotonic()
+            checks.append((fetch(server.port, "/health").status, time.monotonic() - started))
+            time.sleep(0.1)
+    print(f"statuses past capacity: {dict(Counter(status for status, _ in crowd.result()))}")
+    busy = [seconds for status, seconds in crowd.result() if status == 503] or [math.nan]
+    print(f"busy after: median {np.median(busy):.2f} s, at most {max(busy):.2f} s")
+    report("health checks meanwhile", checks)
+
+
+def heavy() -> None:
+    """One person keeps four heavy solves going through a lesson."""
+
+    def hog(index: int) -> list[Outcome]:
+        outcomes: list[Outcome] = []
+        while time.monotonic() < end:
+            query = HEAVY | {"beta_w": f"{1 + index + len(outcomes) / 1000}"}
+            outcomes.append(timed(server, "cholera", query, "heavy"))
+            time.sleep(0.5)
+        return outcomes
+
+    with serving() as server, ThreadPoolExecutor(1) as background:
+        print(f"one heavy solve alone: {timed(server, 'cholera', HEAVY, 'heavy')[1]:.1f} s")
+        end = time.monotonic() + 40
+        hogging = background.submit(together, 4, hog)
+        report("30 people beside the heavy work", lesson(server, 30, 40))
+        print(f"heavy statuses: {dict(Counter(status for status, _ in hogging.result()))}")
+
+
+def memory() -> None:
+    limit = 20
+    with serving(cache_mb=limit) as server:
+        for batch in range(1, 9):
+
+            def person(index: int, batch: int = batch) -> list[Outcome]:
+                chance = random.Random(f"{batch} {index}")
+                return [timed(server, *new_value(chance), tab=str(index)) for _ in range(125)]
+
+            failed = sum(status != 200 for status, _ in together(4, person))
+            resident = sum(worker.memory_info().rss for worker in server.workers())
+            stored = sum(path.stat().st_size for path in server.cache.iterdir())
+            print(
+                f"{500 * batch} distinct requests: workers {resident / 1e6:.0f} MB, "
+                f"cache {stored / 1e6:.1f} of {limit} MB, {failed} failed",
+                flush=True,
+            )
+
+
+PARTS = {part.__name__: part for part in (start, capacity, overload, heavy, memory)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)}")
+    names = parser.parse_args().parts or list(PARTS)
+    if unknown := set(names) - set(PARTS):
+        parser.error(f"{unknown.pop()} is not a part: choose from {', '.join(PARTS)}")
+    for name in names:
+        print(f"\n{name}")
+        PARTS[name]()
+
+
+if __name__ == "__main__":
+    main()
