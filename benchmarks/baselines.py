@@ -186,12 +186,17 @@ def pypde_cholera(case: Case, cell: float, solver: str) -> Result:
     storage = pde.MemoryStorage()
     # Just inside the method's stability limit, which is 2.79·h²/4d.
     step = 0.65 * grid.discretization[0] ** 2 / case.rates.max()
-    last = pde.PDE(equations, bc={"derivative": 0}, consts=constants).solve(
+    system = pde.PDE(equations, bc={"derivative": 0}, consts=constants)
+    last = system.solve(
         pde.FieldCollection(fields),
         case.duration,
         dt=case.duration / 120 / np.ceil(case.duration / 120 / step),
         solver=solver,
         adaptive=False,
         tracker=storage.tracker(case.duration / 120),
+    )
+    spent = system.diagnostics["controller"]["profiler"]
+    print(
+        f"py-pde, cell={cell}: {spent['compilation']:.1f} s compiling, {spent['solver']:.1f} s stepping"
     )
     return x, last[1].data

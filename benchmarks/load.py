@@ -27,8 +27,8 @@ SLIDERS = {
 }
 #: Seconds between a person's moves, and the requests for R0 and c* during one drag.
 PAUSE, PREVIEWS = 5.0, 3
-#: Slow demography beside fast susceptibles: this takes many seconds.
-HEAVY = {"run-mode": "outbreak", "d_S": "300", "dispersal": "laplace"}
+#: Susceptibles that outrun the front make a long transient, which takes seconds.
+HEAVY = {"run-mode": "outbreak", "d_S": "1000", "dispersal": "laplace"}
 
 Outcome = tuple[int, float]
 

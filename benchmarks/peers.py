@@ -74,27 +74,29 @@ def field_of(case: Case) -> tuple[float, list[Entry]]:
     """The converged place, and the entries. The first is Epifront at its defaults."""
     entries = _entries("Epifront", epifront, case, {}, {"refine": 1.5}, {"refine": 2.5})
     if case.name == "cholera":
-        plain = [dict(cell=h, order=2, method="LSODA", rtol=1e-5) for h in (0.1, 0.05, 0.025)]
-        high = [
-            dict(cell=0.6, order=6, method="RK23", rtol=1e-3),
-            dict(cell=0.55, order=6, method="RK23", rtol=1e-3),
-            dict(cell=0.7, order=6, method="RK45", rtol=1e-3),
-            dict(cell=0.3, order=4, method="LSODA", rtol=1e-4),
-            dict(cell=0.3, order=6, method="LSODA", rtol=1e-6),
+        plain = [
+            {"cell": h, "order": 2, "method": "LSODA", "rtol": 1e-5} for h in (0.1, 0.05, 0.025)
         ]
-        grids = [dict(cell=h, solver="runge-kutta") for h in (0.1, 0.05)]
+        high = [
+            {"cell": 0.6, "order": 6, "method": "RK23", "rtol": 1e-3},
+            {"cell": 0.55, "order": 6, "method": "RK23", "rtol": 1e-3},
+            {"cell": 0.7, "order": 6, "method": "RK45", "rtol": 1e-3},
+            {"cell": 0.3, "order": 4, "method": "LSODA", "rtol": 1e-4},
+            {"cell": 0.3, "order": 6, "method": "LSODA", "rtol": 1e-6},
+        ]
+        grids = [{"cell": h, "solver": "runge-kutta"} for h in (0.1, 0.05)]
         entries += _entries("SciPy", scipy_cholera, case, *plain)
         entries += _entries("SciPy, high order", scipy_cholera, case, *high)
         return 96.32975, entries + _entries("py-pde", pypde_cholera, case, *grids)
     if case.name == "cholera-vaccination":
-        settings = [dict(method="RK45", rtol=r) for r in (1e-2, 1e-3, 1e-5)]
-        settings += [dict(method="LSODA", rtol=1e-4), dict(method="DOP853", rtol=1e-5)]
+        settings = [{"method": "RK45", "rtol": r} for r in (1e-2, 1e-3, 1e-5)]
+        settings += [{"method": "LSODA", "rtol": 1e-4}, {"method": "DOP853", "rtol": 1e-5}]
         converged = scipy_lattice(case, "DOP853", 1e-12)
         return place_of_front(*converged), entries + _entries(
             "SciPy", scipy_lattice, case, *settings
         )
-    settings = [dict(cells=n, method="RK45", rtol=1e-3) for n in (6, 9, 16)]
-    settings.append(dict(cells=32, method="RK45", rtol=1e-5))
+    settings = [{"cells": n, "method": "RK45", "rtol": 1e-3} for n in (6, 9, 16)]
+    settings.append({"cells": 32, "method": "RK45", "rtol": 1e-5})
     converged = scipy_delayed(case, 96, "DOP853", 1e-9)
     return place_of_front(*converged), entries + _entries("SciPy", scipy_delayed, case, *settings)
 
