@@ -1,5 +1,7 @@
-// A still figure. It is drawn when it comes into sight, so the main picture never waits for it.
+// A still figure. One that is out of sight is drawn later, so the main picture never waits for it.
 ((E) => {
+  const QUIET_MILLISECONDS = 1200;
+
   E.Plot = class {
     constructor(root) {
       this.graph = E.element("div", { className: "graph", role: "img", onclick: (event) => this.click(event) });
@@ -12,6 +14,8 @@
         if (this.inSight && this.outdated) this.redraw();
       });
       this.sight.observe(this.graph);
+      this.catchUp = () => this.outdated && this.redraw(true);
+      addEventListener("beforeprint", this.catchUp);
     }
 
     load(props) {
@@ -22,11 +26,14 @@
       this.redraw();
     }
 
-    redraw() {
-      this.outdated = !this.inSight;
+    redraw(now = this.inSight) {
+      this.outdated = !now;
       // An old figure must not be seen for a moment when it is scrolled back into sight.
       this.graph.style.visibility = this.outdated && this.graph.layout ? "hidden" : "";
-      if (this.inSight && this.graph.clientWidth) E.draw(this.graph, this.props.figure);
+      clearTimeout(this.later);
+      if (!now) this.later = setTimeout(() => document.hidden || this.graph.closest(".stale") || this.catchUp(), QUIET_MILLISECONDS);
+      else if (this.graph.clientWidth) E.draw(this.graph, this.props.figure);
+      else this.outdated = true;
     }
 
     click(event) {
@@ -40,6 +47,8 @@
     }
 
     stop() {
+      clearTimeout(this.later);
+      removeEventListener("beforeprint", this.catchUp);
       this.sight.disconnect();
       this.unwatch();
     }

@@ -54,7 +54,8 @@
       plot_bgcolor: "rgba(0,0,0,0)",
       font: { family: print ? "Helvetica, Arial, sans-serif" : getComputedStyle(document.body).fontFamily, size, color: colours.ink },
       margin: { l: size * 4.6, r: 10, t: size * 2.4, b: size * 3.4 },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false },
+      // A legend that starts in the margin may use its width too, which a phone needs.
+      legend: { orientation: "h", x: narrow ? -0.16 : 0, xanchor: "left", y: 1, yanchor: "bottom", traceorder: "normal", itemclick: false, itemdoubleclick: false },
       hoverlabel: { namelength: -1 },
       dragmode: false,
     };

@@ -195,8 +195,6 @@ def pypde_cholera(case: Case, cell: float, solver: str) -> Result:
         adaptive=False,
         tracker=storage.tracker(case.duration / 120),
     )
-    spent = system.diagnostics["controller"]["profiler"]
-    print(
-        f"py-pde, cell={cell}: {spent['compilation']:.1f} s compiling, {spent['solver']:.1f} s stepping"
-    )
+    compiling = system.diagnostics["controller"]["profiler"]["compilation"]
+    print(f"py-pde, cell={cell}: {compiling:.1f} s of compiling")
     return x, last[1].data

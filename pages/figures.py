@@ -9,7 +9,7 @@ import numpy as np
 from ..solvers import Model
 from ..solvers.arrays import Array
 from .palette import INK
-from .text import plot_text, symbol_text
+from .text import compartment_label, plot_text, symbol_text
 from .widgets import Content, opaque, own
 
 Trace = dict[str, Any]
@@ -113,14 +113,21 @@ class Panel:
     names: list[str]
     infected: bool
     top: float
+    title: str
 
     def axis(self, log: bool) -> Trace:
-        title = plot_text(
-            ", ".join(map(symbol_text, self.names[:4])) + ", …" * (len(self.names) > 4)
-        )
+        title = plot_text(self.title)
         if log and self.infected:
             return axis(title, (LOG_DEPTH * self.top, 5 * self.top), log=True)
         return axis(title, (-0.03 * self.top, (1.3 if self.infected else 1.08) * self.top))
+
+
+def _panel_title(model: Model, names: list[str]) -> str:
+    """Symbols, but words where they fit: a lone I on its side reads as a dash."""
+    label = compartment_label(model, names[0])
+    if len(names) == 1 and len(label) <= 15:
+        return label
+    return ", ".join(map(symbol_text, names[:4])) + ", …" * (len(names) > 4)
 
 
 def panels(model: Model, tops: Array) -> list[Panel]:
@@ -133,7 +140,7 @@ def panels(model: Model, tops: Array) -> list[Panel]:
             if left:
                 top = max(top_of[name] for name in left)
                 names = [n for n in left if last or not 0 < top_of[n] < top / _FLATTENED]
-                found.append(Panel(names, infected, top or 1.0))
+                found.append(Panel(names, infected, top or 1.0, _panel_title(model, names)))
                 left = [name for name in left if name not in names]
     return found
 

@@ -1,6 +1,5 @@
 """R0, c*, the measured speed, the state left behind, and the sentence that explains them."""
 
-import numpy as np
 from dash import html
 
 from ..solvers import Analysis, Run
@@ -38,7 +37,7 @@ def headline_numbers(analysis: Analysis) -> dict[str, str]:
 
 def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str, str]:
     if run is None:
-        return "–", "measured when a front is playing"
+        return "–", "measured in the Front view"
     if run.speed is None or run.speed_error is None:
         if run.outcome == "unclear":
             return "–", "the run is too short"
@@ -60,15 +59,9 @@ def _left_behind(page: Page, run: Run | None, behind: dict[str, float] | None) -
         names = [name for name in (first, model.lead) if name in analysis.endemic]
         values = (f"{symbol_text(name)} {number(analysis.endemic[name], 3)}" for name in names)
         return "  ·  ".join(values), "the endemic equilibrium"
-    note = "the wave has passed"
-    if run is not None and run.speed:
-        wake = run.values[:, -1, np.abs(run.x - run.position[len(run.t) // 2]).argmin()]
-        if wake[model.lead_row] < 0.02 * run[model.lead][-1].max():
-            behind = dict(zip(model.compartments, wake, strict=True))
-            note = "in the run's wake, after the pulse"
     hosts = [name for name, level in analysis.disease_free.items() if level > 0]
     if behind and hosts:
-        return f"{symbol_text(hosts[0])} ≈ {number(behind[hosts[0]], 2)}", note
+        return f"{symbol_text(hosts[0])} ≈ {number(behind[hosts[0]], 2)}", "after the pulse"
     return "–", "no endemic equilibrium was found"
 
 

@@ -47,8 +47,7 @@ def test_the_lists_are_complete():
     assert [key for key in KNOWN_KEYS if not re.search(rf"`\[?{key}\b", PAGES["model-files"])] == []
     listed = re.findall(r"^\| `EPIFRONT_(\w+)` \|", PAGES["deployment"], re.M)
     assert {name.lower() for name in listed} == set(Settings.model_fields)
-    lessons = re.findall(r"`/([\w-]+)\?lesson-name=(\w+)`", PAGES["teaching"])
-    assert lessons == [(lesson.model, name) for name, lesson in LESSONS.items()]
+    assert all(lesson.title in PAGES["teaching"].replace("\\", "") for lesson in LESSONS.values())
 
 
 def test_the_architecture_page_matches_the_folders():

@@ -96,7 +96,9 @@ def theorem(page: Page, trial: Trial) -> Content:
                 "Theorem 1 covers speeds above max(c*, C1, …, C4) = "
                 f"{number(found.speed_threshold)}. ",
                 badge(
-                    fast, "This wave is that fast.", f"This wave's is {number(trial.wave.speed)}."
+                    fast,
+                    "This wave is that fast.",
+                    f"This wave's speed is {number(trial.wave.speed)}.",
                 ),
             ]
         ),

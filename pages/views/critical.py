@@ -12,7 +12,7 @@ from ..state import Page
 from ..text import number, plot_symbol
 from ..widgets import Content, section, term
 from .view import Shown
-from .wave import visible, z_axis
+from .wave import compartment_axis, visible, z_axis
 
 
 def _edge(page: Page, limit: CriticalLimit) -> Content:
@@ -37,7 +37,7 @@ def render(page: Page) -> Shown:
         line(z, np.interp(z, wave.z, values), f"{ratio:g} c*", colour, "dash")
         for ratio, values, colour in faster
     ]
-    picture = plot("Waves falling to c*", traces, z_axis(page), axis(plot_symbol(lead)))
+    picture = plot("Waves falling to c*", traces, z_axis(page), compartment_axis(page, lead))
     gaps = line(limit.ratios - 1, limit.distances, "distance", BLUE, mode="lines+markers")
     distances = plot(
         "Distance from the critical wave",

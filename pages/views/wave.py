@@ -23,6 +23,10 @@ def z_axis(page: Page, span: tuple[float, float] | None = None) -> Trace:
     return axis(plot_text(f"← ahead      {title}      behind →"), span)
 
 
+def compartment_axis(page: Page, name: str) -> Trace:
+    return axis(plot_text(compartment_label(page.model, name)))
+
+
 def visible(wave: Wave, ahead: float) -> Array:
     """Points from `ahead`/λ before the front to where little changes any more."""
     moving = np.abs(wave.values - wave.values[:, -1:]) > 0.01 * np.ptp(wave.values, axis=1)[:, None]
@@ -96,8 +100,8 @@ def _phase_portrait(page: Page, wave: Wave) -> Content:
     ):
         if state and (other is None or other in state):
             traces.append(points([state[other] if other else 0.0], [state[lead]], title, shade))
-    title = plot_symbol(other) if other else f"d{plot_symbol(lead)}/dz"
-    return plot("Phase portrait", traces, axis(title), axis(plot_symbol(lead)))
+    x_axis = compartment_axis(page, other) if other else axis(f"d{plot_symbol(lead)}/dz")
+    return plot("Phase portrait", traces, x_axis, compartment_axis(page, lead))
 
 
 def check_default_wave(scenario: Scenario, speed: float) -> list[Change]:

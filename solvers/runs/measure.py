@@ -97,7 +97,7 @@ def measure(
     )
     faster = fit is line and fit.speed - 2 * error > linear
     pushed = local_start and faster and not analysis.sublinear
-    note = f"The front moves at {fit.speed:.5g} ± {error:.1g}."
+    note = f"The front moves at {fit.speed:.5g} ± {error:.2g}."
     if pushed:
         note += " It is pushed: the bulk drives it faster than the linear theory allows."
     if not settled:

@@ -158,3 +158,9 @@ def test_a_verdict_turns_when_a_constant_leaves_its_range(open_tab):
 def test_check_accuracy(open_tab, view):
     tab = open_tab(f"/delayed-sir?view={view}").press("Check accuracy")
     assert tab.page.get_by_text("At twice the resolution").is_visible()
+
+
+def test_figures_out_of_sight_are_drawn_without_scrolling(open_tab):
+    tab = open_tab("/cholera?view=wave")
+    tab.until("() => [...document.querySelectorAll('.plot .graph')].every((graph) => graph.data)")
+    assert tab.page.locator(".plot .scatterlayer").count() >= 3

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from epifront.pages.state import preset_state
 from epifront.pages.views import VIEWS
-from epifront.solvers import analyze, load_model
+from epifront.solvers import analyze, load_model, solve_wave
 from epifront.solvers.model.loader import BUILT_IN
 
 PRESETS = [(name, preset) for name in PAPERS for preset in load_model(name).file.presets]
@@ -119,6 +119,14 @@ def test_the_vaccination_page_states_the_coverage_or_the_leak(client):
     assert f"never falls below {0.3 * 1.525 / 0.35:.3f}. The protection is too leaky" in sentence(
         "0.3"
     )
+
+
+@pytest.mark.parametrize("mode", ["wave", "outbreak"])
+def test_a_pulse_states_what_it_leaves_behind(client, mode):
+    speed = analyze(scenario("delayed-sir")).c_star * (1.2 if mode == "wave" else 1)
+    text = shown(client, "delayed-sir", {"run-mode": mode}).readout("behind")
+    exact = solve_wave(scenario("delayed-sir"), speed).behind["S"]
+    assert float(text.removeprefix("S ≈ ")) == pytest.approx(exact, abs=0.01)
 
 
 def test_a_figure_is_plain_json(client):
