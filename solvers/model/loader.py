@@ -74,6 +74,8 @@ def _validate(text: str) -> ModelFile:
     elif error["type"] == "missing":
         example = {"infected": ', such as infected = ["I"], above the first [table]'}
         cause = f"The file needs {'.'.join(path)}{example.get(path[-1], '')}."
+    elif path == ["format"] and type(error["input"]) is not int:
+        cause = "The format is a whole number without quotes: write format = 1."
     elif path == ["format"]:
         cause = "This version of Epifront reads format 1 only: update Epifront."
     elif error["type"] == "too_long":

@@ -53,7 +53,7 @@ class Model:
 
     @property
     def title(self) -> str:
-        return self.file.title
+        return self.file.title.strip() or "Untitled model"
 
     @cached_property
     def digest(self) -> str:

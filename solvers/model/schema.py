@@ -58,7 +58,7 @@ class Source(_Table):
 
 class ModelFile(_Table):
     format: Literal[1] = 1
-    title: Label = "Untitled model"
+    title: Label = ""
     description: Prose = ""
     infected: Annotated[list[str], Field(min_length=1, max_length=limits.COMPARTMENTS)]
     dispersal: Label = "diffusion"

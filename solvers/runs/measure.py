@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..linear.analysis import Analysis
+from ..linear.magnitudes import is_irreducible
 from ..stepping.march import Method
 from .run import Outcome, Run
 from .speed import Fit, fit_line, fit_pulled, front_positions
@@ -41,6 +42,9 @@ def _fit(analysis: Analysis, t: Array, place: Array, exact_edge: bool) -> tuple[
     pulled = Fit(pulled.speed, pulled.error + analysis.c_star * 3 / e_folds**2)
     if exact_edge:
         return pulled, line
+    if is_irreducible(analysis.linear):
+        # No front stays slower than its own edge, so any shortfall is error.
+        line = Fit(line.speed, max(line.error, analysis.c_star - line.speed))
     if line.speed - line.error > analysis.c_star or line.error < pulled.error:
         return line, line
     # A front between pulled and pushed lags less than the fit assumes, and would read too fast.
@@ -106,7 +110,7 @@ def measure(
         run,
         note=note,
         speed=fit.speed,
-        speed_error=error,
+        speed_error=float(error),
         line_speed=line.speed,
         settled=bool(settled),
         pushed=bool(pushed),

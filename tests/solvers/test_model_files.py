@@ -64,6 +64,7 @@ def test_files_as_people_save_them(data, tmp_path):
         ("gamma = 10", "gamma = 10\ngamma = 1", 14, "twice"),
         ("gamma = 10", "gamma = { valeu = 10 }", 13, "did you mean value?"),
         ('["I"]', '["J"]', 2, "J is not a compartment"),
+        ("title", 'format = "1"\ntitle', 1, "without quotes"),
         ("title", "format = 2\ntitle", 1, "format 1 only"),
         ("title", 'dispersal = "wind"\ntitle', 1, "not a dispersal"),
     ],

@@ -95,6 +95,12 @@ def test_pushed_and_bistable_fronts(case, speed):
     assert run.pushed
 
 
+@pytest.mark.parametrize("nu", [1.8, 2, 2.1, 2.4])
+def test_a_front_between_pulled_and_pushed(nu):
+    speed = (nu + 2) / math.sqrt(2 * nu) if nu > 2 else 2
+    assert_moves_at(simulate(scenario("pushed-front", nu=nu)), speed)
+
+
 def test_weak_cooperation_is_still_pulled():
     assert_pulled(scenario("pushed-front", nu=1))
 
