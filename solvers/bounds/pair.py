@@ -148,7 +148,7 @@ def build_bounds(
             lowers[name] = Bound.clipped(float(eta[index]), rate, m2 * float(q[index]), eps2)
         else:
             uppers[name] = Bound.constant(level)
-            lowers[name] = Bound.clipped(level, 0.0, level * m1, eps1)
+            lowers[name] = Bound.clipped(level, 0.0, level * m1, eps1) if level else uppers[name]
     if not len(coupling.susceptible):
         del constants["eps1"], constants["M1"]
         gap = constants["eps2"]

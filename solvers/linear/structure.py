@@ -21,14 +21,28 @@ def sample_fractions(rows: int, count: int = 400) -> Array:
     return fractions
 
 
+def stays_empty(scenario: Scenario, sizes: Array) -> Array:
+    """The uninfected classes that start empty and that nothing fills, as V without vaccination."""
+    slots = scenario.model.slot_rows
+    empty = (scenario.disease_free == 0) & ~scenario.model.is_infected
+    while empty.any():
+        rows = sample_fractions(len(slots)) * (sizes * ~empty)[slots, None]
+        with np.errstate(all="ignore"):
+            filled = empty & np.nan_to_num(scenario.reactions(rows)).any(axis=1)
+        if not filled.any():
+            break
+        empty &= ~filled
+    return empty
+
+
 def why_not_sublinear(scenario: Scenario, sizes: Array) -> str | None:
     """The hypothesis that fails, or None. `sizes` are the compartments' typical magnitudes."""
     model, reactions, rest = scenario.model, scenario.reactions, scenario.disease_free
     slots, infected = model.slot_rows, model.is_infected
     fractions = np.tile(sample_fractions(len(slots)), 2)
     amplitudes = np.geomspace(1e-4, 1e4, 37)[np.arange(fractions.shape[1]) % 37]
-    at_rest = rest[slots, None]
-    rows = fractions * np.where(at_rest > 0, at_rest, sizes[slots, None] * amplitudes)
+    at_rest, reached = rest[slots, None], sizes * ~stays_empty(scenario, sizes)
+    rows = fractions * np.where(at_rest > 0, at_rest, reached[slots, None] * amplitudes)
     # Half the samples keep everyone susceptible, where an excess over the tangent shows best.
     half = rows.shape[1] // 2
     rows[~infected[slots], half:] = at_rest[~infected[slots]]

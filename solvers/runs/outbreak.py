@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..budget import work_limit
 from ..dispersal import Lattice
-from ..errors import OverBudgetError, SolverError
+from ..errors import ModelError, OverBudgetError, SolverError
 from ..linear.analysis import Analysis
 from ..stepping.march import March, Plan, plan_march
 from ..stepping.stencils import whole_blocks
@@ -43,6 +43,11 @@ class Outbreak:
         self.scales = outbreak_scales(analysis)
         self.start = Start(analysis.scenario, self.scales, initial, outbreaks)
         self.extent, self.local = self.start.extent()
+        if analysis.c_star is None and initial and (name := self.start.richer_equilibrium()):
+            raise ModelError(
+                f"The initial {name} stays above its disease-free value far ahead, where this "
+                "scenario's R0 does not apply. Raise the disease-free value instead."
+            )
 
     def _layout(self, duration: float, refine: float, speed: float | None = None) -> _Layout:
         travel = (self.scales.speed if speed is None else speed) * duration

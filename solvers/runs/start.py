@@ -42,17 +42,32 @@ class Start:
         return lambda time: rest + (state - rest) * np.exp(pace * time) if pace and time else state
 
     def extent(self) -> tuple[float, bool]:
-        """How far out the infection starts, and whether it falls more steeply than the front."""
+        """How far out the infection starts, and whether c* applies to its front.
+
+        It does if the infection falls more steeply than the front, into the disease-free state.
+        """
         steepness = self.scales.steepness
         if self.initial is None:
             return max(self.outbreaks, default=0.0) + self.scales.plateau, True
         x = np.arange(4000) * 0.25 / steepness
-        infected = self.at(x)[self.scenario.model.infected_rows].sum(axis=0)
+        state, model = self.at(x), self.scenario.model
+        infected = state[model.infected_rows].sum(axis=0)
         edge = x[np.flatnonzero(infected >= 1e-3 * infected.max())[-1]]
         if edge == x[-1]:
             return 0.0, False
         steep = (infected[x > edge + 40 / steepness] < 1e-22 * infected.max()).all()
-        return float(edge), bool(steep)
+        hosts = model.feeds_back & ~model.is_infected
+        at_rest = np.allclose(state[hosts, -1], self.scenario.disease_free[hosts], 1e-6, 0)
+        return float(edge), bool(steep and at_rest)
+
+    def richer_equilibrium(self) -> str | None:
+        """A class that starts above its disease-free level far ahead, and stays there."""
+        scenario, model = self.scenario, self.scenario.model
+        far = self.at(np.array([1000 / self.scales.steepness]))[:, 0] * ~model.is_infected
+        rows, reactions = far[model.slot_rows], scenario.reactions
+        stays = np.abs(reactions(rows)) <= 1e-9 * reactions.sizes(rows)
+        richer = model.feeds_back & stays & (far > scenario.disease_free * (1 + 1e-6))
+        return model.compartments[richer.argmax()] if richer.any() else None
 
     def resolves(self, spacing: float, extent: float) -> bool:
         """Whether a grid of this spacing sees the same amounts as one sixteen times as fine."""

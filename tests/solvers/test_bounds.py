@@ -112,3 +112,13 @@ def test_the_printed_pair_fails_on_its_caps():
 def test_the_failing_hypothesis_is_named(case, ratio, reason):
     with pytest.raises(SolverError, match=reason):
         pair_at(case, ratio)
+
+
+@pytest.mark.parametrize("changes", [{"kappa": 0}, {"psi": 0}])
+def test_a_class_that_nothing_fills_is_bounded_by_zero(changes):
+    case = scenario("cholera-vaccination", **changes)
+    wave = solve_wave(case, 1.2 * analyze(case).c_star)
+    pair = build_bounds(case, wave.speed)
+    assert analyze(case).caveat is None
+    assert pair.holds and not pair.upper(wave.z)["V"].any()
+    assert (wave["I"] >= 0.9999 * pair.lower(wave.z)["I"]).all() and pair.lower(wave.z)["I"].any()

@@ -239,3 +239,11 @@ def test_work_is_refused_before_it_starts_and_stopped_while_it_runs():
 def test_unsound_equations_are_not_answered():
     with pytest.raises(SolverError, match="without bound"):
         simulate(typed_case("unbounded"))
+
+
+def test_a_start_that_is_not_disease_free_far_ahead():
+    start = {"S": 2, "I": lambda x: 0.05 * np.exp(-(x**2))}
+    run = simulate(scenario("delayed-sir"), initial=start)
+    assert_moves_at(run, analyze(scenario("delayed-sir", S0=2)).c_star)
+    with pytest.raises(ModelError, match="Raise the disease-free value"):
+        simulate(scenario("delayed-sir", beta=0.4), initial=start)
