@@ -7,6 +7,7 @@
   const PASSING = ["check-accuracy"];
   const serials = { open: 0, refresh: 0, preview: 0 };
   let pageModel = "";
+  let pageDefaults = {};
 
   function readAddress() {
     E.state = Object.assign(Object.create(null), Object.fromEntries(new URLSearchParams(location.search)));
@@ -74,7 +75,16 @@
     E.open();
   });
 
-  E.on("page", ({ title, model }) => {
+  // After an edit, a value that was changed in the file wins over its control's older setting.
+  function dropOverridden(defaults) {
+    for (const [key, before] of Object.entries(pageDefaults)) if (defaults[key] !== before) delete E.state[key];
+    if (E.link() !== location.href && Object.keys(pageDefaults).length) history.replaceState(null, "", E.link());
+    pageDefaults = defaults;
+  }
+  E.on("other-model", () => (pageDefaults = {}));
+
+  E.on("page", ({ title, model, defaults }) => {
+    dropOverridden(defaults);
     document.title = `${title} · Epifront`;
     E.pageToken = pageModel = model;
     applyModes();

@@ -28,7 +28,7 @@
     const { "edit-mode": editing, ...state } = E.state;
     const framed = E.link({ ...state, "present-mode": "on" }).replaceAll("&", "&amp;");
     byId("share-link").value = E.link(state);
-    byId("share-frame").value = `<iframe src="${framed}" title="Epifront" width="1000" height="640"></iframe>`;
+    byId("share-frame").value = `<iframe src="${framed}" title="Epifront" width="1100" height="760"></iframe>`;
     byId("share-local").hidden = !/^(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/.test(location.hostname);
     byId("share-code").replaceChildren();
     show("share");
@@ -60,6 +60,7 @@
 
   E.exportFile = async (kind) => {
     const [progress, status] = [byId("export-progress"), byId("export-status")];
+    const wasOpen = byId("dialog-export").open;
     show("export");
     progress.removeAttribute("value");
     progress.hidden = false;
@@ -68,6 +69,7 @@
       const { name, file } = await download(kind, progress);
       E.save(name, E.bytesOf(file));
       status.textContent = `Saved as ${name}.`;
+      if (!wasOpen) byId("dialog-export").close();
     } catch (error) {
       status.textContent = error.message;
     }
@@ -101,6 +103,10 @@
   const framed = window.top !== window;
   document.documentElement.classList.toggle("framed", framed);
   E.actions["leave-presentation"] = () => framed || present({ "present-mode": null });
+  // A dragged slider would keep the focus, and take the arrow keys from the animation.
+  document.addEventListener("pointerup", ({ target }) => {
+    if (E.state?.["present-mode"] === "on" && target.type === "range") setTimeout(() => target.blur(), 100);
+  });
   document.addEventListener("keydown", ({ key }) => {
     if (key === "Escape" && E.state?.["present-mode"] === "on") E.actions["leave-presentation"]();
   });

@@ -34,12 +34,14 @@
 
   E.csvOf = (figure) => {
     const withValue = figure.data.some((trace) => trace.z);
-    const rows = [["series", "x", "y", ...(withValue ? ["value"] : [])]];
+    const rows = [["series", "x", "y", ...(withValue ? ["value"] : []), "x_axis", "y_axis"]];
+    const titleOf = (axis) => figure.layout[`${axis[0]}axis${axis.slice(1)}`]?.title?.text ?? "";
     for (const trace of figure.data.filter((entry) => entry.type !== "contour")) {
+      const titles = [titleOf("x"), titleOf(trace.yaxis ?? "y")];
       if (trace.z) {
-        trace.y.forEach((y, j) => trace.x.forEach((x, i) => rows.push([trace.name, x, y, trace.z[j][i]])));
+        trace.y.forEach((y, j) => trace.x.forEach((x, i) => rows.push([trace.name, x, y, trace.z[j][i], ...titles])));
       } else {
-        trace.x.forEach((x, i) => x !== null && rows.push([trace.name, x, trace.y[i], ...(withValue ? [null] : [])]));
+        trace.x.forEach((x, i) => x !== null && rows.push([trace.name, x, trace.y[i], ...(withValue ? [null] : []), ...titles]));
       }
     }
     return `\ufeff${rows.map((row) => row.map(cell).join(",")).join("\r\n")}\r\n`;

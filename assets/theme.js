@@ -75,6 +75,8 @@
 
   E.draw = (graph, figure) => {
     const { data, layout } = E.themed(figure, { narrow: graph.clientWidth < 480 });
+    // Plotly keeps the legend's old place when only the size of the type changes.
+    if (graph.layout && graph.layout.font.size !== layout.font.size) Plotly.purge(graph);
     return Plotly.react(graph, data, { ...layout, width: graph.clientWidth, height: graph.clientHeight }, E.plotConfig);
   };
 

@@ -3,9 +3,11 @@
 from dash import html
 
 from ..solvers import EpifrontError, Model
+from ..solvers.model.hints import hints
 from .equations import equations_latex, new_infections
 from .widgets import Content, action, attributes, formula, own, signal
 
+_MOST_HINTS = 5
 TEMPLATE = """\
 title = "My model"
 infected = ["I"]
@@ -59,6 +61,7 @@ def editor() -> Content:
 def accepted(text: str, model: Model, serial: int) -> list[Content]:
     return [
         html.P("✓ The model is valid. The page below follows it.", className="good", role="status"),
+        *(html.P(hint, className="notice") for hint in hints(model)[:_MOST_HINTS]),
         formula(equations_latex(model), "The equations as they were read"),
         *new_infections(model),
         html.P(

@@ -32,7 +32,14 @@ def model_page(model: Model, address: Address) -> Content:
         untracked(controls(model)),
         html.Main(main),
         html.Div(action("Leave the presentation", "leave-presentation"), className="leave"),
-        signal("page", title=model.title, model=pack_model(model.text), serial=address.serial),
+        signal(
+            "page",
+            title=model.title,
+            model=pack_model(model.text),
+            defaults={name: parameter.default for name, parameter in model.parameters.items()}
+            | {"dispersal": model.file.dispersal},
+            serial=address.serial,
+        ),
     ]
     return html.Div(html.Div(parts, className="model-page", key=f"{address.serial}"))
 

@@ -3,8 +3,10 @@
 from dash import html
 
 from ..solvers import Analysis, Run
+from ..solvers.linear.control import has_one_entry
+from ..solvers.runs.speed import with_error
 from .state import Page
-from .text import near_one, number, symbol_text, with_error
+from .text import near_one, number, symbol_text
 from .widgets import Content, symbol, term
 
 
@@ -37,7 +39,7 @@ def headline_numbers(analysis: Analysis) -> dict[str, str]:
 
 def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str, str]:
     if run is None:
-        return "–", "measured in the Front view"
+        return "–", "needs a run in the Front view"
     if run.speed is None or run.speed_error is None:
         if run.outcome == "unclear":
             return "–", "the run is too short"
@@ -45,9 +47,8 @@ def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str,
     c_star = page.analysis.c_star
     note = f"{run.speed / c_star:.3f} × c*" if c_star else page.speed_unit
     note = _against(run.speed, pinned_run.speed) if pinned_run else note
-    return with_error(
-        run.speed, run.speed_error
-    ), note if run.settled else "not settled: run too short"
+    note = note if run.settled else "not settled: run too short"
+    return with_error(run.speed, run.speed_error), note
 
 
 def _left_behind(page: Page, run: Run | None, behind: dict[str, float] | None) -> tuple[str, str]:
@@ -57,8 +58,8 @@ def _left_behind(page: Page, run: Run | None, behind: dict[str, float] | None) -
     if analysis.endemic:
         first = next((name for name in analysis.endemic if name not in model.infected), None)
         names = [name for name in (first, model.lead) if name in analysis.endemic]
-        values = (f"{symbol_text(name)} {number(analysis.endemic[name], 3)}" for name in names)
-        return "  ·  ".join(values), "the endemic equilibrium"
+        values = (f"{symbol_text(n)}\xa0=\xa0{number(analysis.endemic[n], 3)}" for n in names)
+        return ", ".join(values), "the endemic equilibrium"
     hosts = [name for name, level in analysis.disease_free.items() if level > 0]
     if behind and hosts:
         return f"{symbol_text(hosts[0])} ≈ {number(behind[hosts[0]], 2)}", "after the pulse"
@@ -96,6 +97,8 @@ def verdict(page: Page, run: Run | None) -> str:
     cause = f"A small outbreak {'grows' if grows else 'shrinks'}"
     if analysis.r0 is not None:
         cause = f"Each case causes {near_one(analysis.r0)} new ones"
+        if not has_one_entry(analysis):
+            cause = f"Each generation of infections is {near_one(analysis.r0)} times the last"
     speed = f"{number(analysis.c_star)} {page.speed_unit}".strip()
     if run is not None and run.pushed:
         linear = (

@@ -29,7 +29,7 @@ _EXPORTS = (
     ("csv", "Animation's data as CSV", "Every frame, at full precision."),
     ("latex", "Report as LaTeX", "Equations, parameters, R0, c*, equilibria and bounds."),
     ("python", "Python snippet", "It reproduces this page's numbers."),
-    ("model", "Model file", "To edit, upload, or load in Python."),
+    ("model", "Model file", "With its defaults. Your own values are in the link and the snippet."),
 )
 
 

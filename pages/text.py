@@ -12,6 +12,8 @@ def number(value: float | None, digits: int = 4) -> str:
         return "–"
     mantissa, _, exponent = f"{value:.{digits}g}".partition("e")
     text = f"{mantissa}e{int(exponent)}" if exponent else mantissa
+    if exponent and 0 < int(exponent) < 5:
+        text = f"{float(text):.0f}"
     return text.replace("-", "−").replace("inf", "∞")
 
 
@@ -20,16 +22,6 @@ def near_one(value: float | None) -> str:
     if value is None or value == 1:
         return number(value)
     return number(value, min(max(4, 3 - math.floor(math.log10(abs(value - 1)))), 13))
-
-
-def with_error(value: float, error: float) -> str:
-    """The error to two digits, rounded up, and the value to the same place."""
-    unit = 10.0 ** (math.floor(math.log10(error)) - 1)
-    error = math.ceil(error / unit) * unit
-    if not 1e-8 <= unit <= 1:
-        return f"{number(round(value / unit) * unit, 6)} ± {number(error, 2)}"
-    places = -round(math.log10(unit))
-    return f"{value:.{places}f} ± {error:.{places}f}"
 
 
 def symbol_parts(name: str) -> tuple[str, str]:

@@ -133,7 +133,9 @@ def slider(
     note: Content = None,
 ) -> Content:
     """A slider with a box for the exact value. The box is text: a number input would change it."""
-    heading = html.Div([sign, html.Span(label, className="name")], className="heading")
+    heading = html.Div(
+        [sign, html.Span(label, className="name", hidden=label == key)], className="heading"
+    )
     track = own("Input", type="range", min=0, max=200, step=1, **attributes(aria_label=label))
     parts = [heading, track, text_box(key, f"{label}, exact value")]
     parts.append(html.Span(note, className="unit"))

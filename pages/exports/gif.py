@@ -21,6 +21,11 @@ Progress = Callable[[float], None]
 #: Drawn at twice the size and reduced, which smooths the lines.
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 1920, 1080, 170, 50, 150, 130, 50
 _FRAMES, _INK, _GRID = 61, "#1b2430", "#dde2e8"
+_KEYS = {
+    "upper": "dashed: upper solution",
+    "lower": "dotted: lower",
+    "plain": "dashed: unperturbed",
+}
 _DASHES = {"upper": (22, 14), "lower": (6, 10), "plain": (14, 10)}
 
 
@@ -94,6 +99,9 @@ class _Painter:
             draw.line([left, 112, left + 36, 112], self.colour[name], 7)
             draw.text((left + 46, 112), label[:28], _INK, self.font, "lm")
             left += 80 + draw.textlength(label[:28], self.font)
+        roles = dict.fromkeys(curve.role for curve in self.animation.overlays)
+        key = "   ".join(_KEYS[role] for role in roles)
+        draw.text((_WIDTH - _RIGHT, _HEIGHT - 25), key, _INK, ImageFont.load_default(26), "rb")
         for top, frame in self.frames.items():
             for tick, y in zip(frame.ticks(), top + frame.down(frame.ticks()), strict=True):
                 draw.line([_LEFT, y, _WIDTH - _RIGHT, y], _GRID, 2)

@@ -37,8 +37,8 @@ def escape(text: str) -> str:
     return "".join(map(one, text))
 
 
-def _math(value: float | None) -> str:
-    return "none" if value is None else f"${number_latex(value, 9)}$"
+def _math(value: float | None, digits: int = 9) -> str:
+    return "none" if value is None else f"${number_latex(value, digits)}$"
 
 
 def _table(columns: str, rows: list[list[str]]) -> str:
@@ -91,7 +91,8 @@ def report(page: Page) -> str:
     if analysis.r0 is not None:
         r0 = rf"\[ R_0 = {f'{formula} = ' if formula else ''}{number_latex(analysis.r0, 9)} \]"
     speed = f"{'Linear' if analysis.caveat else 'Minimal'} speed $c^*$: {_math(analysis.c_star)}"
-    speed += rf" {escape(page.speed_unit)}; $\lambda^*$: {_math(analysis.lambda_star)}."
+    # λ* is the place of a flat minimum, so it has only half as many good digits as c*.
+    speed += rf" {escape(page.speed_unit)}; $\lambda^*$: {_math(analysis.lambda_star, 6)}."
     speed += escape(f" The true speed may differ, because {analysis.caveat}.") * bool(
         analysis.caveat
     )

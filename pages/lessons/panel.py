@@ -41,6 +41,7 @@ def lesson_panel(page: Page) -> Content:
     else:
         mark = badge(guess == step.correct, "Right.", f"The answer: {step.choices[step.correct]}.")
         text = attempt(lambda: html.P([mark, " ", answer_text(page, step)]))
+        text = [html.P(step.question, className="hint"), text]
         buttons = [html.A("Finish, and choose another", href=page.site.link(), className="button")]
         if index + 1 < len(lesson.steps):
             buttons = [_go("Next step", lesson.address(index + 1))]

@@ -67,14 +67,14 @@ def theorem(page: Page, wave: Wave) -> Content:
     rows = [
         ("M = sup I", number(found.peak)),
         ("K = sup |I′/I|", number(found.steepness)),
-        ("R0, which has to exceed", number(found.r0)),
-        ("(1 + αM)²·exp(c*Kτ)", number(found.required)),
+        ("The condition's left side, R0", number(found.r0)),
+        ("Its right side, (1 + αM)²·exp(c*Kτ)", number(found.required)),
     ]
     if wave.wake_settled:
         rows += [
             ("S∞, those who escape", number(found.survivors)),
-            ("γ∫I dz, which has to equal", number(found.removed, 6)),
-            ("c·(S0 − S∞)", number(found.infected, 6)),
+            ("The identity's left side, γ∫I dz", number(found.removed, 6)),
+            ("Its right side, c·(S0 − S∞)", number(found.infected, 6)),
         ]
     earlier = (
         "needs a kernel" if found.earlier_threshold is None else number(found.earlier_threshold)

@@ -163,4 +163,7 @@ def render(page: Page) -> Shown:
         section(term("elasticity", "Elasticities, ranked"), attempt(lambda: _elasticities(page))),
     ]
     tools = [menu("Parameter", "x-parameter", titles, _usual_parameter(page))]
-    return Shown(_sentence(page, found), curves_against(page, across, found), details, tools)
+    sentence = _sentence(page, found)
+    if page.analysis.caveat:
+        sentence += " Here c* is the linear speed: the front's own may answer differently."
+    return Shown(sentence, curves_against(page, across, found), details, tools)

@@ -6,7 +6,7 @@ from dash import html
 from ...solvers import NoWaveError, SolverError, route_shares, speeds_by_dispersal
 from ...solvers.arrays import Array
 from ...solvers.dispersal import DISPERSALS
-from ...solvers.linear.control import delay_parameters
+from ...solvers.linear.control import delay_parameters, has_one_entry
 from ...solvers.linear.formula import r0_formulas
 from ...solvers.model.latex import number_latex
 from ..equations import new_infections
@@ -88,7 +88,15 @@ def _reproduction(page: Page) -> list[Content]:
         )
         for name, share in route_shares(page.scenario).items()
     ]
-    return [*parts, table(("Route", "Part of R0", "Share"), rows), *new_infections(model)]
+    if has_one_entry(page.analysis):
+        return [*parts, table(("Route", "Part of R0", "Share"), rows), *new_infections(model)]
+    meaning = html.P(
+        "New infections enter several classes, so R0 is a mean over generations and no sum of "
+        "parts. A route's share is the fall in R0, in percent, for each percent that it is cut.",
+        className="hint",
+    )
+    shares = table(("Route", "Share"), [(route, share) for route, _, share in rows])
+    return [*parts, shares, meaning, *new_infections(model)]
 
 
 def _dispersals(page: Page) -> Content:

@@ -88,7 +88,8 @@ def _rates(trial: Trial) -> list[Content]:
     first, last = trial.fit_window
     method = (
         f"Fitted over t = {number(first, 3)} to {number(last, 3)}, after the transient and above "
-        "the rounding floor. Theory predicts the smaller of its two rates in the long run; a "
+        "the rounding floor. A weighted norm reaches its floor sooner, and its curve and its fit "
+        "end there. Theory predicts the smaller of its two rates in the long run; a "
         "finite run can differ from it by several per cent."
     )
     return [table(("Rate of decay", "Value"), rows), html.P(method, className="hint")]

@@ -15,7 +15,7 @@ from ..errors import ModelError
 from ..model.evaluate import bind
 from ..model.model import Model, Scenario
 from ..model.tree import Name, walk
-from .analysis import analyze
+from .analysis import Analysis, analyze
 from .linearisation import linearise, perron_vector
 
 
@@ -190,8 +190,13 @@ def speeds_by_dispersal(scenario: Scenario) -> dict[str, float | None]:
     return speeds
 
 
+def has_one_entry(analysis: Analysis) -> bool:
+    """Whether all new infections enter one class. Only then is R0 a plain sum over routes."""
+    return bool(analysis.linear.new_infections.any(axis=1).sum() <= 1)
+
+
 def route_shares(scenario: Scenario) -> dict[str, float]:
-    """The share of R0 that is due to each infectious compartment. The shares add up to 1."""
+    """R0's elasticity to the infections that each compartment causes. The shares add up to 1."""
     analysis = analyze(scenario)
     if not analysis.r0:
         return {}

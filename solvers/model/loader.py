@@ -8,14 +8,16 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import TypeVar
 
+import numpy as np
 from pydantic import ValidationError
 
 from ..errors import ModelError
 from . import limits
-from .evaluate import evaluate
+from .evaluate import bind, evaluate
 from .model import Model, check_dispersal
 from .names import Resolver, check_numbers
 from .parameters import Parameter
+from .reactions import COMPLEX_STEP
 from .schema import KNOWN_KEYS, ModelFile, ParameterEntry
 from .syntax import NAME, normalise, parse, suggestion
 from .terms import Term, infer_new_infections, split
@@ -78,6 +80,8 @@ def _validate(text: str) -> ModelFile:
         cause = "The format is a whole number without quotes: write format = 1."
     elif path == ["format"]:
         cause = "This version of Epifront reads format 1 only: update Epifront."
+    elif path[-1] == "value" and isinstance(error["input"], str):
+        cause = f'The value of {path[-2]} is text. For an expression, write follows = "…" instead.'
     elif error["type"] == "too_long":
         cause = f"{path[-1]} has more than the limit of {error['ctx']['max_length']} entries."
     else:
@@ -166,9 +170,10 @@ class _Builder:
                 if (entry.value is None) == (entry.follows is None):
                     raise ModelError(f"{name} needs a value or a `follows`, and not both.")
                 follows = None if entry.follows is None else self.expression(entry.follows)
-                if follows and (
-                    states_in(follows)
-                    or any(isinstance(n, Name) and n.name not in fixed for n in walk(follows))
+                if follows and states_in(follows):
+                    raise ModelError(f"{name} depends on a compartment: put it in [definitions].")
+                if follows and any(
+                    isinstance(n, Name) and n.name not in fixed for n in walk(follows)
                 ):
                     raise ModelError(f"{name} can follow only parameters that have a value.")
                 default = float(evaluate(follows, fixed)) if follows else fixed[name]
@@ -264,11 +269,32 @@ class _Builder:
             stated = error.key in file.disease_free
             with self.at("disease_free" if stated else "equations", error.key or ""):
                 raise
+        with self.at("infected"):
+            _check_infected(model)
         for name, preset in file.presets.items():
             with self.at("presets", name):
                 check_dispersal(preset.dispersal or file.dispersal)
                 for key, value in preset.values.items():
                     model.parameter(key).accept(value)
+
+
+def _check_infected(model: Model) -> None:
+    """A class that feeds the infection by itself, as E or a relapsing R does, is infected too."""
+    scenario = model.scenario()
+    rest = scenario.disease_free[model.slot_rows]
+    nudged = rest[:, None] + 1j * COMPLEX_STEP * np.eye(len(rest))
+    outside = (rest == 0) & ~model.is_infected[model.slot_rows]
+    for name in model.infected:
+        # Shapes leave out the rates, so a route counts even while its slider is at 0.
+        for term in (term for term in model.terms[name] if term.variables):
+            with np.errstate(all="ignore"):
+                slopes = bind(term.shape, scenario.values, model.slots)(nudged).imag / COMPLEX_STEP
+            if (feeds := outside & (np.abs(slopes) > 1e-70)).any():
+                source = model.slots[feeds.argmax()].name
+                raise ModelError(
+                    f"{source} feeds {name} even when nobody is infected, so it carries the "
+                    f'infection: add "{source}" to infected.'
+                )
 
 
 def _check_totals(equations: Mapping[str, Node]) -> None:

@@ -33,9 +33,19 @@ class Resolver:
             if isinstance(part, Name) and part.name == "t":
                 raise ModelError("t may appear only in a delayed value, such as I(t - tau).")
             if isinstance(part, Name | State) and part.name not in known:
-                raise ModelError(f"{part.name} is not declared{suggestion(part.name, known)}")
+                raise ModelError(f"{part.name} is not declared{self._meant(part.name, known)}")
             if isinstance(part, State) and part.name in self.parameters:
                 raise ModelError(f"{part.name} is a parameter, so it has no delayed value.")
+
+    def _meant(self, name: str, known: list[str]) -> str:
+        if name == "e":
+            return ": write an exponential as exp(…)."
+        if name.endswith("xx") and (moved := name[:-2].rstrip("_")) in self.compartments:
+            return f": leave dispersal out of the equations, and give its rate as d_{moved}."
+        for cut in range(1, len(name)):
+            if name[:cut] in known and name[cut:] in known:
+                return f": did you mean {name[:cut]}*{name[cut:]}?"
+        return suggestion(name, known)
 
     def resolve(self, node: Node, delay: Node | None = None, path: tuple[str, ...] = ()) -> Node:
         """The expression in parameters and compartments alone, `delay` earlier if given."""

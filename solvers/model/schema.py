@@ -12,8 +12,10 @@ def _number_as_text(value: Any) -> Any:
 
 
 def _short_form(value: Any) -> Any:
-    """`gamma = 10` stands for `gamma = { value = 10 }`."""
-    return value if isinstance(value, dict) else {"value": value}
+    """`gamma = 10` stands for `{ value = 10 }`, and `gamma = "1/5"` for `{ follows = "1/5" }`."""
+    if isinstance(value, dict):
+        return value
+    return {"follows" if isinstance(value, str) else "value": value}
 
 
 Expression = Annotated[str, BeforeValidator(_number_as_text)]

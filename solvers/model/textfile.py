@@ -96,6 +96,8 @@ def _explain(cause: str, line: str) -> str:
         return "This name is given twice: remove one of the two."
     if re.search(r"=\s*[-−]?\d+,\d", line):
         return "A decimal comma is ambiguous in a file: write 0.5, not 0,5."
+    if re.search(r"=\s*[-−]?(\.\d|\d+\.(?!\d))", line):
+        return "A number needs a digit on each side of its point: write 0.2, not .2."
     if line.count('"') % 2:
         return "A quotation mark is opened and never closed."
     if re.match(r"""[^="'{\[]+=[^"'{\[]+$""", line):

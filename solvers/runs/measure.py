@@ -9,7 +9,7 @@ from ..linear.analysis import Analysis
 from ..linear.magnitudes import is_irreducible
 from ..stepping.march import Method
 from .run import Outcome, Run
-from .speed import Fit, fit_line, fit_pulled, front_positions
+from .speed import Fit, fit_line, fit_pulled, front_positions, with_error
 
 #: A speed counts as settled when it is known to this share.
 SETTLED = 0.005
@@ -20,7 +20,7 @@ _LEVEL = 0.005
 _FEWEST_FRAMES = 20
 _WITHOUT_FRONT: dict[Outcome, str] = {
     "dies out": "The outbreak dies out: no front forms.",
-    "stays": "The infection persists where it started, and no front advances.",
+    "stays": "No front advances: the infection does not spread beyond where it started.",
     "unclear": "The run is too short, or has too few frames, to measure a speed.",
 }
 
@@ -101,7 +101,7 @@ def measure(
     )
     faster = fit is line and fit.speed - 2 * error > linear
     pushed = local_start and faster and not analysis.sublinear
-    note = f"The front moves at {fit.speed:.5g} ± {error:.2g}."
+    note = f"The front moves at {with_error(fit.speed, error)}."
     if pushed:
         note += " It is pushed: the bulk drives it faster than the linear theory allows."
     if not settled:

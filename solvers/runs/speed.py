@@ -4,6 +4,7 @@ A front pulled by its leading edge lags: x(t) ≈ ct − (3/2λ)·ln t + a + b/�
 soon moves on a straight line. In both fits c is free.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,15 @@ from ..arrays import Array, lagrange_weights, safe_log
 class Fit:
     speed: float
     error: float
+
+
+def with_error(value: float, error: float) -> str:
+    """The error to two digits, rounded up, and the value to the same place."""
+    place = math.floor(math.log10(error)) - 1
+    error = math.ceil(error / 10.0**place) * 10.0**place
+    if -8 <= place <= 0:
+        return f"{value:.{-place}f} ± {error:.{-place}f}"
+    return f"{round(value, -place):.6g} ± {error:.2g}"
 
 
 def front_positions(x: Array, signal: Array, level: float) -> Array:

@@ -27,6 +27,8 @@ PERTURBATIONS = {"ahead": (0.01, 5.3), "front": (0.3, 0.0), "tail": (1.0, 4.0)}
 _FRAMES = 161
 #: Differences below this share of the wave are rounding.
 _ROUNDING = 2e-14
+#: In the infected tail rounding adds up from step to step, and the weight would magnify it.
+_TAIL_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,8 @@ class Trial:
     #: The perturbed run, as compartments × frames × points.
     values: Array
     distance: Array
-    #: The norms with the weight e^{−σ0(z − z0)} ahead of the front; None where they are infinite.
+    #: The norms with the weight e^{−σ0(z − z0)} ahead of the front: None if they are infinite, and
+    #: NaN from the time at which they sink into rounding.
     weighted_l2: Array | None
     weighted_h1: Array | None
     sigma0: float
@@ -91,6 +94,18 @@ def _weighted_norms(difference: Array, z: Array, sigma0: float, spacing: float) 
     slopes = np.diff(difference, axis=2, append=0.0) / spacing
     squares = [((part * root_weight) ** 2).sum(axis=(0, 2)) for part in (difference, slopes)]
     return [np.sqrt(spacing * squares[0]), np.sqrt(spacing * sum(squares))]
+
+
+def _resolved_norms(
+    difference: Array, floor: Array, z: Array, sigma0: float, spacing: float
+) -> tuple[list[Array], int]:
+    """The weighted norms, and for how many frames a floor ten times as high would agree."""
+    norms, coarser = (
+        _weighted_norms(difference * (np.abs(difference) > level), z, sigma0, spacing)
+        for level in (floor, 10 * floor)
+    )
+    resolved = np.logical_and.accumulate(coarser[0] > 0.95 * norms[0])
+    return [np.where(resolved, norm, np.nan) for norm in norms], int(resolved.sum())
 
 
 def _run_both(
@@ -186,13 +201,19 @@ def perturb_wave(
     clear = np.flatnonzero(distance > 50 * _ROUNDING * plain[rows].max())
     end = float(t[clear.max(initial=0)])
     norms: list[Array | None] = [None, None]
+    weighted_end = end
     shift = math.log1p(size) / wave.rate if perturbation == "tail" else None
     if shift is None or sigma0 / 2 < wave.rate:
         z = wave.speed * t[:, None] - x - wave.front
-        norms = [*_weighted_norms(difference, z, sigma0, x[1] - x[0])]
+        rounding = np.where(scenario.model.is_infected, _TAIL_ROUNDING, _ROUNDING)
+        floor = (rounding[:, None, None] * plain)[rows]
+        norms[:], frames = _resolved_norms(difference, floor, z, sigma0, x[1] - x[0])
+        weighted_end = min(end, float(t[max(frames - 1, 0)]))
     rate = None if shift else fit_decay(t, distance, end)
     # A weighted norm can fall steeply for a while and then stop where the sup norm has stopped.
-    l2_rate, h1_rate = (fit_decay(t, n, end) if rate and n is not None else None for n in norms)
+    l2_rate, h1_rate = (
+        fit_decay(t, norm, weighted_end) if rate and norm is not None else None for norm in norms
+    )
     return Trial(
         names=scenario.model.compartments,
         perturbation=perturbation,

@@ -31,6 +31,8 @@ def test_the_presentation_mode_and_its_keys(open_tab):
     tab.press("Start presenting")
     assert tab.page.locator(".controls [type=range]:visible").count() == 4
     assert not tab.page.locator(".tabs").is_visible()
+    tab.hold("beta_w", 0.5)
+    tab.release().until("() => document.activeElement === document.body")
     for key in (" ", "r", "ArrowRight", "ArrowRight", "ArrowLeft"):
         tab.page.keyboard.press(key)
     assert tab.page.evaluate("Epifront.player.progress") == pytest.approx(1 / 120)

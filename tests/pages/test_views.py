@@ -129,6 +129,11 @@ def test_a_pulse_states_what_it_leaves_behind(client, mode):
     assert float(text.removeprefix("S ≈ ")) == pytest.approx(exact, abs=0.01)
 
 
+def test_a_vector_borne_r0_is_not_read_as_a_sum(client):
+    page = shown(client, "ross-macdonald", {"view": "speed"})
+    assert "Each generation" in page.text("verdict") and "Part of R0" not in page.text("view")
+
+
 def test_a_figure_is_plain_json(client):
     for plot in shown(client, "cholera", {"view": "control"}).find(type="Plot"):
         assert json.loads(plot["figure"], parse_constant=pytest.fail)["data"]

@@ -7,6 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from epifront.solvers import ModelError, analyze, load_model, read_model
+from epifront.solvers.model.hints import hints
+from epifront.solvers.model.loader import BUILT_IN
 from epifront.solvers.model.textfile import decode
 from epifront.solvers.papers import paper_of
 
@@ -52,6 +54,12 @@ def test_files_as_people_save_them(data, tmp_path):
     ("old", "new", "line", "cause"),
     [
         ("- gamma*I", "- gama*I", 6, "gama is not declared: did you mean gamma?"),
+        ("- gamma*I", "- gammaI", 6, "did you mean gamma*I?"),
+        ("- gamma*I", "- e^gamma*I", 6, "exp(…)"),
+        ("- gamma*I", "+ d_I*I_xx", 6, "leave dispersal out"),
+        ("gamma = 10", "gamma = .2", 13, "write 0.2"),
+        ("gamma = 10", 'gamma = "S + I"', 13, "[definitions]"),
+        ("gamma = 10", 'gamma = { value = "1/5" }', 13, "follows"),
         ("- gamma*I", "- gamma I", 6, "did you mean gamma*I?"),
         ("- gamma*I", "- (gamma*I", 6, "never closed"),
         ("- gamma*I", "- gamma*I(t + 1)", 6, "looks back"),
@@ -160,3 +168,25 @@ def test_a_scenario_is_an_immutable_value():
 def test_a_missing_model():
     with pytest.raises(ModelError, match="did you mean cholera"):
         load_model("colera")
+
+
+def test_a_parameter_may_be_an_expression():
+    assert read_model(FILE.replace("gamma = 10", 'gamma = "1/5"')).scenario()["gamma"] == 0.2
+
+
+@pytest.mark.parametrize(
+    ("gain", "carrier"),
+    [("X", "S*I - X"), ("S*X/(S + I)", "I - X"), ("S*I + rate*X(t - 1)", "I - rate*X")],
+    ids=["exposed", "water", "relapse at the rate 0"],
+)
+def test_a_carrier_that_is_not_listed_as_infected(gain, carrier):
+    equations = {"S": "1 - S", "X": carrier, "I": f"{gain} - I"}
+    with pytest.raises(ModelError, match='add "X" to infected'):
+        read_model(model_text(equations, "I", {"S": 1}, rate=0))
+
+
+def test_hints_on_a_valid_model():
+    text = model_text({"S": "-S*I", "I": "S*I - I"}, "I", D_I=1)
+    unused, empty, still = hints(read_model(text))
+    assert "is d_I" in unused and "[disease_free]" in empty and "Add d_I" in still
+    assert [hint for name in BUILT_IN for hint in hints(load_model(name))] == []

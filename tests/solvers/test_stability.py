@@ -21,8 +21,16 @@ def test_a_bump_ahead_first_grows_and_then_decays():
     assert found.decay_rate == approx(0.137, rel=0.02)
     assert found.distance.max() / found.distance[0] == approx(10, rel=0.3)
     assert (found.predicted_ahead, found.predicted_behind) == approx((0.1267, 0.1411), abs=1e-4)
-    assert (found.weighted_h1 >= found.weighted_l2).all()
+    resolved = np.isfinite(found.weighted_l2)
+    assert resolved.mean() > 0.5 and (found.weighted_h1 >= found.weighted_l2)[resolved].all()
     assert found.weighted_l2_rate >= found.predicted_ahead
+
+
+def test_a_weighted_norm_ends_before_it_magnifies_rounding():
+    found = trial("cholera")
+    norm = found.weighted_l2[np.isfinite(found.weighted_l2)]
+    assert (np.diff(norm) < 0).all() and norm[-1] < 1e-5 * norm[0]
+    assert found.weighted_l2_rate == approx(found.predicted_ahead, rel=0.1)
 
 
 def test_a_bump_on_the_front():
