@@ -33,10 +33,10 @@ def test_a_mistake_is_marked_and_the_text_survives_a_reload(open_tab):
     tab.settle()
     write(tab, good.replace("u + gamma", "u + 2*gamma"))
     wait_for_r0(tab, "2.339")
+    assert open_tab(tab.page.url.removeprefix(tab.url)).readout("r0") == "2.339"
     # A value that is changed in the file wins over the control's older setting.
     write(tab, good.replace("beta_w = { value = 0.6", "beta_w = { value = 0.1"))
     wait_for_r0(tab, "0.8784")
-    assert open_tab(tab.page.url.removeprefix(tab.url)).readout("r0") == "2.339"
 
 
 def test_a_new_model_uploaded_and_downloaded(open_tab, tmp_path):
