@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.integrate import quad
 
-from epifront.solvers import SolverError, analyze, build_bounds, solve_wave
+from epifront.solvers import SolverError, analyze, build_bounds, simulate, solve_wave
 from epifront.solvers.bounds.function import Bound
 from epifront.solvers.dispersal import DISPERSALS
 from epifront.solvers.papers import qin
@@ -122,3 +122,12 @@ def test_a_class_that_nothing_fills_is_bounded_by_zero(changes):
     assert analyze(case).caveat is None
     assert pair.holds and not pair.upper(wave.z)["V"].any()
     assert (wave["I"] >= 0.9999 * pair.lower(wave.z)["I"]).all() and pair.lower(wave.z)["I"].any()
+
+
+@pytest.mark.parametrize(("dispersal", "d_V"), [("lattice", 0.01), ("uniform", 30)])
+def test_a_class_that_nothing_fills_holds_no_rounding_noise(dispersal, d_V):
+    case = scenario("cholera-vaccination", dispersal=dispersal, kappa=0, d_V=d_V)
+    speed = 1.5 * analyze(case).c_star
+    assert not solve_wave(case, speed)["V"].any()
+    assert not simulate(case, speed=speed)["V"].any()
+    assert not simulate(case)["V"].any()
