@@ -81,8 +81,9 @@ def judge_speed(run: Run, true: float) -> float:
 def true_speed(scenario: Scenario, run: Run) -> float:
     """c*, a closed form, or for a pushed front without one, a longer run on a finer grid."""
     analysis = analyze(scenario)
-    if analysis.caveat is None:
-        return analysis.spreading()[0]
+    if analysis.sublinear:
+        # Without the water route W only follows I, so the front has the speed of I alone.
+        return analysis.group_speed or analysis.spreading()[0]
     if scenario.dispersal == "diffusion":
         nu = max(scenario["nu"], 2)
         return float((nu + 2) * np.sqrt(scenario["d_u"] / (2 * nu)))
@@ -100,7 +101,7 @@ def judge(scenario: Scenario, ratio: float) -> float:
         return 0.0
     miss = judge_speed(run, true_speed(scenario, run))
     require(run[lead][:, -1].max() < 1e-3 * run[lead].max(), "ignition ahead of the front")
-    if analysis.caveat:
+    if not analysis.sublinear:
         return miss
     speed = ratio * analysis.c_star
     with limited(BUDGET):
@@ -138,7 +139,7 @@ def main() -> int:
     with Pool() as pool:
         for result in pool.imap_unordered(trial, [(options.seed, i) for i in range(options.count)]):
             results.append(result)
-            if result[0] != "right":
+            if result[0] != "right" or result[2] > 2 * BUDGET:
                 print(f"{result[0]} after {result[2]:.1f} s: {result[3]}", flush=True)
     counts, seconds = Counter(result[0] for result in results), [result[2] for result in results]
     print(", ".join(f"{kind}: {counts[kind]}" for kind in ("right", "declined", "wrong")))

@@ -22,7 +22,7 @@ from .view import Shown
 def _roots(page: Page) -> list[float]:
     try:
         return [rate for rate in set(page.analysis.decay_rates(page.speed)) if np.isfinite(rate)]
-    except NoWaveError:
+    except (NoWaveError, SolverError):
         return []
 
 
@@ -127,8 +127,11 @@ def render(page: Page) -> Shown:
     ]
     for name in delay_parameters(page.model)[:2]:
         details.append(section("Against the delay", curves_against(page, name), wide=True))
+    none = "No edge fits the chosen speed, so it has no wave."
+    if page.analysis.group_speed is not None:
+        none = "No single edge fits all classes at the chosen speed, which may still have a wave."
     fits = {
-        0: "No edge fits the chosen speed, so it has no wave.",
+        0: none,
         1: "One edge fits the chosen speed.",
         2: f"The chosen speed fits λ1 = {number(min(roots, default=0))} and "
         f"λ2 = {number(max(roots, default=0))}.",

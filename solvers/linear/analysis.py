@@ -12,7 +12,7 @@ from ..model.model import Scenario
 from ..model.parameters import read_number
 from .equilibrium import endemic_state
 from .linearisation import Linearisation, linearise, perron_vector
-from .magnitudes import is_irreducible, typical_sizes
+from .magnitudes import is_irreducible, linked_groups, typical_sizes
 from .structure import cancels_in_tail, why_not_sublinear
 
 #: A speed this close to c*, relatively, is c*: a copied value is rounded.
@@ -85,15 +85,34 @@ class Analysis:
         return all((m >= 0).all() for m in (off_diagonal, *(m for _, m in self.linear.delayed)))
 
     @cached_property
+    def group_edge(self) -> tuple[float, float] | None:
+        """(c, λ) of the fastest group of linked classes on its own, if that is slower than c*.
+
+        c* then sits at a kink between two groups, and a front may or may not reach it.
+        """
+        groups = linked_groups(self.linear)
+        if not self.c_star or len(groups) == 1:
+            return None
+        fastest = max(self.linear.among(rows).minimal_speed() or (0.0, 0.0) for rows in groups)
+        return fastest if fastest[0] < (1 - CRITICAL_TOLERANCE) * self.c_star else None
+
+    @property
+    def group_speed(self) -> float | None:
+        return self.group_edge[0] if self.group_edge else None
+
+    @cached_property
     def caveat(self) -> str | None:
         """Why c* is only the linear speed, or None if it is the speed of a local outbreak."""
         if not self.sublinear:
             return self.not_sublinear_because
         if not self.cooperative:
             return "an infected class holds another one back even at low density"
-        if not is_irreducible(self.linear):
-            return "not every infected class leads to every other (the linearisation is reducible)"
-        return None
+        if is_irreducible(self.linear):
+            return None
+        why = "not every infected class leads to every other (the linearisation is reducible)"
+        if self.group_speed is None:
+            return why
+        return f"{why}, and the fastest group of them spreads at {self.group_speed:.4g} on its own"
 
     def spreading(self) -> tuple[float, float]:
         """(c*, λ*), or the error that says why there is no leading edge to build on."""
@@ -121,6 +140,11 @@ class Analysis:
         speed = read_number(speed, "The speed")
         if self.is_critical(speed):
             return lambda_star, lambda_star
+        if self.group_speed is not None and self.group_speed <= speed < c_star:
+            raise SolverError(
+                f"A wave of speed {speed:.6g} may exist, but none is computed below the linear "
+                f"speed {c_star:.6g}. Here {self.caveat}. Simulate a local outbreak to measure it."
+            )
         if speed < c_star:
             raise NoWaveError(
                 f"There is no wave of speed {speed:.6g}, below c* = {c_star:.6g}: its leading "

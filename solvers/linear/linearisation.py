@@ -60,6 +60,17 @@ class Linearisation:
     def total(self) -> Array:
         return self.present + sum(matrix for _, matrix in self.delayed)
 
+    def among(self, rows: Array) -> "Linearisation":
+        """The equations of these classes alone, in one scenario."""
+        block = np.ix_(rows, rows)
+        return Linearisation(
+            self.operator,
+            self.mobility[block],
+            self.present[block],
+            tuple((delay, matrix[block]) for delay, matrix in self.delayed if matrix[block].any()),
+            self.new_infections[block],
+        )
+
     def _undelayed(self, rate: Any) -> Array:
         return self.present + self.operator.symbol(rate)[..., None, None] * self.mobility
 

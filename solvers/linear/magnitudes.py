@@ -16,7 +16,7 @@ def infection_profile(linear: Linearisation, rate: float) -> tuple[Array, Array]
     # A faint link between all classes keeps both vectors positive in a reducible model.
     right = np.abs(perron_vector(matrix + 1e-9 * rate))
     left = np.abs(perron_vector(matrix.T + 1e-9 * rate))
-    if not _linked(matrix):
+    if not _paths(matrix).all():
         right = np.where(right < 1e-7, 1.0, right)
     return right, left / (left @ right)
 
@@ -29,14 +29,19 @@ def delay_inertia(linear: Linearisation, rate: float) -> float:
     return float(sum(delay * (worth @ np.abs(matrix) @ mix) for delay, matrix in linear.delayed))
 
 
-def _linked(matrix: Array) -> bool:
-    """Whether every class leads to every other."""
-    links = (matrix != 0) + np.eye(len(matrix))
-    return bool(np.linalg.matrix_power(links, len(matrix)).all())
+def _paths(matrix: Array) -> Array:
+    """Which class leads to which, directly or through others."""
+    return np.linalg.matrix_power((matrix != 0) + np.eye(len(matrix)), len(matrix)) > 0
+
+
+def linked_groups(linear: Linearisation) -> list[Array]:
+    """The largest groups of classes in which each leads to every other."""
+    paths = _paths(np.abs(linear.present) + sum(np.abs(matrix) for _, matrix in linear.delayed))
+    return [np.flatnonzero(group) for group in np.unique(paths & paths.T, axis=0)]
 
 
 def is_irreducible(linear: Linearisation) -> bool:
-    return _linked(np.abs(linear.present) + sum(np.abs(matrix) for _, matrix in linear.delayed))
+    return len(linked_groups(linear)) == 1
 
 
 def typical_sizes(scenario: Scenario, linear: Linearisation, rate: float) -> Array:

@@ -36,19 +36,22 @@ def _fit(analysis: Analysis, t: Array, place: Array, exact_edge: bool) -> tuple[
     line = fit_line(t, place)
     if not (analysis.c_star and analysis.lambda_star):
         return line, line
-    pulled = fit_pulled(t, place, analysis.lambda_star)
+    edges = [(analysis.c_star, analysis.lambda_star)]
+    edges += [analysis.group_edge] if analysis.group_edge and analysis.group_speed else []
+    speed, steepness = min(edges, key=lambda edge: abs(edge[0] - line.speed))
+    pulled = fit_pulled(t, place, steepness)
     # However well the fits agree, a short run has not yet shown its law.
-    e_folds = t[-1] * analysis.c_star * analysis.lambda_star
-    pulled = Fit(pulled.speed, pulled.error + analysis.c_star * 3 / e_folds**2)
+    e_folds = t[-1] * speed * steepness
+    pulled = Fit(pulled.speed, pulled.error + speed * 3 / e_folds**2)
     if exact_edge:
         return pulled, line
-    if is_irreducible(analysis.linear):
+    if is_irreducible(analysis.linear) or speed == analysis.group_speed:
         # No front stays slower than its own edge, so any shortfall is error.
-        line = Fit(line.speed, max(line.error, analysis.c_star - line.speed))
-    if line.speed - line.error > analysis.c_star or line.error < pulled.error:
+        line = Fit(line.speed, max(line.error, speed - line.speed))
+    if line.speed - line.error > speed or line.error < pulled.error:
         return line, line
     # A front between pulled and pushed lags less than the fit assumes, and would read too fast.
-    return Fit(pulled.speed, max(pulled.error, (pulled.speed - analysis.c_star) / 2)), line
+    return Fit(pulled.speed, max(pulled.error, (pulled.speed - speed) / 2)), line
 
 
 def _outcome(

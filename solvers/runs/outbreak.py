@@ -43,6 +43,8 @@ class Outbreak:
         self.scales = outbreak_scales(analysis)
         self.start = Start(analysis.scenario, self.scales, initial, outbreaks)
         self.extent, self.local = self.start.extent()
+        #: Whether the linear theory gives the front's width. At a kink it can be far steeper.
+        self.width_is_known = analysis.sublinear and analysis.group_edge is None
         if analysis.c_star is None and initial and (name := self.start.richer_equilibrium()):
             raise ModelError(
                 f"The initial {name} stays above its disease-free value far ahead, where this "
@@ -122,7 +124,7 @@ class Outbreak:
 
     def _grid_checked(self, run: Run, layout: _Layout) -> Run:
         """Without the linear theory's scales, only a finer grid can vouch for a speed."""
-        while run.speed and run.line_speed:
+        while not self.width_is_known and run.speed and run.line_speed:
             layout = replace(layout, refine=1.5 * layout.refine)
             finer = self._once(layout, compared_with=run)
             moved = abs((finer.line_speed or 0.0) - run.line_speed)
@@ -139,18 +141,19 @@ class Outbreak:
         natural = (_DYING_E_FOLDS if dying else _E_FOLDS) / self.scales.pace
         layout = self._layout(duration or natural, refine)
         if length is not None:
-            run = self._once(replace(layout, length=length))
+            layout = replace(layout, length=length)
+            run = self._once(layout)
             if run.outcome != "dies out" and self._reaches_the_end(run):
                 note = "The front reached the end of the domain, so its speed was not measured."
                 return Run(
                     run.names, run.x, run.t, run.values, run.method, "unclear", note, run.position
                 )
-            return run
+            return self._grid_checked(run, layout)
         run, layout = self._with_room(layout)
         while duration is None and _needs_longer(run):
-            expected = None if analysis.sublinear or not run.speed else 1.2 * run.speed
+            expected = None if self.width_is_known or not run.speed else 1.2 * run.speed
             longer = self._layout(2.5 * layout.duration, refine, expected)
-            if analysis.sublinear:
+            if self.width_is_known:
                 longer = replace(longer, cell=_LONG_RUN_CELL)
             if not self._affordable(longer):
                 break
@@ -158,7 +161,7 @@ class Outbreak:
                 run, layout = self._with_room(longer)
             except OverBudgetError:
                 break  # The shorter run stands, and says that it has not settled.
-        return run if analysis.sublinear else self._grid_checked(run, layout)
+        return self._grid_checked(run, layout)
 
 
 def _needs_longer(run: Run) -> bool:

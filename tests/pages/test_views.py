@@ -142,3 +142,11 @@ def test_a_figure_is_plain_json(client):
 @pytest.mark.parametrize("model", BUILT_IN)
 def test_the_gallery_has_a_computed_picture(client, model):
     assert client.get(f"/api/picture/{model}.svg").text.count("<polyline") >= 1
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_a_speed_below_a_kink_is_not_said_to_have_no_wave(client, view):
+    kink = {"beta_w": "0", "beta_i": "0.6", "d_I": "0.1", "d_W": "5", "delta": "0.2"}
+    answer = shown(client, "cholera", {**kink, "c-ratio": "0.6", "view": view})
+    text = " ".join(map(answer.text, answer.regions))
+    assert "0.3033" in text and "no wave" not in text

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy.integrate import quad
 from scipy.optimize import brentq, minimize_scalar
 
-from epifront.solvers import ModelError, NoWaveError, SolverError, analyze
+from epifront.solvers import ModelError, NoWaveError, SolverError, analyze, simulate
 from epifront.solvers.dispersal import DISPERSALS
 
 rates = st.floats(-3, 2).map(lambda power: 10**power)
@@ -97,6 +97,24 @@ def test_minimum_at_a_kink():
     analysis = analyze(typed_case("kink"))
     assert (analysis.c_star, analysis.lambda_star) == approx((9 + 1 / 9, 1), rel=1e-8)
     assert "reducible" in analysis.caveat
+    assert analysis.group_speed == approx(2, rel=1e-9)
+
+
+def test_without_the_water_route_a_front_below_the_kink_is_not_ruled_out():
+    case = scenario("cholera", beta_w=0, beta_i=0.6, d_I=0.1, d_W=5, delta=0.2)
+    analysis, alone = analyze(case), 2 * np.sqrt(0.1 * (0.6 - 0.37))
+    assert analysis.group_speed == approx(alone, rel=1e-9) and analysis.c_star > 2 * alone
+    assert f"{alone:.4g}" in analysis.caveat
+    assert simulate(case).speed == approx(alone, rel=5e-3)
+    with pytest.raises(SolverError, match="may exist"):
+        analysis.decay_rates(1.5 * alone)
+    with pytest.raises(NoWaveError):
+        analysis.decay_rates(0.9 * alone)
+
+
+@pytest.mark.parametrize("changes", [{}, {"beta_w": 0, "beta_i": 0.6}])
+def test_there_is_no_group_speed_without_a_kink(changes):
+    assert analyze(scenario("cholera", **changes)).group_speed is None
 
 
 def test_twelve_compartments():
