@@ -90,13 +90,10 @@ class Page:
                 parameter = page.model.parameter(key)
                 page.changes[parameter.name] = parameter.accept(text)
             except ModelError as error:
-                known = key in page.model.parameters
                 page.problems[key[:60]] = str(error)
-                if known and not page.model.parameters[key].follows:
-                    default = exact(page.model.parameters[key].default)
-                    page.problems[key] += f" The default, {default}, is used meanwhile."
-                elif known:
-                    page.problems[key] += " The default is used meanwhile."
+                if known := page.model.parameters.get(key):
+                    value = "" if known.follows else f", {exact(known.default)},"
+                    page.problems[key] += f" The default{value} is used meanwhile."
         page.shown |= {name: float(v) for name, v in page.model.complete(page.changes).items()}
         return page
 

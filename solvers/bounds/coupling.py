@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from ..arrays import Array
 from ..errors import SolverError
 from ..linear.analysis import Analysis
-from ..linear.structure import sample_fractions, stays_empty
+from ..linear.structure import sample_fractions
 from ..model.model import Model, Scenario
 from ..model.terms import split
 from ..model.tree import Node, State
@@ -94,8 +94,7 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
     """Raises SolverError, naming the hypothesis, where the construction does not apply."""
     scenario, model = analysis.scenario, analysis.scenario.model
     reactions, slots, infected = scenario.reactions, model.slot_rows, model.infected_rows
-    susceptible = np.flatnonzero(model.feeds_back & ~model.is_infected)
-    susceptible = susceptible[~stays_empty(scenario, analysis.sizes)[susceptible]]
+    susceptible = np.flatnonzero(model.is_host & ~analysis.stays_empty)
     for row in susceptible[scenario.disease_free[susceptible] == 0]:
         raise _fails(
             f"{model.compartments[row]} is empty before the wave and yet feeds back on the "

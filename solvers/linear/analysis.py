@@ -12,8 +12,8 @@ from ..model.model import Scenario
 from ..model.parameters import read_number
 from .equilibrium import endemic_state
 from .linearisation import Linearisation, linearise, perron_vector
-from .magnitudes import is_irreducible, linked_groups, typical_sizes
-from .structure import cancels_in_tail, why_not_sublinear
+from .magnitudes import linked_groups, typical_sizes
+from .structure import cancels_in_tail, stays_empty, why_not_sublinear
 
 #: A speed this close to c*, relatively, is c*: a copied value is rounded.
 CRITICAL_TOLERANCE = 1e-9
@@ -70,8 +70,12 @@ class Analysis:
         return 1e-7 if cancels_in_tail(self.scenario, self.sizes) else 0.0
 
     @cached_property
+    def stays_empty(self) -> Array:
+        return stays_empty(self.scenario, self.sizes)
+
+    @cached_property
     def not_sublinear_because(self) -> str | None:
-        return why_not_sublinear(self.scenario, self.sizes)
+        return why_not_sublinear(self.scenario, self.sizes * ~self.stays_empty)
 
     @property
     def sublinear(self) -> bool:
@@ -85,15 +89,24 @@ class Analysis:
         return all((m >= 0).all() for m in (off_diagonal, *(m for _, m in self.linear.delayed)))
 
     @cached_property
+    def _groups(self) -> list[Array]:
+        return linked_groups(self.linear)
+
+    @property
+    def irreducible(self) -> bool:
+        """Whether every infected class leads to every other."""
+        return len(self._groups) == 1
+
+    @cached_property
     def group_edge(self) -> tuple[float, float] | None:
         """(c, λ) of the fastest group of linked classes on its own, if that is slower than c*.
 
         c* then sits at a kink between two groups, and a front may or may not reach it.
         """
-        groups = linked_groups(self.linear)
-        if not self.c_star or len(groups) == 1:
+        if not self.c_star or self.irreducible:
             return None
-        fastest = max(self.linear.among(rows).minimal_speed() or (0.0, 0.0) for rows in groups)
+        alone = (self.linear.among(rows) for rows in self._groups)
+        fastest = max(group.minimal_speed() or (0.0, 0.0) for group in alone)
         return fastest if fastest[0] < (1 - CRITICAL_TOLERANCE) * self.c_star else None
 
     @property
@@ -107,7 +120,7 @@ class Analysis:
             return self.not_sublinear_because
         if not self.cooperative:
             return "an infected class holds another one back even at low density"
-        if is_irreducible(self.linear):
+        if self.irreducible:
             return None
         why = "not every infected class leads to every other (the linearisation is reducible)"
         if self.group_speed is None:
@@ -168,7 +181,7 @@ class Analysis:
         model = self.scenario.model
         matrix = self.linear.matrix(rate, speed)
         vector = perron_vector(matrix)
-        if not (vector > (0 if is_irreducible(self.linear) else 1e-13)).all():
+        if not (vector > (0 if self.irreducible else 1e-13)).all():
             absent = model.infected[int(vector.argmin())]
             raise SolverError(
                 f"The leading edge holds no {absent}, because the fastest-growing infected classes "

@@ -40,10 +40,6 @@ def linked_groups(linear: Linearisation) -> list[Array]:
     return [np.flatnonzero(group) for group in np.unique(paths & paths.T, axis=0)]
 
 
-def is_irreducible(linear: Linearisation) -> bool:
-    return len(linked_groups(linear)) == 1
-
-
 def typical_sizes(scenario: Scenario, linear: Linearisation, rate: float) -> Array:
     """A positive magnitude for each compartment, for an outbreak that changes at this rate."""
     model, rest = scenario.model, scenario.disease_free

@@ -36,13 +36,13 @@ def stays_empty(scenario: Scenario, sizes: Array) -> Array:
 
 
 def why_not_sublinear(scenario: Scenario, sizes: Array) -> str | None:
-    """The hypothesis that fails, or None. `sizes` are the compartments' typical magnitudes."""
+    """The hypothesis that fails, or None. `sizes` are the magnitudes that an outbreak reaches."""
     model, reactions, rest = scenario.model, scenario.reactions, scenario.disease_free
     slots, infected = model.slot_rows, model.is_infected
     fractions = np.tile(sample_fractions(len(slots)), 2)
     amplitudes = np.geomspace(1e-4, 1e4, 37)[np.arange(fractions.shape[1]) % 37]
-    at_rest, reached = rest[slots, None], sizes * ~stays_empty(scenario, sizes)
-    rows = fractions * np.where(at_rest > 0, at_rest, reached[slots, None] * amplitudes)
+    at_rest = rest[slots, None]
+    rows = fractions * np.where(at_rest > 0, at_rest, sizes[slots, None] * amplitudes)
     # Half the samples keep everyone susceptible, where an excess over the tangent shows best.
     half = rows.shape[1] // 2
     rows[~infected[slots], half:] = at_rest[~infected[slots]]

@@ -20,9 +20,8 @@ def hints(model: Model) -> list[str]:
         moved = re.sub("^[dD]_?", "", name)
         advice = f" The dispersal rate of {moved} is d_{moved}." * (moved in model.compartments)
         found.append(f"{name} is not used in any equation.{advice}")
-    hosts = model.feeds_back & ~model.is_infected
-    if hosts.any() and not scenario.disease_free.any():
-        name = model.compartments[hosts.argmax()]
+    if model.is_host.any() and not scenario.disease_free.any():
+        name = model.compartments[model.is_host.argmax()]
         found.append(
             f"{name} is 0 ahead of the front, so there is nobody to infect. Give its level in a "
             f"[disease_free] table, such as {name} = 1."

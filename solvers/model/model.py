@@ -87,6 +87,11 @@ class Model:
         return np.isin(self.compartments, list(reached))
 
     @cached_property
+    def is_host(self) -> Array:
+        """For each compartment, whether it is uninfected and yet feeds back, as S does."""
+        return self.feeds_back & ~self.is_infected
+
+    @cached_property
     def lead(self) -> str:
         """The infected compartment by which fronts are measured and η is scaled."""
         return "I" if "I" in self.infected else self.infected[0]

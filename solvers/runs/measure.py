@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Array
 from ..linear.analysis import Analysis
-from ..linear.magnitudes import is_irreducible
 from ..stepping.march import Method
 from .run import Outcome, Run
 from .speed import Fit, fit_line, fit_pulled, front_positions, with_error
@@ -45,7 +44,7 @@ def _fit(analysis: Analysis, t: Array, place: Array, exact_edge: bool) -> tuple[
     pulled = Fit(pulled.speed, pulled.error + speed * 3 / e_folds**2)
     if exact_edge:
         return pulled, line
-    if is_irreducible(analysis.linear) or speed == analysis.group_speed:
+    if analysis.irreducible or speed == analysis.group_speed:
         # No front stays slower than its own edge, so any shortfall is error.
         line = Fit(line.speed, max(line.error, speed - line.speed))
     if line.speed - line.error > speed or line.error < pulled.error:

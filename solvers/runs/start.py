@@ -56,7 +56,7 @@ class Start:
         if edge == x[-1]:
             return 0.0, False
         steep = (infected[x > edge + 40 / steepness] < 1e-22 * infected.max()).all()
-        hosts = model.feeds_back & ~model.is_infected
+        hosts = model.is_host
         at_rest = np.allclose(state[hosts, -1], self.scenario.disease_free[hosts], 1e-6, 0)
         return float(edge), bool(steep and at_rest)
 

@@ -13,7 +13,6 @@ from ..budget import require
 from ..errors import SolverError
 from ..linear.analysis import Analysis, analyze
 from ..linear.equilibrium import space_free_jacobian
-from ..linear.structure import stays_empty
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
 from .equation import WaveEquation, to_values
@@ -175,7 +174,7 @@ class _Problem:
         levels = spline(z)
         # Newton's linear solves leave rounding noise in a class whose upper solution is zero.
         is_noise = np.abs(levels).max(axis=1) < 1e-12 * self.analysis.sizes
-        levels[is_noise & stays_empty(self.analysis.scenario, self.analysis.sizes)] = 0.0
+        levels[is_noise & self.analysis.stays_empty] = 0.0
         halved = np.linspace(profile.z[0], profile.z[-1], 2 * len(profile.z) - 1)
         equation = self.equation(halved[1] - halved[0], np.ones(len(levels), dtype=bool))
         residual, sizes = equation.residual(spline(halved), profile.edge)
