@@ -42,10 +42,11 @@
 
   // The answer is lines of JSON: progress, and then the file or a message.
   async function download(kind, progress) {
-    const response = await E.post(`api/export/${kind}`, JSON.stringify(E.address()), "application/json");
+    const response = await E.post(`api/export/${kind}`, JSON.stringify(E.address()), { type: "application/json", streamed: true });
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    const next = () => reader.read().catch(() => ({ done: true }));
     let pending = "";
-    for (let part = await reader.read(); !part.done; part = await reader.read()) {
+    for (let part = await next(); !part.done; part = await next()) {
       const lines = part.value.split("\n");
       lines[0] = pending + lines[0];
       pending = lines.pop();

@@ -12,32 +12,54 @@
 
   const pause = (milliseconds) => new Promise((resume) => setTimeout(resume, milliseconds));
 
+  // Null when the connection is lost, also in the middle of an answer unless that is `streamed`.
+  async function attempt(url, options, streamed) {
+    try {
+      const response = await plainFetch(url, { ...options, headers: { ...options.headers, "X-Epifront-Tab": tab } });
+      if (!streamed) await response.clone().arrayBuffer();
+      return response;
+    } catch {
+      return null;
+    }
+  }
+
   // wanted() turns false when a newer request has replaced this one. The answer is then null.
-  async function persist(url, options, wanted = () => true) {
-    const headers = { ...options.headers, "X-Epifront-Tab": tab };
-    for (let attempt = 0; wanted(); attempt++) {
-      let response = null;
-      try {
-        response = await plainFetch(url, { ...options, headers });
-      } catch {
-        // Treated as a lost connection below.
-      }
+  async function persist(url, options = {}, { wanted = () => true, announce = E.announce, streamed = false } = {}) {
+    for (let failures = 0; wanted(); failures++) {
+      const response = await attempt(url, options, streamed);
       if (response && ![502, 503, 504].includes(response.status)) {
-        if (wanted()) E.announce("");
+        if (wanted()) announce("");
         return response;
       }
-      if (wanted()) E.announce(response?.status === 503 ? BUSY : LOST);
+      if (wanted()) announce(response?.status === 503 ? BUSY : LOST);
       // The jitter keeps a whole class from coming back at the same moment.
-      await pause(Math.min(500 * 1.5 ** attempt, 3000) * (0.7 + 0.6 * Math.random()));
+      await pause(Math.min(500 * 1.5 ** failures, 3000) * (0.7 + 0.6 * Math.random()));
     }
     return null;
   }
 
+  // After a script or a picture has failed: waits for the server, and tells whether it has the file.
+  async function comesBack(url) {
+    await pause(500);
+    return (await persist(url, {}, { announce: () => {} })).ok;
+  }
+
+  E.loadScript = async (src) => {
+    const arrives = () => new Promise((report) => {
+      document.head.append(E.element("script", { src, onload: () => report(true), onerror: () => report(false) }));
+    });
+    while (!(await arrives()) && (await comesBack(src)));
+  };
+
+  document.addEventListener("error", async ({ target }) => {
+    if (target.matches?.(".card img") && (await comesBack(target.src))) target.setAttribute("src", target.src);
+  }, true);
+
   const complaint = async (response) =>
     (await response.json().catch(() => ({}))).message ?? `The server refused the request (${response.status}).`;
 
-  E.post = async (path, body, type = "application/octet-stream") => {
-    const response = await persist(E.prefix + path, { method: "POST", body, headers: { "Content-Type": type } });
+  E.post = async (path, body, { type = "application/octet-stream", streamed } = {}) => {
+    const response = await persist(E.prefix + path, { method: "POST", body, headers: { "Content-Type": type } }, { streamed });
     if (!response.ok) throw new Error(await complaint(response));
     return response;
   };
@@ -52,7 +74,7 @@
     while ((inFlight[store] ?? 0) >= 2 && wanted()) await pause(20);
     inFlight[store] = (inFlight[store] ?? 0) + 1;
     try {
-      const response = await persist(url, options, wanted);
+      const response = await persist(url, options, { wanted });
       if (!response || !wanted()) return nothing();
       if (response.ok) return response;
       E.announce(await complaint(response));
@@ -74,6 +96,7 @@
   };
 
   window.fetch = (url, options = {}) => {
+    if (/_dash-(layout|dependencies)/.test(url)) return persist(url, options);
     if (!String(url).includes("_dash-update-component")) return plainFetch(url, options);
     const { id: store, value } = JSON.parse(options.body).inputs[0];
     const ahead = latest[store]?.serial === value.serial && latest[store].answer;

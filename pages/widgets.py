@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from dash import dcc, html
+from dash import html
 from plotly.io.json import to_json_plotly
 
 from ..solvers import EpifrontError
@@ -47,10 +47,8 @@ def signal(topic: str, **data: Any) -> Content:
 
 
 def formula(latex: str, label: str = "Formula") -> Content:
-    # Without the key, Dash keeps showing the previous formula.
-    markdown = html.Div(dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True), key=latex)
     return html.Div(
-        markdown,
+        own("Formula", latex=latex),
         className="formula",
         tabIndex=0,
         role="group",

@@ -1,8 +1,13 @@
 import subprocess
-from contextlib import suppress
+import threading
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from harness import Server, fetch, free_port, wait_until
+
+from epifront.pages.editor import TEMPLATE
+from epifront.pages.links import pack_model
 
 CALLBACKS = "**/_dash-update-component*"
 NGINX = """
@@ -35,7 +40,68 @@ def test_the_page_says_when_the_server_is_gone_and_recovers(open_tab, tmp_path):
     assert tab.page.locator("main.stale .player").is_visible()
     with server:
         assert tab.settle().readout("r0") == "3.919"
+        tab.page.locator(".formula svg").first.wait_for()
     assert tab.page.locator("#connection").inner_text() == ""
+
+
+@pytest.mark.parametrize(
+    ("lost", "path"),
+    [
+        ("_dash-layout", "/cholera"),
+        ("_dash-dependencies", "/cholera"),
+        ("async-markdown*", "/cholera?view=speed"),
+        ("async-mathjax*", "/cholera?view=wave"),
+        ("async-m*", f"/custom?edit-mode=on#model={pack_model(TEMPLATE)}"),
+    ],
+    ids=["layout", "dependencies", "markdown", "mathjax", "editor"],
+)
+def test_a_file_lost_while_the_page_opens_is_fetched_again(open_tab, lost, path):
+    tab, dropped = open_tab(""), []
+    tab.page.route(f"**/{lost}", lambda route: dropped.append(route.abort()), times=2)
+    tab.go(path).until("() => !document.querySelector('.formula:not(:has(svg))')")
+    assert len(dropped) == 2 and tab.page.locator(".formula svg").count() > 0
+
+
+def test_a_lost_picture_in_the_gallery_is_fetched_again(open_tab):
+    tab, dropped = open_tab(""), []
+    tab.page.route("**/cholera.svg", lambda route: dropped.append(route.abort()), times=2)
+    tab.go("/").until("() => document.querySelector('[src$=\"/cholera.svg\"]').naturalWidth")
+    assert len(dropped) == 2
+
+
+class CutShort(BaseHTTPRequestHandler):
+    """Starts an answer and hangs up, as a worker does that is killed while it sends."""
+
+    def do_POST(self):
+        self.rfile.read(int(self.headers["Content-Length"]))
+        self.send_response(200)
+        self.send_header("Content-Length", "1000")
+        self.end_headers()
+        self.wfile.write(b'{"progress": 0.1}\n')
+
+
+@contextmanager
+def next_answer_cut_short(tab, pattern):
+    with ThreadingHTTPServer(("127.0.0.1", 0), CutShort) as mock:
+        threading.Thread(target=mock.serve_forever, daemon=True).start()
+        url = f"http://127.0.0.1:{mock.server_port}/"
+        tab.page.route(pattern, lambda route: route.continue_(url=url), times=1)
+        yield
+        mock.shutdown()
+
+
+def test_an_answer_cut_short_is_asked_for_again(open_tab):
+    tab = open_tab("/cholera")
+    with next_answer_cut_short(tab, CALLBACKS):
+        assert tab.type("beta_w", "1").readout("r0") == "3.919"
+
+
+def test_an_export_cut_short_says_so(open_tab):
+    tab = open_tab("/cholera").press("Export")
+    with next_answer_cut_short(tab, "**/api/export/*"):
+        tab.page.locator("[data-kind=csv]").click()
+        tab.page.locator("#export-status", has_text="connection was lost").wait_for()
+    assert not tab.page.locator("#export-progress").is_visible()
 
 
 def test_busy_is_shown_and_retried(open_tab):

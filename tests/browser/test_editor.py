@@ -2,6 +2,7 @@ import random
 
 from cases import TYPED
 
+from epifront.pages.editor import TEMPLATE
 from epifront.pages.links import pack_model
 
 
@@ -37,6 +38,16 @@ def test_a_mistake_is_marked_and_the_text_survives_a_reload(open_tab):
     # A value that is changed in the file wins over the control's older setting.
     write(tab, good.replace("beta_w = { value = 0.6", "beta_w = { value = 0.1"))
     wait_for_r0(tab, "0.8784")
+
+
+def test_the_typeset_equations_follow_the_text(open_tab):
+    tab = open_tab(f"/custom?edit-mode=on#model={pack_model(TEMPLATE)}")
+    # MathJax marks each glyph with its code point: italic gamma, then italic omega.
+    gamma, omega = (tab.page.locator(f".formula [data-c='{c}']") for c in ("1D6FE", "1D714"))
+    gamma.first.wait_for()
+    write(tab, TEMPLATE.replace("gamma", "omega"))
+    omega.first.wait_for()
+    gamma.first.wait_for(state="detached")
 
 
 def test_a_new_model_uploaded_and_downloaded(open_tab, tmp_path):
