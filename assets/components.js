@@ -24,13 +24,6 @@
     },
   };
 
-  // Dash fetches these scripts on first use and gives up at the first failure, so they come first.
-  const Markdown = React.lazy(async () => {
-    const { src } = document.querySelector("script[src*='/dash_core_components.']");
-    for (const part of ["markdown", "mathjax"]) await E.loadScript(src.replace("/dash_core_components.", `/async-${part}.`));
-    return { default: window.dash_core_components.Markdown };
-  });
-
   function element(node) {
     if (Array.isArray(node)) return React.createElement(React.Fragment, null, ...node.map(element));
     if (!node?.namespace) return node;
@@ -39,11 +32,8 @@
     return React.createElement(type, props, ...[children ?? []].flat().map(element));
   }
 
-  window.epifront = {
+  Object.assign((window.epifront ??= {}), {
     Untracked: ({ content }) => React.useMemo(() => element(content), [content]),
-    // The rest of the page does not wait for MathJax. Without the key, the previous formula stays.
-    Formula: ({ latex }) =>
-      React.createElement(React.Suspense, null, React.createElement(Markdown, { key: latex, mathjax: true }, `$$\n${latex}\n$$`)),
     // A native input that React does not control: the page's script owns its value.
     Input: ({ setProps, ...attributes }) => React.createElement("input", attributes),
     Plot: hosted((root) => new E.Plot(root), (plot, props) => plot.load({ ...props, figure: JSON.parse(props.figure) }), "figure"),
@@ -55,5 +45,5 @@
       }, [JSON.stringify(data)]);
       return null;
     },
-  };
+  });
 })((window.Epifront ??= {}));

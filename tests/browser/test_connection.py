@@ -62,6 +62,16 @@ def test_a_file_lost_while_the_page_opens_is_fetched_again(open_tab, lost, path)
     assert len(dropped) == 2 and tab.page.locator(".formula svg").count() > 0
 
 
+def test_a_view_can_be_left_before_its_formulas_are_typeset(open_tab):
+    tab, held = open_tab(""), []
+    tab.page.route("**/async-mathjax*", lambda route: held.append(route), times=1)
+    tab.page.goto(f"{tab.url}/cholera?view=speed", wait_until="domcontentloaded")
+    tab.settle().press("Wave")
+    wait_until(lambda: tab.page.wait_for_timeout(20) or held)[0].continue_()
+    tab.until("() => !document.querySelector('.formula:not(:has(svg))')")
+    assert tab.page.get_by_role("group", name="The upper and lower solutions").is_visible()
+
+
 def test_a_lost_picture_in_the_gallery_is_fetched_again(open_tab):
     tab, dropped = open_tab(""), []
     tab.page.route("**/cholera.svg", lambda route: dropped.append(route.abort()), times=2)
