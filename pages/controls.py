@@ -82,7 +82,7 @@ def controls(model: Model) -> Content:
         "Speed of the wave",
         (0.5, 2.5),
         default=DEFAULT_RATIO,
-        note="times the minimal speed",
+        note="times c*",
     )
     return html.Aside(
         [

@@ -93,9 +93,8 @@ def _map(page: Page, across: str, up: str, quantity: str) -> Content:
         return reason("Choose two different parameters.")
     (x, x_axis), (y, y_axis) = _grid(page, across, _MAP_SIDE), _grid(page, up, _MAP_SIDE)
     result = page.solve(sweep_over, names=[across, up], grids=[x, y])
-    # Where nothing grows the speed is drawn as 0, so that a click lands there too.
-    speeds = np.where(result.growth_rate <= 0, 0.0, result.c_star)
-    traces = [heatmap(x, y, result.r0 if quantity == "r0" else speeds, _QUANTITIES[quantity])]
+    values = result.r0 if quantity == "r0" else result.c_star
+    traces = [heatmap(x, y, values, _QUANTITIES[quantity])]
     excess = np.where(np.isnan(result.r0), result.growth_rate, result.r0 - 1)
     if (excess < 0).any() and (excess > 0).any():
         contour = heatmap(x, y, excess, "R0 = 1") | {
@@ -109,7 +108,7 @@ def _map(page: Page, across: str, up: str, quantity: str) -> Content:
         traces.append(contour)
     now = points([page.scenario[across]], [page.scenario[up]], "now", VERMILLION, showlegend=True)
     now["marker"]["line"] = {"color": "white", "width": 2}
-    return plot("Map", [*traces, now], x_axis, y_axis, click={"x": across, "y": up})
+    return plot("Map", [*traces, now], x_axis, y_axis, click={"x": across, "y": up}, height=400)
 
 
 def _elasticities(page: Page) -> Content:
@@ -119,7 +118,11 @@ def _elasticities(page: Page) -> Content:
         ([entry.c_star for entry in ranked], "c*", VERMILLION),
         ([entry.r0 for entry in ranked], "R0", BLUE),
     )
-    traces = [bars(labels, *entry) for entry in series if any(v is not None for v in entry[0])]
+    traces = [
+        bars(labels, *entry) | {"showlegend": True}
+        for entry in series
+        if any(value is not None for value in entry[0])
+    ]
     if not traces:
         return reason("There is neither an R0 nor a c* here, so there is nothing to rank.")
     return plot(
@@ -158,7 +161,11 @@ def render(page: Page) -> Shown:
             "A map over two parameters",
             html.Div(choices, className="row"),
             attempt(lambda: _map(page, across, up, quantity)),
-            html.P("Click the map to move the sliders there.", className="hint"),
+            html.P(
+                "Click the map to move the sliders there. "
+                f"It is blank where no {_QUANTITIES[quantity]} was found.",
+                className="hint",
+            ),
         ),
         section(term("elasticity", "Elasticities, ranked"), attempt(lambda: _elasticities(page))),
     ]

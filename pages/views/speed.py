@@ -128,7 +128,7 @@ def render(page: Page) -> Shown:
     for name in delay_parameters(page.model)[:2]:
         details.append(section("Against the delay", curves_against(page, name), wide=True))
     none = "No edge fits the chosen speed, so it has no wave."
-    if page.analysis.group_speed is not None:
+    if page.analysis.group_speed is not None and page.speed >= page.analysis.group_speed:
         none = "No single edge fits all classes at the chosen speed, which may still have a wave."
     fits = {
         0: none,

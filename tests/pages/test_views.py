@@ -1,5 +1,6 @@
 import json
 
+import numpy as np
 import pytest
 from answers import address, post, shown, words
 from cases import PAPERS, TYPED, scenario
@@ -12,6 +13,7 @@ from epifront.solvers import analyze, load_model, solve_wave
 from epifront.solvers.model.loader import BUILT_IN
 
 PRESETS = [(name, preset) for name in PAPERS for preset in load_model(name).file.presets]
+KINK = {"beta_w": "0", "beta_i": "0.6", "d_I": "0.1", "d_W": "5", "delta": "0.2"}
 OPTIONS = [
     "view",
     "dispersal",
@@ -146,7 +148,17 @@ def test_the_gallery_has_a_computed_picture(client, model):
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_a_speed_below_a_kink_is_not_said_to_have_no_wave(client, view):
-    kink = {"beta_w": "0", "beta_i": "0.6", "d_I": "0.1", "d_W": "5", "delta": "0.2"}
-    answer = shown(client, "cholera", {**kink, "c-ratio": "0.6", "view": view})
+    answer = shown(client, "cholera", {**KINK, "c-ratio": "0.6", "view": view})
     text = " ".join(map(answer.text, answer.regions))
     assert "0.3033" in text and "no wave" not in text
+
+
+def test_a_speed_below_the_fastest_groups_has_no_wave(client):
+    answer = shown(client, "cholera", {**KINK, "c-ratio": "0.3", "view": "speed"})
+    assert "it has no wave" in answer.text("view")
+
+
+def test_the_map_has_a_speed_exactly_where_r0_is_above_one(client):
+    (picture,) = shown(client, "cholera", {"view": "control"}).find(title="Map")
+    speeds, excess = (np.array(t["z"], float) for t in json.loads(picture["figure"])["data"][:2])
+    assert np.isnan(speeds).any() and np.array_equal(np.isnan(speeds), excess <= 0)
