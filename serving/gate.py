@@ -21,6 +21,9 @@ _LONGEST_WAIT, _TURN = 2.0, 0.4
 _SLOW_LANES = 3
 #: While others wait, slow work runs for the first time and then rests for the second.
 _SLICE, _REST = 0.005, 0.03
+#: Slow work ends after four time budgets by the wall clock, but never before this many seconds:
+#: a short budget must run out, and give its advice, also on a loaded machine.
+_LEAST_PATIENCE = 10.0
 _BUSY = "The server is busy. The page will try again by itself."
 
 
@@ -38,6 +41,7 @@ class _Ticket:
 class Gate:
     def __init__(self, seconds: float) -> None:
         self.seconds = seconds
+        self._patience = max(4 * seconds, _LEAST_PATIENCE)
         self._lock = threading.Lock()
         self._admitted: list[_Ticket] = []
         self._queue: list[_Ticket] = []
@@ -106,7 +110,7 @@ class Gate:
         if not ticket.slow:
             if now - ticket.since > _TURN:
                 self._move_to_slow_lane(ticket)
-        elif self._slow.get(ticket.person) is not ticket or now - ticket.arrived > 4 * self.seconds:
+        elif self._slow.get(ticket.person) is not ticket or now - ticket.arrived > self._patience:
             raise BusyError(_BUSY)
         elif self._running is not None and now - ticket.since > _SLICE:
             time.sleep(_REST)

@@ -1,4 +1,5 @@
 import threading
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -55,6 +56,21 @@ def test_heavy_work_past_the_slow_lanes_is_told_busy(heavy):
 def test_the_time_budget_stops_a_solve():
     with pytest.raises(OverBudgetError, match="time budget"), Gate(0.1).turn("one"):
         while True:
+            checkpoint()
+
+
+def test_a_pause_does_not_turn_a_short_budgets_advice_into_busy():
+    with pytest.raises(OverBudgetError, match="time budget"), Gate(0.1).turn("one"):
+        time.sleep(0.5)
+        while True:
+            checkpoint()
+
+
+def test_work_that_gets_no_processor_time_is_told_busy(monkeypatch):
+    monkeypatch.setattr(gate_module, "_LEAST_PATIENCE", 0)
+    with pytest.raises(BusyError), Gate(0.1).turn("one"):
+        while True:
+            time.sleep(0.1)
             checkpoint()
 
 
