@@ -16,11 +16,12 @@ from . import limits
 from .evaluate import bind, evaluate
 from .model import Model, check_dispersal
 from .names import Resolver, check_numbers
+from .new_infections import infer_new_infections
 from .parameters import Parameter
 from .reactions import COMPLEX_STEP
 from .schema import KNOWN_KEYS, ModelFile, ParameterEntry
 from .syntax import NAME, normalise, parse, suggestion
-from .terms import Term, infer_new_infections, split
+from .terms import Term, split
 from .textfile import decode, line_of, plain_lines, read_tables
 from .tree import ZERO, Name, Node, states_in, walk
 
@@ -207,7 +208,7 @@ class _Builder:
         with self.at("dispersal"):
             check_dispersal(file.dispersal)
         parameters = self.parameters(entries)
-        terms = {name: split(node, infected) for name, node in equations.items()}
+        disease_free = self.disease_free(compartments)
         model = Model(
             model_name,
             self.text,
@@ -217,22 +218,22 @@ class _Builder:
             MappingProxyType(parameters),
             typed,
             equations,
-            terms,
-            self.new_infections(terms, infected, parameters),
-            self.disease_free(compartments),
+            {name: split(node, infected) for name, node in equations.items()},
+            self.new_infections(equations, infected, parameters, disease_free),
+            disease_free,
         )
         self.check(model)
         return model
 
     def new_infections(
         self,
-        terms: dict[str, list[Term]],
+        equations: dict[str, Node],
         infected: tuple[str, ...],
         parameters: dict[str, Parameter],
+        disease_free: dict[str, Node],
     ) -> dict[str, list[Term]]:
         if self.file.new_infections is None:
-            defaults = {name: parameter.default for name, parameter in parameters.items()}
-            return infer_new_infections(terms, infected, defaults)
+            return infer_new_infections(equations, infected, parameters, disease_free)
         stated: dict[str, list[Term]] = {name: [] for name in infected}
         for key, text in self.file.new_infections.items():
             with self.at("new_infections", key):

@@ -3,6 +3,7 @@
 import math
 import numbers
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..errors import ModelError
@@ -64,6 +65,8 @@ class Parameter:
     unit: str
     group: str
     follows: Node | None = None
+    #: The ends of the slider that the file itself states.
+    stated: tuple[float | None, float | None] = (None, None)
 
     @classmethod
     def from_entry(
@@ -88,6 +91,7 @@ class Parameter:
             entry.unit,
             entry.group,
             follows,
+            (entry.min, entry.max),
         )
         parameter.accept(default)
         return parameter
@@ -96,8 +100,21 @@ class Parameter:
     def may_be_negative(self) -> bool:
         return min(self.low, self.default) < 0 and not self.name.startswith("d_")
 
+    def declares(self, value: float) -> bool:
+        """Whether the value is within the range that the file states, if it states one."""
+        low, high = self.stated
+        return (low is None or value >= low) and (high is None or value <= high)
+
     def accept(self, value: object) -> float:
         number = (read_positive if self.positive else read_number)(value, self.name)
         if number < 0 and not self.may_be_negative:
             raise ModelError(f"{self.name} cannot be negative.", key=self.name)
         return number
+
+
+def ordinary_values(parameters: Mapping[str, Parameter]) -> dict[str, float]:
+    """The defaults, but none is 0: a term shows what it is even while its slider is off."""
+    return {
+        name: p.default or 0.01 * (p.high or p.low) * (1 + index / 997)
+        for index, (name, p) in enumerate(parameters.items())
+    }

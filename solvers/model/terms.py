@@ -1,4 +1,4 @@
-"""Splits reactions into terms, coefficient × shape, and tells which are new infections.
+"""Splits reactions into terms, coefficient × shape.
 
 The coefficient holds parameters only and the shape holds the compartments. All reactions
 together are then one matrix times a short list of shapes.
@@ -6,14 +6,13 @@ together are then one matrix times a short list of shapes.
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from .evaluate import evaluate
 from .tree import ONE, ZERO, Call, Node, Number, Product, State, Sum, states_in
 
 #: A product is multiplied out only while that gives at most this many terms.
-_MOST_TERMS = 24
+_MOST_TERMS, _MOST_OPENED = 24, 200
 
 Factors = tuple[tuple[int, Node], ...]
 
@@ -23,8 +22,6 @@ class Term:
     sign: int
     constants: Factors
     variables: Factors
-    #: Which summand of the equation, as typed, this term came from.
-    origin: int = 0
 
     @property
     def coefficient(self) -> Node:
@@ -54,10 +51,48 @@ def joined(terms: Sequence[Term]) -> Node:
 def split(node: Node, infected: Sequence[str]) -> list[Term]:
     summands = node.parts if isinstance(node, Sum) else ((1, node),)
     return [
-        replace(term, sign=sign * term.sign, origin=origin)
-        for origin, (sign, part) in enumerate(summands)
+        replace(term, sign=sign * term.sign)
+        for sign, part in summands
         for term in _expand(part, infected)
     ]
+
+
+def multiplied_out(node: Node, infected: Sequence[str]) -> list[Term]:
+    """The terms with every bracket opened, also one of parameters alone.
+
+    They are the same however the brackets were typed. `split` gives fewer, for computing with.
+    """
+    if isinstance(node, Sum):
+        return [
+            replace(term, sign=sign * term.sign)
+            for sign, part in node.parts
+            for term in multiplied_out(part, infected)
+        ]
+    if isinstance(node, Call) and node.function == "^":
+        base, exponent = node.arguments
+        if isinstance(exponent, Number) and exponent.value in (1, 2, 3):
+            node = Product(((1, base),) * int(exponent.value))
+    if not isinstance(node, Product):
+        return [_whole(node)]
+    choices = [
+        multiplied_out(part, infected)
+        if power == 1 and not _cancels(part, infected)
+        else [_whole(part, power)]
+        for power, part in node.parts
+    ]
+    if math.prod(map(len, choices)) > _MOST_OPENED:
+        return _expand(node, infected)
+    return [_times(choice) for choice in itertools.product(*choices)]
+
+
+def _cancels(node: Node, infected: Sequence[str]) -> bool:
+    """Whether this is a bracket like 1 − exp(−I), whose halves mean nothing apart."""
+    return isinstance(node, Sum) and any(
+        isinstance(part, Call)
+        and not _vanishes(part, infected)
+        and any(state.name in infected for state in states_in(part))
+        for _, part in node.parts
+    )
 
 
 def _whole(node: Node, power: int = 1) -> Term:
@@ -113,46 +148,3 @@ def _vanishes(node: Node, infected: Sequence[str]) -> bool:
     if isinstance(node, Call) and node.function in ("^", "sqrt", "tanh", "abs"):
         return _vanishes(node.arguments[0], infected)
     return False
-
-
-def infer_new_infections(
-    terms: Mapping[str, Sequence[Term]], infected: Sequence[str], defaults: Mapping[str, float]
-) -> dict[str, list[Term]]:
-    """The terms of each infected equation that create infections and do not just move them.
-
-    First choice is a gain through contact with another class. A model that has none, such as
-    Fisher's equation, counts every gain that is not another infected class's loss.
-    """
-
-    def gains(term: Term) -> bool:
-        return (float(evaluate(term.coefficient, defaults)) or term.sign) > 0
-
-    def meets_uninfected(term: Term) -> bool:
-        return not term.compartments <= set(infected)
-
-    def by_contact(name: str) -> list[Term]:
-        gaining = {term.origin for term in terms[name] if gains(term) and meets_uninfected(term)}
-        # In y·(1 − x), the 1 − x stands for a susceptible class that has no equation.
-        implicit = {
-            term.origin
-            for term in terms[name]
-            if not gains(term) and name in term.compartments and len(term.compartments) > 1
-        } & {term.origin for term in terms[name] if gains(term)}
-        return [
-            term
-            for term in terms[name]
-            if (term.origin in gaining and meets_uninfected(term))
-            or (term.origin in implicit - gaining and (gains(term) or len(term.compartments) > 1))
-        ]
-
-    def unmatched_gains(name: str) -> list[Term]:
-        losses = {
-            term.shape
-            for other in infected
-            for term in terms[other]
-            if other != name and not gains(term) and term.compartments == {other}
-        }
-        return [term for term in terms[name] if gains(term) and term.shape not in losses]
-
-    contact = {name: by_contact(name) for name in infected}
-    return contact if any(contact.values()) else {name: unmatched_gains(name) for name in infected}

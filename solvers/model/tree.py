@@ -72,6 +72,17 @@ def states_in(node: Node) -> list[State]:
     return list(dict.fromkeys(part for part in walk(node) if isinstance(part, State)))
 
 
+def names_in(node: Node) -> set[str]:
+    """The parameters of an expression, apart from those in its delays."""
+    if isinstance(node, Name | State):
+        return {node.name} if isinstance(node, Name) else set()
+    return set().union(*map(names_in, children(node)))
+
+
+def undelayed(node: Node) -> Node:
+    return map_leaves(node, lambda leaf: State(leaf.name) if isinstance(leaf, State) else leaf)
+
+
 def map_leaves(node: Node, replace: Callable[[Name | State], Node]) -> Node:
     if isinstance(node, Name | State):
         return replace(node)
