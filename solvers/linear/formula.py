@@ -70,7 +70,8 @@ class _Algebra:
         self.matrices: Any = None
         self.r0: Any = None
         # Powers of powers of integers are the one step that no hook can interrupt.
-        trees = [*model.equations.values(), *model.disease_free.values()]
+        self.equations = {name: joined(terms) for name, terms in model.terms.items()}
+        trees = [*self.equations.values(), *model.disease_free.values()]
         trees += [joined(terms) for terms in model.new_infections.values()]
         if max(map(_stacked_powers, trees)) <= 2:
             _within(_SECONDS, self.derive)
@@ -86,6 +87,11 @@ class _Algebra:
             return sympy.Add(*(sign * self.convert(part) for sign, part in node.parts))
         if isinstance(node, Product):
             return sympy.Mul(*(self.convert(part) ** power for power, part in node.parts))
+        if node.function == "lasts":
+            return sympy.Integer(1)
+        if node.function == "turnover":
+            loss, period = map(self.convert, node.arguments)
+            return loss / (1 - sympy.exp(-loss * period)) if loss else 1 / period
         name = {"^": "Pow", "abs": "Abs", "min": "Min", "max": "Max"}.get(node.function)
         return getattr(sympy, name or node.function)(*map(self.convert, node.arguments))
 
@@ -98,7 +104,7 @@ class _Algebra:
             return rows.jacobian([self.states[name] for name in model.infected]).xreplace(rest)
 
         gains = jacobian([joined(model.new_infections[name]) for name in model.infected])
-        transitions = gains - jacobian([model.equations[name] for name in model.infected])
+        transitions = gains - jacobian([self.equations[name] for name in model.infected])
         self.matrices = gains, transitions.applyfunc(sympy.factor)
         entered = [row for row in range(gains.rows) if any(gains.row(row))]
         if not 0 < len(entered) <= 2:
@@ -133,7 +139,7 @@ _algebra = lru_cache(maxsize=32)(_Algebra)
 
 def r0_formulas(scenario: Scenario) -> Formulas:
     analysis = analyze(scenario)
-    if analysis.r0 is None or (algebra := _algebra(scenario.model)).matrices is None:
+    if analysis.r0 is None or (algebra := _algebra(scenario.folded.model)).matrices is None:
         return Formulas()
     gains = analysis.linear.new_infections
 

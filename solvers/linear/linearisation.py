@@ -2,21 +2,25 @@
 
     Δ(λ, c) = Perron root of [ℓ(λ)·diag(d) + A + Σ B·e^{−λcτ}] − cλ
 
-Parameter values may be arrays: every matrix then carries their shape in front.
+A class that is an integral over a fixed period has the row of that integral, without the false root
+of its derivative. Parameter values may be arrays: every matrix then carries their shape in front.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import exprel
 
 from ..arrays import Array
 from ..budget import checkpoint
 from ..dispersal import DISPERSALS, Dispersal
-from ..model.evaluate import bind
+from ..model.evaluate import bind, evaluate
 from ..model.model import Model
 from ..model.terms import Term
+from .roots import last_positive_root, only_root
 
 #: Two complex steps. A slope that differs between them is really 0 or infinite, as for I^1.1.
 _STEPS = np.array([1e-100, 1e-80])
@@ -55,6 +59,16 @@ class Linearisation:
     delayed: tuple[tuple[Array, Array], ...]
     #: F, the part of A + ΣB that is new infections.
     new_infections: Array
+    #: The row, τ and μ of each class that is an integral. A and B hold it as `Model.folded` does.
+    periods: tuple[tuple[int, Any, Any], ...] = ()
+    #: False where the slopes depend on the mix of infected classes, as those of max(I, W) do.
+    exists: Any = True
+
+    @cached_property
+    def cooperative(self) -> bool:
+        """Whether, at low density, infection never lowers an infected class but by its own loss."""
+        off_diagonal = self.present * (1 - np.eye(self.present.shape[-1]))
+        return not any((m < 0).any() for m in (off_diagonal, *(m for _, m in self.delayed)))
 
     @property
     def total(self) -> Array:
@@ -69,6 +83,7 @@ class Linearisation:
             self.present[block],
             tuple((delay, matrix[block]) for delay, matrix in self.delayed if matrix[block].any()),
             self.new_infections[block],
+            tuple((list(rows).index(row), tau, mu) for row, tau, mu in self.periods if row in rows),
         )
 
     def _undelayed(self, rate: Any) -> Array:
@@ -79,8 +94,27 @@ class Linearisation:
             matrix = matrix + np.exp(-growth * delay)[..., None, None] * delayed
         return matrix
 
+    def _at(self, rate: Any, growth: Any) -> Array:
+        """The matrix whose Perron root is s where a profile e^{st − λx} solves the equations."""
+        matrix = self._with_delays(self._undelayed(rate), growth)
+        if not self.periods:
+            return matrix
+        inflows = self._with_delays(self.present, growth)
+        matrix = matrix + 0 * np.asarray(growth)[..., None, None]
+        for row, period, loss in self.periods:
+            # (s + μ − d·ℓ)·X = (1 − e^{−(s + μ)τ})·g, divided by (s + μ)·T.
+            turnover = 1 / np.where(period > 0, period * exprel(-loss * period), 1.0)
+            kept = np.asarray(exprel(-(growth + loss) * period) / exprel(-loss * period))
+            spread = self.operator.symbol(rate) * self.mobility[..., row, row]
+            carried = np.where(spread > 0, spread / np.maximum(growth + loss, 0.0), 0.0)
+            own = np.asarray(turnover)[..., None] * np.eye(matrix.shape[-1])[row]
+            matrix[..., row, :] = kept[..., None] * (inflows[..., row, :] + own)
+            matrix[..., row, row] += growth + turnover * (carried - 1)
+        return matrix
+
     def matrix(self, rate: Any, speed: Any) -> Array:
-        return self._with_delays(self._undelayed(rate), rate * speed)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self._at(rate, rate * speed)
 
     def characteristic(self, rate: Any, speed: Any) -> Array:
         """Δ(λ, c)."""
@@ -94,8 +128,25 @@ class Linearisation:
     def _growth(self, rate: Any) -> Array:
         undelayed = self._undelayed(rate)
         at_zero = perron_root(self._with_delays(undelayed, np.float64(0)))
-        if not self.delayed:
+        if not (self.delayed or self.periods):
             return at_zero
+
+        def gap(growth: Array) -> Array:
+            return perron_root(self._at(rate, growth)) - growth
+
+        if self.periods:
+            usual = only_root(gap, np.abs(at_zero) + 1e-300)
+        else:
+            usual = self._root_by_secants(undelayed, at_zero)
+        if self.cooperative:
+            return usual
+        # With a delayed loss the gap can rise again, and its last root is the growth rate.
+        ceiling = sum(
+            np.abs(m).sum(axis=(-1, -2)) for m in (undelayed, *(b for _, b in self.delayed))
+        )
+        return np.fmax(usual, last_positive_root(gap, 1.01 * ceiling + np.abs(at_zero)))
+
+    def _root_by_secants(self, undelayed: Array, at_zero: Array) -> Array:
         # Root − s is convex and falls, so secants from the left converge without a bracket.
         longest = np.maximum.reduce([delay for delay, _ in self.delayed])
         previous, gap_before = np.zeros_like(at_zero), at_zero
@@ -171,37 +222,55 @@ class Linearisation:
         """R0, or NaN where it would not tell growth from decay."""
         with np.errstate(all="ignore"):
             r0 = perron_root(self.next_generation())
-            agrees = ((r0 > 1) == (perron_root(self.total) > 0)) | (np.abs(r0 - 1) < 1e-9)
-        return np.where(agrees, r0, np.nan)
+            growth = perron_root(self.total) if self.cooperative else self.growth(0.0)
+            agrees = ((r0 > 1) == (growth > 0)) | (np.abs(r0 - 1) < 1e-9)
+        return np.where(agrees & self.exists, r0, np.nan)
+
+
+def _slopes(
+    model: Model, terms: Mapping[str, Sequence[Term]], values: Mapping[str, Any], directions: Array
+) -> Array:
+    """[..., infected equation, direction], for directions that are columns over the slots."""
+    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    state, nudges = model.disease_free_state(values), directions[..., None] * _STEPS
+    nudges = nudges.reshape(*nudges.shape, *[1] * len(shape))
+    rows = [state[row] + 1j * nudge for row, nudge in zip(model.slot_rows, nudges, strict=True)]
+    result = np.zeros((len(model.infected), directions.shape[1], *shape))
+    for row, name in enumerate(model.infected):
+        for term in terms[name]:
+            if term.compartments.isdisjoint(model.infected):
+                continue
+            parts = bind(term.shape, values, model.slots)(rows).imag
+            fine, coarse = parts[:, 0] / _STEPS[0], parts[:, 1] / _STEPS[1]
+            limit = np.where(np.abs(fine) < np.abs(coarse), 0.0, np.inf)
+            slope = np.where(np.abs(fine - coarse) > 1e-6 * np.abs(fine), limit, fine)
+            result[row] += bind(term.coefficient, values) * slope
+    return np.moveaxis(result, (0, 1), (-2, -1))
+
+
+def _slopes_add_up(model: Model, values: Mapping[str, Any], axes: Array, jacobian: Array) -> Any:
+    """Whether the slope along a mix of infected classes is the sum of the slopes along each."""
+    if axes.shape[1] == 1 or all(t.is_monomial for n in model.infected for t in model.terms[n]):
+        return True
+    ramp = np.linspace(-1, 1, axes.shape[1])
+    mixes = np.column_stack([1 + ramp / 3, 1 - ramp / 3, 1e4**ramp, 1e-4**ramp])
+    along = _slopes(model, model.terms, values, axes @ mixes)
+    gap = np.abs(along - jacobian @ mixes)
+    return ~(gap > 1e-9 * (np.abs(along) + np.abs(jacobian) @ mixes)).any(axis=(-1, -2))
 
 
 def linearise(model: Model, values: Mapping[str, Any], dispersal: str) -> Linearisation:
+    integrals = model.integrals(values)
+    model = model.folded(integrals)
     shape = np.broadcast_shapes(*map(np.shape, values.values()))
     columns = [j for j, slot in enumerate(model.slots) if slot.name in model.infected]
-    state = model.disease_free_state(values)
-    nudges = np.eye(len(model.slots))[:, columns, None] * _STEPS
-    nudges = nudges.reshape(*nudges.shape, *[1] * len(shape))
-    rows = [state[row] + 1j * nudge for row, nudge in zip(model.slot_rows, nudges, strict=True)]
-
-    def slopes(terms: Mapping[str, Sequence[Term]]) -> Array:
-        """[..., infected equation, infected slot]."""
-        result = np.zeros((len(model.infected), len(columns), *shape))
-        for row, name in enumerate(model.infected):
-            for term in terms[name]:
-                if term.compartments.isdisjoint(model.infected):
-                    continue
-                parts = bind(term.shape, values, model.slots)(rows).imag
-                fine, coarse = parts[:, 0] / _STEPS[0], parts[:, 1] / _STEPS[1]
-                limit = np.where(np.abs(fine) < np.abs(coarse), 0.0, np.inf)
-                slope = np.where(np.abs(fine - coarse) > 1e-6 * np.abs(fine), limit, fine)
-                result[row] += bind(term.coefficient, values) * slope
-        return np.moveaxis(result, (0, 1), (-2, -1))
-
-    size = len(model.infected)
+    axes, size = np.eye(len(model.slots))[:, columns], len(model.infected)
     owners = np.eye(size)[[model.infected.index(model.slots[j].name) for j in columns]]
     by_delay: dict[Any, list[Any]] = {}
     with np.errstate(all="ignore"):
-        jacobian, gains = slopes(model.terms), slopes(model.new_infections) @ owners
+        jacobian = _slopes(model, model.terms, values, axes)
+        gains = _slopes(model, model.new_infections, values, axes) @ owners
+        exists = _slopes_add_up(model, values, axes, jacobian)
         delays = model.delays(values)
         for position, j in enumerate(columns):
             key = model.slots[j].delay if np.any(delays[j]) else None
@@ -209,10 +278,17 @@ def linearise(model: Model, values: Mapping[str, Any], dispersal: str) -> Linear
             entry[1] = entry[1] + jacobian[..., position, None] * owners[position]
     rates = np.stack([np.broadcast_to(values[f"d_{n}"], shape) for n in model.infected], axis=-1)
     present = by_delay.pop(None)[1]
+    periods = tuple(
+        (model.infected.index(i.name), evaluate(i.period, values), evaluate(i.loss, values))
+        for i in integrals
+        if i.name in model.infected
+    )
     return Linearisation(
         DISPERSALS[dispersal](values["kernel_width"]),
         rates[..., None] * np.eye(size),
         present,
         tuple((delay, matrix) for delay, matrix in by_delay.values() if np.any(matrix)),
         gains,
+        periods,
+        exists,
     )

@@ -5,8 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy.special import exprel
 
 from .tree import Call, Name, Node, Number, Product, State, Sum
+
+
+def _turnover(loss: Any, period: Any) -> Any:
+    """1 over the mean stay in a fixed period that a loss rate cuts short; 1 without a period."""
+    return 1 / np.where(period > 0, period * exprel(-loss * period), 1.0)[()]
+
 
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "^": operator.pow,
@@ -18,6 +25,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "abs": lambda x: np.maximum(x, -x),
     "min": np.minimum,
     "max": np.maximum,
+    # No file can call these two. They stand in the equations that `integrals.py` writes.
+    "turnover": _turnover,
+    "lasts": lambda period: 1.0 * (period > 0),
 }
 
 

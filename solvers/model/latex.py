@@ -70,7 +70,9 @@ def to_latex(node: Node) -> str:
         signed = (f"{'+' if sign > 0 else '-'} {_bracketed(part)}" for sign, part in node.parts)
         return " ".join(signed).removeprefix("+ ")
     if isinstance(node, Product):
-        above = [part for power, part in node.parts if power > 0]
+        # `integrals.py` marks an inflow with a factor that is 1 unless its period is 0.
+        shown = [p for p in node.parts if not (isinstance(p[1], Call) and p[1].function == "lasts")]
+        above = [part for power, part in shown if power > 0]
         below = [part for power, part in node.parts if power < 0]
         top = _factors(above, alone_needs_brackets=not below)
         return rf"\frac{{{top}}}{{{_factors(below, False)}}}" if below else top

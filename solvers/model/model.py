@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
@@ -13,11 +13,13 @@ from ..arrays import Array
 from ..dispersal import DISPERSALS, Dispersal
 from ..errors import ModelError
 from .evaluate import evaluate
+from .integrals import Integral, find_integrals
+from .new_infections import infer_new_infections
 from .parameters import Parameter
 from .reactions import Reactions
 from .schema import ModelFile
 from .syntax import normalise, suggestion
-from .terms import Term
+from .terms import Term, joined
 from .tree import Node, State, states_in
 
 
@@ -99,6 +101,36 @@ class Model:
     @cached_property
     def lead_row(self) -> int:
         return self.compartments.index(self.lead)
+
+    @cached_property
+    def _possible_integrals(self) -> list[Integral]:
+        return find_integrals(self.terms, self.parameters, self.disease_free)
+
+    def integrals(self, values: Mapping[str, Any]) -> tuple[Integral, ...]:
+        """The classes that are integrals over a fixed period, at all of these values."""
+        return tuple(found for found in self._possible_integrals if found.holds(values))
+
+    @cached_property
+    def _folded(self) -> dict[tuple[Integral, ...], "Model"]:
+        return {(): self}
+
+    def folded(self, integrals: tuple[Integral, ...]) -> "Model":
+        """The model with these classes emptying at a steady rate, in the same mean time.
+
+        It has the same R0 and the same equilibria, and no false root. Its slots stay the same.
+        """
+        if integrals not in self._folded:
+            terms = {**self.terms, **{found.name: found.folded_terms for found in integrals}}
+            gains = dict(self.new_infections)
+            if self.file.new_infections is None:
+                equations = {name: joined(row) for name, row in terms.items()}
+                gains = infer_new_infections(
+                    equations, self.infected, self.parameters, self.disease_free
+                )
+            else:
+                gains |= {f.name: f.entering(gains[f.name]) for f in integrals if f.name in gains}
+            self._folded[integrals] = replace(self, terms=terms, new_infections=gains)
+        return self._folded[integrals]
 
     def parameter(self, name: str) -> Parameter:
         name = normalise(str(name))
@@ -190,6 +222,15 @@ class Scenario:
     @cached_property
     def reactions(self) -> Reactions:
         return Reactions(self.model.terms, self.model.slots, self.values)
+
+    @cached_property
+    def integrals(self) -> tuple[Integral, ...]:
+        return self.model.integrals(self.values)
+
+    @cached_property
+    def folded(self) -> "Scenario":
+        """For what does not depend on timing: see `Model.folded`."""
+        return replace(self, model=self.model.folded(self.integrals)) if self.integrals else self
 
     def check(self) -> None:
         """The delays look back, and the disease-free state is a non-negative equilibrium."""

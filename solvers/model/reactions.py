@@ -32,10 +32,12 @@ class Reactions:
         columns: dict[Node, int] = {
             shape: column for column, shape in enumerate(dict.fromkeys([*slots, ONE, *shapes]))
         }
+        #: The shape that each column of the matrix multiplies.
+        self.columns = list(columns)
         self.matrix = np.zeros((len(terms), len(columns)))
         self._magnitudes = np.zeros_like(self.matrix)
         with np.errstate(all="ignore"):
-            self._nonlinear = [bind(s, values, slots) for s in list(columns)[len(slots) + 1 :]]
+            self._nonlinear = [bind(s, values, slots) for s in self.columns[len(slots) + 1 :]]
             for row, equation in enumerate(terms.values()):
                 for term in equation:
                     coefficient = bind(term.coefficient, values)
