@@ -1,0 +1,1 @@
+"""Proofs from the form of the reactions, in exact arithmetic."""
