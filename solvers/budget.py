@@ -16,7 +16,7 @@ from .errors import OverBudgetError
 #: The work limit of a script that sets none of its own.
 DEFAULT_WORK_LIMIT = 120.0
 
-GENERAL_ADVICE = "Bring the fastest and the slowest rates closer together, or move R0 away from 1."
+GENERAL_ADVICE = "Solves take longest where rates differ widely, or where R0 is close to 1."
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ def require(estimate: float, advice: str = GENERAL_ADVICE) -> None:
     if not estimate <= work_limit():
         raise OverBudgetError(
             f"This would take about {estimate:.2g} s, over the work limit of "
-            f"{work_limit():g} s. {advice}"
+            f"{work_limit():g} s. {advice}".strip()
         )
 
 

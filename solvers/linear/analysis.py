@@ -7,21 +7,39 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Array
-from ..errors import ModelError, NoWaveError, SolverError
+from ..errors import ModelError, NoWaveError, SolverError, guarded
 from ..model.model import Scenario
 from ..model.parameters import read_number
-from .equilibrium import endemic_state
+from ..proofs.sublinear import Proof, prove
+from .endemic import Course
 from .linearisation import Linearisation, linearise, perron_vector
 from .magnitudes import linked_groups, typical_sizes
-from .structure import cancels_in_tail, stays_empty, why_not_sublinear
+from .spectrum import Spectrum, spectrum
+from .structure import cancels_in_tail, find_excess, find_host_front, stays_empty
 
 #: A speed this close to c*, relatively, is c*: a copied value is rounded.
 CRITICAL_TOLERANCE = 1e-9
+_NO_LINEARISATION = "the reactions have no linearisation: they have a corner at zero infection"
+
+
+@dataclass(frozen=True)
+class _Group:
+    """Infected classes that all lead to one another, and their front if they were alone."""
+
+    rows: Array
+    #: For each infected class, whether this group leads to it.
+    reaches: Array
+    grows: bool
+    speed: float
+    steepness: float
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """`c_star` is None when a small outbreak does not grow, and 0 when it grows but cannot move."""
+    """`c_star` is None when a small outbreak does not grow, and 0 when it grows but cannot move.
+
+    Without a linearisation, `r0` and `c_star` are None and `growth_rate` is NaN.
+    """
 
     scenario: Scenario = field(repr=False)
     linear: Linearisation = field(repr=False)
@@ -33,22 +51,42 @@ class Analysis:
 
     @property
     def disease_free(self) -> dict[str, float]:
-        return self._named(self.scenario.disease_free)
+        return self.named(self.scenario.disease_free)
 
     @property
     def endemic(self) -> dict[str, float] | None:
-        """A running total that never settles is left out."""
-        return None if self.endemic_state is None else self._named(self.endemic_state)
+        """The equilibrium that a front leaves, or circles. A running total is left out."""
+        return None if self.endemic_state is None else self.named(self.endemic_state)
 
-    def _named(self, state: Array) -> dict[str, float]:
+    def named(self, state: Array) -> dict[str, float]:
         pairs = zip(self.scenario.model.compartments, state, strict=True)
         return {name: float(value) for name, value in pairs if not np.isnan(value)}
 
+    def course(self) -> Course:
+        return Course(self.scenario, self.sizes, self.stays_empty, self.pace)
+
     @cached_property
+    @guarded
     def endemic_state(self) -> Array | None:
-        if self.sublinear and self.c_star is None:
+        rest, infection = self.scenario.disease_free, self.sizes * self.scenario.model.is_infected
+        if self.c_star is not None:
+            return self.course().end(rest + 1e-3 * infection)
+        if self.dies_out:
             return None
-        return endemic_state(self.scenario, self.sizes, search_widely=not self.sublinear)
+        return self.course().end_of_large_outbreak([rest + f * infection for f in (1, 100)])
+
+    @cached_property
+    @guarded
+    def endemic_spectrum(self) -> Spectrum | None:
+        if self.endemic_state is None:
+            return None
+        among = self.scenario.model.feeds_back & ~self.stays_empty
+        return spectrum(self.scenario, self.endemic_state, among)
+
+    @property
+    def endemic_stable(self) -> bool | None:
+        """Against small changes of any wavelength. None without the state, or if not known."""
+        return self.endemic_spectrum.stable if self.endemic_spectrum else None
 
     @cached_property
     def pace(self) -> float:
@@ -57,7 +95,9 @@ class Analysis:
         slowest = rates[rates > 0].min() if rates.any() else 0.0
         if self.c_star is not None:
             return self.growth_rate
-        return float(max(abs(self.growth_rate), 0.01 * slowest) or 1.0)
+        return float(
+            np.fmax(abs(self.growth_rate), (0.01 if self.linearisable else 1) * slowest) or 1.0
+        )
 
     @cached_property
     def sizes(self) -> Array:
@@ -73,24 +113,83 @@ class Analysis:
     def stays_empty(self) -> Array:
         return stays_empty(self.scenario, self.sizes)
 
+    @property
+    def linearisable(self) -> bool:
+        return bool(self.linear.exists)
+
     @cached_property
+    def _proof(self) -> Proof:
+        return prove(self.scenario)
+
+    @cached_property
+    def strays(self) -> str | None:
+        """A class whose equation is no longer an integral, and can go negative, as it moves."""
+        scenario, model = self.scenario, self.scenario.model
+        for name in (found.name for found in scenario.integrals):
+            if scenario[f"d_{name}"] and model.feeds_back[model.compartments.index(name)]:
+                return f"{name} disperses, while its delayed flow does not follow those who moved"
+        return None
+
+    @property
+    def proved(self) -> bool:
+        """Whether the reactions are proved to lie below their linearisation."""
+        return self.linearisable and not self.strays and self._proof.sublinear
+
+    @cached_property
+    @guarded
     def not_sublinear_because(self) -> str | None:
-        return why_not_sublinear(self.scenario, self.sizes * ~self.stays_empty)
+        """What the search found where the proof did not succeed."""
+        if not self.linearisable:
+            return _NO_LINEARISATION
+        if self._proof.sublinear:
+            return None
+        sizes = self.sizes * ~self.stays_empty
+        return find_excess(self.scenario, sizes, self._proof, self.tail_floor)
 
     @property
     def sublinear(self) -> bool:
-        """Whether the reactions were found to lie below their linearisation."""
+        """Whether no state was found above the linearisation. Only `proved` rules one out."""
         return self.not_sublinear_because is None
 
-    @cached_property
+    @property
     def cooperative(self) -> bool:
-        """Whether, at low density, infection never lowers another infected class."""
-        off_diagonal = self.linear.present * (1 - np.eye(len(self.linear.present)))
-        return all((m >= 0).all() for m in (off_diagonal, *(m for _, m in self.linear.delayed)))
+        return self.linear.cooperative
 
     @cached_property
-    def _groups(self) -> list[Array]:
-        return linked_groups(self.linear)
+    def why_not_bounded(self) -> str | None:
+        """Why the linear equations are not proved to bound every outbreak from above."""
+        if not self.proved:
+            unproved = "the reactions seem to lie below their linearisation, but no proof was found"
+            return self.not_sublinear_because or self.strays or unproved
+        if not self.cooperative:
+            return "infection holds an infected class back even at low density"
+        return None
+
+    @cached_property
+    @guarded
+    def host_front(self) -> str | None:
+        """How the uninfected classes were found to leave their state, ahead of any infection."""
+        if self._proof.hosts_keep_still:
+            return None
+        return find_host_front(self.scenario, self.sizes * ~self.stays_empty)
+
+    @property
+    def dies_out(self) -> bool:
+        """Whether it is proved that every outbreak dies out."""
+        shrinks = self.growth_rate < 0 or (self.c_star is None and self.r0 is not None)
+        return shrinks and self.why_not_bounded is None
+
+    @cached_property
+    def _groups(self) -> list[_Group]:
+        linked = linked_groups(self.linear)
+        if len(linked) == 1:
+            edge = self.c_star or 0.0, self.lambda_star or 0.0
+            return [_Group(*linked[0], self.c_star is not None, *edge)]
+        alone = [self.linear.among(rows) for rows, _ in linked]
+        return [
+            _Group(*links, bool(part.growth(0.0) > 0), *(part.minimal_speed() or (0.0, 0.0)))
+            for links, part in zip(linked, alone, strict=True)
+        ]
 
     @property
     def irreducible(self) -> bool:
@@ -103,10 +202,9 @@ class Analysis:
 
         c* then sits at a kink between two groups, and a front may or may not reach it.
         """
-        if not self.c_star or self.irreducible:
+        if not self.c_star:
             return None
-        alone = (self.linear.among(rows) for rows in self._groups)
-        fastest = max(group.minimal_speed() or (0.0, 0.0) for group in alone)
+        fastest = max((group.speed, group.steepness) for group in self._groups)
         return fastest if fastest[0] < (1 - CRITICAL_TOLERANCE) * self.c_star else None
 
     @property
@@ -114,13 +212,19 @@ class Analysis:
         return self.group_edge[0] if self.group_edge else None
 
     @cached_property
+    def _one_source(self) -> bool:
+        """Whether one group grows and sets the speed, and every other class just follows it."""
+        growing = [group for group in self._groups if group.grows]
+        return len(growing) == 1 and all(growing[0].reaches) and self.group_edge is None
+
+    @cached_property
     def caveat(self) -> str | None:
-        """Why c* is only the linear speed, or None if it is the speed of a local outbreak."""
-        if not self.sublinear:
-            return self.not_sublinear_because
-        if not self.cooperative:
-            return "an infected class holds another one back even at low density"
-        if self.irreducible:
+        """Why c* is only the linear speed, or None if it is proved to be a local outbreak's."""
+        if self.why_not_bounded or self.c_star is None:
+            return self.why_not_bounded
+        if not self._proof.hosts_keep_still:
+            return self.host_front or "the uninfected classes were not proved to keep still ahead"
+        if self.irreducible or self._one_source:
             return None
         why = "not every infected class leads to every other (the linearisation is reducible)"
         if self.group_speed is None:
@@ -136,27 +240,57 @@ class Analysis:
                 "The infection grows but cannot move, so there is no minimal speed. "
                 "Give an infected compartment a dispersal rate above 0."
             )
-        threshold = "A small outbreak decays" if self.r0 is None else f"R0 = {self.r0:.4g} ≤ 1"
-        if self.sublinear:
+        if not self.linearisable:
+            raise SolverError(
+                f"There is no linear speed to build on, because {_NO_LINEARISATION}. "
+                "Simulate a local outbreak to see what it does."
+            )
+        threshold = (
+            "A small outbreak does not grow" if self.r0 is None else f"R0 = {self.r0:.4g} ≤ 1"
+        )
+        if self.dies_out:
             raise NoWaveError(f"{threshold}, so the infection dies out and there is no wave.")
+        if self.caveat is None:
+            raise NoWaveError(f"{threshold}, so there is no wave.")
         raise SolverError(
             f"{threshold}, so there is no linear speed to build on. A large outbreak may still "
-            f"spread, because {self.not_sublinear_because}: simulate it to measure its front."
+            f"spread, because {self.caveat}: simulate it to measure its front."
         )
+
+    def why_a_wave_may_exist(self, speed: float) -> str | None:
+        """For a speed below c*. None is a proof: every wave's edge would oscillate through 0."""
+        if not self.cooperative or self.strays or self.host_front:
+            return self.host_front or self.strays or self.why_not_bounded
+        # A wave holds a group with all that it reaches, and is as fast as each of them.
+        infected, possible = np.array(self.scenario.model.infected), []
+        for group in self._groups:
+            held = [other for other in self._groups if group.reaches[other.rows[0]]]
+            can_spread = any(other.grows for other in held) or not self.proved
+            if can_spread and max(other.speed for other in held) <= speed:
+                possible.append(group.reaches)
+        if not possible:
+            return None
+        present = np.any(possible, axis=0)
+        if present.all():
+            return self.caveat
+        without = ", ".join(infected[~present])
+        alone = ", ".join(infected[present])
+        return f"{alone} can spread alone, and only a wave that holds {without} is ruled out"
 
     def is_critical(self, speed: float) -> bool:
         return abs(speed / self.spreading()[0] - 1) <= CRITICAL_TOLERANCE
 
+    @guarded
     def decay_rates(self, speed: float) -> tuple[float, float]:
         """λ1 ≤ λ2, the roots of Δ(λ, c). λ2 is infinite if Δ stays negative."""
         c_star, lambda_star = self.spreading()
         speed = read_number(speed, "The speed")
         if self.is_critical(speed):
             return lambda_star, lambda_star
-        if self.group_speed is not None and self.group_speed <= speed < c_star:
+        if speed < c_star and (why := self.why_a_wave_may_exist(speed)):
             raise SolverError(
                 f"A wave of speed {speed:.6g} may exist, but none is computed below the linear "
-                f"speed {c_star:.6g}. Here {self.caveat}. Simulate a local outbreak to measure it."
+                f"speed {c_star:.6g}. Here {why}. Simulate a local outbreak to measure it."
             )
         if speed < c_star:
             raise NoWaveError(
@@ -165,7 +299,9 @@ class Analysis:
             )
 
         def gap(rate: float) -> float:
-            return float(self.linear.characteristic(rate, speed))
+            if not self.cooperative:  # Δ has further roots then, which are not the edge's.
+                return float(self.linear.growth(rate)) - rate * speed
+            return float(np.nan_to_num(self.linear.characteristic(rate, speed), nan=1e300))
 
         steepest = min(float(self.linear.operator.steepest), 1e12 * lambda_star)
         high = lambda_star
@@ -199,6 +335,7 @@ class Analysis:
 
 
 @lru_cache(maxsize=256)
+@guarded
 def analyze(scenario: Scenario) -> Analysis:
     """R0 by the next-generation matrix, both equilibria, c* and λ*."""
     linear = linearise(scenario.model, scenario.values, scenario.dispersal)
@@ -207,6 +344,8 @@ def analyze(scenario: Scenario) -> Analysis:
             "The reactions have no finite slope at the disease-free state, as with sqrt(I) or a "
             "power of I below 1. Neither R0 nor a finite speed exists: use a power of 1 or more."
         )
+    if not linear.exists:
+        return Analysis(scenario, linear, None, None, None, np.nan)
     growth = float(linear.growth(0.0))
     if not np.isfinite(growth):
         raise SolverError(

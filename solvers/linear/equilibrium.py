@@ -1,4 +1,4 @@
-"""The endemic equilibrium: every compartment's gains equal its losses, with infection present.
+"""The equilibrium near a state: every compartment's gains equal its losses.
 
 The unknowns are logarithms and the residuals are log(gains/losses). That is nearly linear, and
 the same in fractions and in head counts.
@@ -11,46 +11,74 @@ from scipy.optimize import leastsq
 from ..arrays import TINY, Array
 from ..budget import checkpoint
 from ..model.model import Scenario
+from ..model.tree import states_in, undelayed
 
 
 def space_free_jacobian(scenario: Scenario, state: Array) -> Array:
     """∂f/∂u at a constant state, with the delayed values counted as present ones."""
     rows = scenario.model.slot_rows
-    return scenario.reactions.jacobian(state[rows]) @ np.eye(len(state))[rows]
+    return scenario.folded.reactions.jacobian(state[rows]) @ np.eye(len(state))[rows]
 
 
 def _flows(scenario: Scenario, state: Array) -> tuple[Array, Array]:
-    reactions = scenario.reactions
+    reactions = scenario.folded.reactions
     terms = reactions.matrix * reactions.shapes(state[scenario.model.slot_rows])
     return np.maximum(terms, 0).sum(axis=1), np.maximum(-terms, 0).sum(axis=1)
 
 
-def _conserved(scenario: Scenario) -> Array:
-    """Rows w with w·f = 0 at every state: the totals that the reactions keep."""
-    matrix = scenario.reactions.matrix
-    sizes = np.abs(matrix).max(axis=0)
-    return null_space((matrix[:, sizes > 0] / sizes[sizes > 0]).T, rcond=1e-12).T
+class _Totals:
+    """What the reactions conserve. A flow that arrives after a delay counts while on its way."""
+
+    def __init__(self, scenario: Scenario, among: Array) -> None:
+        self.reactions, self.rows = scenario.reactions, scenario.model.slot_rows
+        lag = dict(zip(scenario.model.slots, scenario.delays, strict=True))
+        flows: dict[object, int] = {}
+        owners, lags = [], []
+        for shape in self.reactions.columns:
+            ages = np.array([lag[state] for state in states_in(shape)] or [0.0])
+            flow = undelayed(shape), tuple(np.round(ages - ages.min(), 12))
+            owners.append(flows.setdefault(flow, len(flows)))
+            lags.append(ages.min())
+        joining = np.eye(len(flows))[owners]
+        matrix = self.reactions.matrix[among]
+        sizes = np.abs(matrix).max(axis=0) @ joining
+        net = (matrix @ joining)[:, sizes > 0] / sizes[sizes > 0]
+        kept = (
+            null_space(net.T, rcond=1e-12).T
+            if np.abs(net).max(initial=0) > 1e-12
+            else np.eye(len(net))
+        )
+        self.weights = kept @ np.eye(len(among))[among]
+        self.under_way = self.weights @ self.reactions.matrix * lags
+        self.usual = self(scenario.disease_free)[0]
+
+    def __call__(self, state: Array) -> tuple[Array, Array]:
+        """The totals, and the sizes of their parts."""
+        totals, sizes = self.weights @ state, np.abs(self.weights) @ state
+        if self.under_way.any():
+            totals = totals + self.under_way @ self.reactions.shapes(state[self.rows])
+        return totals, sizes
 
 
-def _solve_from(scenario: Scenario, start: Array) -> Array | None:
+def equilibrium_near(scenario: Scenario, start: Array) -> Array | None:
+    """The equilibrium with the disease-free totals in which the zeros of `start` stay zero.
+
+    A class that only follows is NaN if it never settles, or settles wherever the epidemic left it.
+    None if there is no such equilibrium nearby, or a whole line of them.
+    """
     model, state = scenario.model, start.copy()
-    for _ in start:  # What only loses ends at zero, and may take others with it.
-        gains, losses = _flows(scenario, state)
-        state[(gains == 0) & ((losses > 0) | (scenario.disease_free == 0))] = 0.0
     gains, losses = _flows(scenario, state)
     counters = (losses == 0) & (gains > 0)
     if not state[model.infected_rows].any() or (counters & model.feeds_back).any():
         return None
-    free = (state > 0) & ~counters
-    totals = _conserved(scenario)
-    totals = totals[np.abs(totals[:, counters]).sum(axis=1) < 1e-12]
-    targets = totals @ scenario.disease_free
+    free, totals = (state > 0) & ~counters, _Totals(scenario, ~counters)
 
     def residual(logs: Array) -> Array:
         checkpoint()
         state[free] = np.exp(np.clip(logs, -300, 300))
         gains, losses = _flows(scenario, state)
-        drift = (totals @ state - targets) / (np.abs(totals) @ state + np.abs(targets) + TINY)
+        held, sizes = totals(state)
+        drift = (held - totals.usual) / (sizes + np.abs(totals.usual) + TINY)
         balance = np.log((gains + TINY) / (losses + TINY))[free]
         return np.nan_to_num(np.concatenate([balance, drift]), nan=1e3)
 
@@ -69,24 +97,16 @@ def _solve_from(scenario: Scenario, start: Array) -> Array | None:
     )
     if np.abs(residual(found)).max() > 1e-11:
         return None
-    return np.where(counters, np.nan, state)
-
-
-def endemic_state(scenario: Scenario, sizes: Array, search_widely: bool) -> Array | None:
-    """The state, with NaN for a running total that never settles, or None if none is found.
-
-    Of several, a stable one comes first, then the one with the most infection.
-    """
-    model, found = scenario.model, []
-    with np.errstate(all="ignore"):
-        for factor in (1, 10, 0.1, 1e2, 1e-2, 1e4, 1e-4):
-            start = np.where(scenario.disease_free > 0, scenario.disease_free / 2, factor * sizes)
-            state = _solve_from(scenario, start)
-            if state is None or (state / sizes)[model.infected_rows].max() < 1e-9:
-                continue
-            jacobian = np.nan_to_num(space_free_jacobian(scenario, np.nan_to_num(state)))
-            stable = np.linalg.eigvals(jacobian).real.max() <= 1e-9 * np.abs(jacobian).max()
-            found.append((bool(stable), float(state[model.lead_row]), state))
-            if stable and not search_widely:
-                break
-    return max(found, key=lambda entry: entry[:2])[2] if found else None
+    nudges = 0.01 * np.eye(len(found))
+    slopes = np.column_stack(
+        [residual(found + nudge) - residual(found - nudge) for nudge in nudges]
+    )
+    _, strengths, directions = np.linalg.svd(slopes, full_matrices=False)
+    loose = np.zeros(len(state), dtype=bool)
+    loose[free] = (np.abs(directions[strengths < 1e-13]) > 1e-3).any(axis=0)
+    residual(found)
+    gains, losses = _flows(scenario, state)
+    refilled = (state == 0) & ~counters & ~(np.abs(gains - losses) <= 1e-11 * gains)
+    if (loose & model.feeds_back).any() or refilled.any():
+        return None
+    return np.where(counters | loose, np.nan, state)

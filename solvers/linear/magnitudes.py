@@ -23,6 +23,8 @@ def infection_profile(linear: Linearisation, rate: float) -> tuple[Array, Array]
 
 def delay_inertia(linear: Linearisation, rate: float) -> float:
     """Σ τ·B along the outbreak's mix of classes: small when the delays hardly matter."""
+    if linear.periods:
+        return 1.0
     if not linear.delayed:
         return 0.0
     mix, worth = infection_profile(linear, rate)
@@ -30,29 +32,30 @@ def delay_inertia(linear: Linearisation, rate: float) -> float:
 
 
 def _paths(matrix: Array) -> Array:
-    """Which class leads to which, directly or through others."""
+    """[i, j]: whether class j leads to class i, directly or through others."""
     return np.linalg.matrix_power((matrix != 0) + np.eye(len(matrix)), len(matrix)) > 0
 
 
-def linked_groups(linear: Linearisation) -> list[Array]:
-    """The largest groups of classes in which each leads to every other."""
+def linked_groups(linear: Linearisation) -> list[tuple[Array, Array]]:
+    """The largest groups of classes in which each leads to every other, and all that they reach."""
     paths = _paths(np.abs(linear.present) + sum(np.abs(matrix) for _, matrix in linear.delayed))
-    return [np.flatnonzero(group) for group in np.unique(paths & paths.T, axis=0)]
+    groups = [np.flatnonzero(group) for group in np.unique(paths & paths.T, axis=0)]
+    return [(group, paths[:, group[0]]) for group in groups]
 
 
 def typical_sizes(scenario: Scenario, linear: Linearisation, rate: float) -> Array:
     """A positive magnitude for each compartment, for an outbreak that changes at this rate."""
-    model, rest = scenario.model, scenario.disease_free
+    model, rest, reactions = scenario.model, scenario.disease_free, scenario.folded.reactions
     infected, others = model.infected_rows, np.flatnonzero(~model.is_infected)
     mix, worth = infection_profile(linear, rate)
     direction = np.zeros(len(rest))
     direction[infected] = mix
     with np.errstate(all="ignore"):
-        jacobian = space_free_jacobian(scenario, rest)
+        jacobian = np.nan_to_num(space_free_jacobian(scenario, rest), posinf=0, neginf=0)
         damping = rate + np.abs(np.diag(jacobian))[others]
         direction[others] = (jacobian @ direction)[others] / damping
         states = np.maximum(rest[:, None] + direction[:, None] * _AMPLITUDES, 0)
-        actual = worth @ scenario.reactions(states[model.slot_rows])[infected] / _AMPLITUDES
+        actual = worth @ reactions(states[model.slot_rows])[infected] / _AMPLITUDES
         departure = np.abs(actual - worth @ linear.total @ mix)
     # With delays, a given change in the reactions changes the growth rate less.
     felt = departure > rate * min(1 + delay_inertia(linear, rate), 4.0) / 2
@@ -60,6 +63,17 @@ def typical_sizes(scenario: Scenario, linear: Linearisation, rate: float) -> Arr
     onsets = np.flatnonzero(felt[1:] & ~felt[:-1])
     exhausted = ((states == 0) & (rest[:, None] > 0)).any(axis=0)
     candidates = [*_AMPLITUDES[onsets[-1:] + 1], *_AMPLITUDES[exhausted][:1]]
+    # An outbreak that grows stops where its growth first does, whatever happens far above that.
+    linear_until = np.convolve(felt, np.ones(12), "valid").argmin()
+    stops = (actual < 0) & (np.arange(len(felt)) > linear_until) & (worth @ linear.total @ mix > 0)
+    candidates += [*_AMPLITUDES[stops][:1]]
     amplitude = min(candidates, default=rest.max() or 1.0)
-    sizes = np.where(rest > 0, rest, np.abs(direction) * amplitude)
+    sizes = np.where(rest > 0, rest, np.abs(direction) * amplitude * model.is_infected)
+    # The rest are judged by what fills them at that size, since a term like I³ has no slope.
+    for _ in others:
+        with np.errstate(all="ignore"):
+            rows = sizes[model.slot_rows]
+            filled = np.nan_to_num(np.abs(reactions(rows))[others] / damping, posinf=0)
+        filled = np.maximum(filled, np.abs(direction[others]) * amplitude * (filled > 0))
+        sizes[others] = np.where(sizes[others] > 0, sizes[others], filled)
     return np.where(sizes > 0, sizes, amplitude)

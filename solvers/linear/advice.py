@@ -1,0 +1,30 @@
+"""What makes a scenario hard to compute, so that a refusal advises only what applies to it."""
+
+import numpy as np
+
+from ..dispersal import Laplace
+from .analysis import Analysis
+from .equilibrium import space_free_jacobian
+
+
+def advice(analysis: Analysis, *further: str) -> str:
+    """A sentence of remedies, or nothing if there is none to give."""
+    scenario = analysis.scenario
+    with np.errstate(all="ignore"):
+        rates = np.abs(np.nan_to_num(np.diag(space_free_jacobian(scenario, scenario.disease_free))))
+    rates += np.bincount(
+        scenario.model.infected_rows, np.abs(np.diag(analysis.linear.new_infections)), len(rates)
+    )
+
+    def spread(values: np.ndarray) -> float:
+        return float(values.max() / values[values > 0].min()) if values.any() else 1.0
+
+    remedies = {
+        "move R0 away from 1": analysis.r0 is not None and abs(analysis.r0 - 1) < 0.1,
+        "bring the fastest and the slowest rates closer together": spread(rates) > 100,
+        "bring the dispersal rates closer together": spread(scenario.dispersal_rates) > 10,
+        "shorten the delay": scenario.delays.max() * rates.max() > 3,
+        "choose a kernel with a lighter tail": isinstance(scenario.operator, Laplace),
+    }
+    fitting = [*(remedy for remedy, fits in remedies.items() if fits), *further]
+    return f"It may help to {', or to '.join(fitting)}." if fitting else ""
