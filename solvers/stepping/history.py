@@ -19,6 +19,11 @@ class History:
         while len(self._times) > 3 and self._times[2] < time - self._longest_delay:
             del self._times[0], self._knots[0]
 
+    @property
+    def times(self) -> list[float]:
+        """Where the pieces meet."""
+        return self._times
+
     def __call__(self, time: float) -> Array:
         """The values at any time. Past the last step, the last piece is continued."""
         if time <= 0:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..budget import GENERAL_ADVICE, checkpoint, require, work_limit
+from ..budget import checkpoint, require, work_limit
 from ..errors import OverBudgetError, SolverError
+from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from ..linear.magnitudes import delay_inertia
 from .explicit import IntegratingFactor
@@ -94,11 +95,12 @@ def plan_march(
         LinearlyImplicit.cost(count, points, reach) + lookups
     )
     seconds = min(explicit, implicit)
-    require(seconds, f"Shorten the run. {GENERAL_ADVICE}")
+    if not seconds <= work_limit():
+        require(seconds, advice(analysis, "shorten the run"))
     if count * points * max(frames, width / 8) > _MOST_VALUES:
         raise OverBudgetError(
-            f"The run needs {points:.3g} grid points, over the memory limit. Shorten it, or bring "
-            "the dispersal rates closer together."
+            f"The run needs {points:.3g} grid points, over the memory limit. "
+            + advice(analysis, "shorten the run")
         )
     return Plan(bool(implicit < explicit), pace, refine, explicit_limit, delay_limit, seconds)
 
@@ -143,19 +145,45 @@ class March:
         level = min(max((peaks / sizes)[model.is_infected].max(), 1e-30), 1.0)
         self._weights = np.ones_like(self.state) / np.maximum(peaks, level * sizes)[:, None]
         drain = np.where(self.state == 0, self._reaction, 0).min(axis=1) * self._weights[:, 0]
+        # An integral of what is never negative only touches 0 by the error of a step.
+        for period in self.system.periods:
+            drain[period.row] *= period.moves or self.system.scenario.disease_free[period.row] > 0
         if drain.min() < -1e-3 * self.plan.pace:
-            raise SolverError(
-                f"The equations drive {model.compartments[drain.argmin()]} below zero near "
-                f"t = {self.time:.3g}. Each of its losses should vanish when it is empty."
-            )
-        if (peaks / sizes).max() > 1e40:
-            raise self._blow_up()
+            raise self._below_zero(model.compartments[drain.argmin()])
+        if self._growth() > 1e40:
+            raise self._breakdown()
 
-    def _blow_up(self) -> SolverError:
-        return SolverError(
-            f"The solution grows without bound, or leaves the range where the equations have a "
-            f"value, near t = {self.time:.3g}. Add a term that limits the growth."
+    def _below_zero(self, name: str) -> SolverError:
+        scenario, remedy = (
+            self.system.scenario,
+            "Each of its losses should vanish when it is empty.",
         )
+        if scenario[f"d_{name}"] and name in [found.name for found in scenario.integrals]:
+            remedy = (
+                "Its outflow after the fixed period is taken where the people entered, not where "
+                f"they have moved to. With d_{name} = 0 that cannot happen."
+            )
+        return SolverError(
+            f"The equations drive {name} below zero near t = {self.time:.3g}. {remedy}"
+        )
+
+    def _growth(self) -> float:
+        """How many times its usual size, or its start, any compartment has become."""
+        sizes = np.maximum(self.system.analysis.sizes, self.system.start.max(axis=1))
+        return float((self.state.max(axis=1) / sizes).max())
+
+    def _breakdown(self, has_value: bool = True) -> SolverError:
+        when = f"near t = {self.time:.3g}"
+        if self._growth() > 1e6:
+            return SolverError(
+                f"The solution grows without bound {when}. Add a term that limits the growth."
+            )
+        if not has_value:
+            return SolverError(
+                f"The equations have no value at the state that the run reaches {when}: look for "
+                "0/0, or the root or logarithm of a negative number."
+            )
+        return SolverError(f"The solution changes too abruptly to be followed {when}.")
 
     def _advance(self, end: float) -> None:
         """Equal steps to `end`, each halved as often as the error estimate asks."""
@@ -169,7 +197,7 @@ class March:
             error *= self._weights
             excess = np.abs(error, out=error).max() / self.method.tolerance * self.plan.refine**3
             if not excess <= 1:
-                if self._shorten():
+                if self._shorten(has_value=bool(np.isfinite(excess))):
                     return self._advance(end)
                 continue
             done += share
@@ -179,18 +207,21 @@ class March:
                 reaction = self.system.react(self.time, state, step)
             self.state, self._reaction = state, reaction
             self.system.remember(self.time, state, reaction)
+            if self.system.periods and self.system.restore_periods(self.time, state):
+                self._reaction = self.system.react(self.time, state, step)
             if self._halvings and excess < 0.06 and done % (2 * share) == 0:
                 self._halvings -= 1
         return None
 
-    def _shorten(self) -> bool:
+    def _shorten(self, has_value: bool) -> bool:
         """Halve the step. True if the reactions proved stiff, and the method was changed."""
         self._halvings += 1
         self._take_stock()  # A state that has outgrown its sizes would be held to too fine a step.
         if clock.thread_time() - self._started > work_limit():
-            raise OverBudgetError(f"The run needs far shorter steps than planned. {GENERAL_ADVICE}")
+            remedy = advice(self.system.analysis, "shorten the run")
+            raise OverBudgetError(f"The run needs far shorter steps than planned. {remedy}")
         if self._halvings > 40:
-            raise self._blow_up()
+            raise self._breakdown(has_value)
         if self._halvings > 5 and isinstance(self.method, IntegratingFactor):
             self.method, self._halvings = LinearlyImplicit(self.system), 0
             return True

@@ -8,11 +8,15 @@ from ..arrays import TINY, Array
 from ..linear.analysis import Analysis
 from ..model.reactions import React
 from .history import History
+from .periods import level_at_start, periods_of
 from .stencils import Convolver
 
 
 class System:
-    """`steepness` is the largest λ that has to stay accurate. `past(t)` is the state for t ≤ 0."""
+    """`steepness` is the largest λ that has to stay accurate. `past(t)` is the state for t ≤ 0.
+
+    With `past_is_exact`, the past solves the equations, as a wave's does.
+    """
 
     def __init__(
         self,
@@ -20,6 +24,7 @@ class System:
         spacing: float,
         steepness: float,
         past: Callable[[float], Array],
+        past_is_exact: bool = True,
     ) -> None:
         self.analysis, self.scenario = analysis, analysis.scenario
         self.model = analysis.scenario.model
@@ -39,6 +44,11 @@ class System:
             self._history = History(lambda time: past(time)[self._sources], max(self.delays))
             self._disperse_delayed = self.dispersal(self._sources)
         self._last_lookup: tuple[tuple[float, float], list[Array]] = ((np.nan, np.nan), [])
+        self.periods = [p for p in periods_of(self.scenario) if not (p.moves and past_is_exact)]
+        self._unexplained = [
+            self.start[p.row] - level_at_start(self.scenario, p, past) for p in self.periods
+        ]
+        self._restored = [0.0] * len(self.periods)
 
     def dispersal(self, rows: Array) -> Convolver:
         """d·L for these compartments."""
@@ -50,6 +60,21 @@ class System:
             values = state[self._sources]
             slopes = reaction[self._sources] + self._disperse_delayed(values)
             self._history.record(time, values, slopes)
+
+    def restore_periods(self, time: float, state: Array) -> bool:
+        """Set each class that is an integral to it, twice in its period. True if any was."""
+        due = [
+            index
+            for index, period in enumerate(self.periods)
+            if not period.moves and time > self._restored[index] + period.length / 2 > 0
+        ]
+        for index in due:
+            period, self._restored[index] = self.periods[index], time
+            rows = {self.model.compartments[row]: slot for slot, row in enumerate(self._sources)}
+            level = period.level(self._history, rows, time, np.array(self._history.times))
+            left = period.unexplained(time)[0] * self._unexplained[index]
+            state[period.row] = np.maximum(level + left, 0.0)
+        return bool(due)
 
     def _lookup(self, time: float, step: float) -> list[Array]:
         """For each delayed slot its past value, or for a short delay the change since then."""
@@ -84,7 +109,11 @@ class System:
                 if self.is_short(self.delays[slot], step):
                     value = value + self._present[self._sources[slot]]
                 np.maximum(value, 0.0, out=self.rows[self.count + slot])
-        return self._react(out)
+        reaction = self._react(out)
+        for period, amount in zip(self.periods, self._unexplained, strict=True):
+            if time < period.length:
+                reaction[period.row] -= period.unexplained(time)[1] * amount
+        return reaction
 
     def _lifted(self, react: React) -> React:
         """f, with a faint tail scaled up to where rounding spares it, and scaled back."""
