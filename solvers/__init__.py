@@ -4,12 +4,15 @@ from .accuracy import check_run, check_wave
 from .bounds.pair import Pair, build_bounds
 from .errors import EpifrontError, ModelError, NoWaveError, SolverError
 from .linear.analysis import Analysis, analyze
-from .linear.control import elasticities, route_shares, speeds_by_dispersal, sweep, thresholds
+from .linear.control import elasticities, route_shares, speeds_by_dispersal
+from .linear.sweeps import sweep
+from .linear.thresholds import thresholds
 from .model.loader import load_model, read_model
 from .model.model import Model, Scenario
 from .runs.run import Run
 from .runs.simulate import simulate
 from .version import __version__
+from .wake import Wake
 from .waves.critical import critical_limit
 from .waves.solve import solve_wave
 from .waves.stability import Trial, perturb_wave
@@ -26,6 +29,7 @@ __all__ = [
     "Scenario",
     "SolverError",
     "Trial",
+    "Wake",
     "Wave",
     "__version__",
     "analyze",

@@ -12,9 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..accuracy import Change
-from ..linear.control import Elasticity, Sweep, Thresholds
+from ..linear.control import Elasticity
 from ..linear.formula import Formulas
+from ..linear.sweeps import Sweep
+from ..linear.thresholds import Thresholds
 from ..runs.run import Run
+from ..wake import Wake
 from ..waves.critical import CriticalLimit
 from ..waves.stability import Trial
 from ..waves.wave import Wave
@@ -22,7 +25,18 @@ from ..waves.wave import Wave
 _MAGIC = b"EPIFRONT1"
 _RECORDS: dict[str, Any] = {
     kind.__name__: kind
-    for kind in (Change, CriticalLimit, Elasticity, Formulas, Run, Sweep, Thresholds, Trial, Wave)
+    for kind in (
+        Change,
+        CriticalLimit,
+        Elasticity,
+        Formulas,
+        Run,
+        Sweep,
+        Thresholds,
+        Trial,
+        Wake,
+        Wave,
+    )
 }
 _ARRAY_TYPES = ("<f8", "|b1")
 

@@ -1,0 +1,95 @@
+"""R0 and c* over arrays of parameter values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Array
+from ..budget import require
+from ..errors import ModelError, guarded
+from ..model.evaluate import bind
+from ..model.model import Model, Scenario
+from .linearisation import linearise
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """All three are NaN where the values are not valid. `c_star` is NaN too where nothing grows."""
+
+    r0: Array
+    c_star: Array
+    growth_rate: Array
+
+
+def _everywhere(values: Mapping[str, Any]) -> Array:
+    return np.ones(np.broadcast_shapes(*map(np.shape, values.values())), dtype=bool)
+
+
+def _flows_at_rest(model: Model, values: Mapping[str, Any]) -> list[list[Any]]:
+    """The terms of each equation at the stated disease-free state."""
+    state = model.disease_free_state(values)
+    rows = [state[row] for row in model.slot_rows]
+
+    def flow(coefficient: Any, shape: Any) -> Any:
+        return coefficient * (shape(rows) if callable(shape) else shape)
+
+    return [
+        [flow(bind(t.coefficient, values), bind(t.shape, values, model.slots)) for t in terms]
+        for terms in model.terms.values()
+    ]
+
+
+def is_allowed(model: Model, values: Mapping[str, Any]) -> Array:
+    """Where every value is accepted, nothing is negative, and the equations have a value."""
+    allowed = _everywhere(values)
+    for name, parameter in model.parameters.items():
+        if not parameter.may_be_negative:
+            allowed &= values[name] > 0 if parameter.positive else values[name] >= 0
+    for level in [*model.disease_free_state(values), *model.delays(values)]:
+        allowed &= (level >= 0) & np.isfinite(level)
+    for flows in _flows_at_rest(model, values):
+        allowed &= np.isfinite(sum(flows))
+    return allowed
+
+
+def is_at_rest(model: Model, values: Mapping[str, Any]) -> Array:
+    """Where the stated disease-free state is still an equilibrium."""
+    resting = _everywhere(values)
+    for flows in _flows_at_rest(model, values):
+        resting &= np.abs(sum(flows)) <= 1e-9 * sum(map(np.abs, flows))
+    return resting
+
+
+def varied(scenario: Scenario, arrays: Mapping[str, ArrayLike]) -> dict[str, Any]:
+    try:
+        changes = {
+            scenario.model.parameter(n).name: np.asarray(a, float) for n, a in arrays.items()
+        }
+        np.broadcast_shapes(*(array.shape for array in changes.values()))
+    except (TypeError, ValueError):
+        raise ModelError("A sweep needs arrays of numbers that broadcast together.") from None
+    return scenario.model.complete({**scenario.changes, **changes})
+
+
+def swept(scenario: Scenario, values: Mapping[str, Any], rounds: int) -> Sweep:
+    """`rounds` of the search for c*; with none, it is left out."""
+    model = scenario.model
+    valid = is_allowed(model, values) & is_at_rest(model, values)
+    size, solves = len(model.infected), rounds * (10 if scenario.delays.any() else 1)
+    each = 1e-7 if size <= 2 else 1e-6 + 2e-7 * size**2
+    require(valid.size * solves * each, "Ask for fewer points.")
+    # A value that is not valid must not decide how the equations are read at the others.
+    values = {n: np.where(valid, v, scenario[n]) if np.ndim(v) else v for n, v in values.items()}
+    linear = linearise(model, values, scenario.dispersal)
+    speeds = linear.minimal_speeds(rounds) if rounds else np.nan
+    results = linear.reproduction_number(), speeds, linear.growth(np.zeros(valid.shape))
+    return Sweep(*(np.where(valid & linear.exists, result, np.nan) for result in results))
+
+
+@guarded
+def sweep(scenario: Scenario, /, **arrays: ArrayLike) -> Sweep:
+    """R0 and c* over arrays of parameter values, which broadcast against each other."""
+    return swept(scenario, varied(scenario, arrays), rounds=32)
