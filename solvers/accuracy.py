@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .errors import guarded
 from .model.model import Scenario
 from .runs.run import Run
 from .runs.simulate import simulate
@@ -23,6 +24,7 @@ class Change:
         return abs(self.after - self.before) / (max(abs(self.after), abs(self.before)) or 1.0)
 
 
+@guarded
 def check_run(scenario: Scenario, run: Run, **options: Any) -> list[Change]:
     """`options` are those that `simulate` was given for this run."""
     finer = simulate(scenario, **{**options, "duration": float(run.t[-1]), "refine": 2})
@@ -39,6 +41,7 @@ def check_run(scenario: Scenario, run: Run, **options: Any) -> list[Change]:
     return changes
 
 
+@guarded
 def check_wave(scenario: Scenario, wave: Wave) -> list[Change]:
     finer = solve_wave(scenario, wave.speed, refine=2)
     end = np.array([min(wave.z[-1] - wave.front, finer.z[-1] - finer.front)])

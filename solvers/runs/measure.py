@@ -8,7 +8,7 @@ from ..arrays import Array
 from ..linear.analysis import Analysis
 from ..stepping.march import Method
 from .run import Outcome, Run
-from .speed import Fit, fit_line, fit_pulled, front_positions, with_error
+from .speed import Fit, fit_line, fit_pulled, fit_settling, front_positions, with_error
 
 #: A speed counts as settled when it is known to this share.
 SETTLED = 0.005
@@ -18,7 +18,7 @@ _DELAY_ERROR = 8e-4
 _LEVEL = 0.005
 _FEWEST_FRAMES = 20
 _WITHOUT_FRONT: dict[Outcome, str] = {
-    "dies out": "The outbreak dies out: no front forms.",
+    "dies out": "This outbreak fades away, and leaves no front.",
     "stays": "No front advances: the infection does not spread beyond where it started.",
     "unclear": "The run is too short, or has too few frames, to measure a speed.",
 }
@@ -30,43 +30,79 @@ def infection_signal(analysis: Analysis, values: Array) -> Array:
     return np.tensordot(weights, values, axes=1)
 
 
-def _fit(analysis: Analysis, t: Array, place: Array, exact_edge: bool) -> tuple[Fit, Fit]:
-    """The fit that suits this front, and the straight line."""
-    line = fit_line(t, place)
-    if not (analysis.c_star and analysis.lambda_star):
-        return line, line
+def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fit, Fit]:
+    """The fit that suits this front: on its own, and with the bar that its edge's speed demands.
+
+    No front stays slower than its own edge, so a shortfall is error. So is an excess of the pulled
+    fit: a front between pulled and pushed lags less than that fit assumes, and reads too fast.
+    """
+    settling = fit_settling(t, place)
+    if not (has_edge and analysis.c_star and analysis.lambda_star):
+        return settling, settling
     edges = [(analysis.c_star, analysis.lambda_star)]
     edges += [analysis.group_edge] if analysis.group_edge and analysis.group_speed else []
-    speed, steepness = min(edges, key=lambda edge: abs(edge[0] - line.speed))
+    speed, steepness = min(edges, key=lambda edge: abs(edge[0] - settling.speed))
+    least = analysis.c_star if analysis.group_speed is None else analysis.group_speed
     pulled = fit_pulled(t, place, steepness)
     # However well the fits agree, a short run has not yet shown its law.
-    e_folds = t[-1] * speed * steepness
-    pulled = Fit(pulled.speed, pulled.error + speed * 3 / e_folds**2)
-    if exact_edge:
-        return pulled, line
-    if analysis.irreducible or speed == analysis.group_speed:
-        # No front stays slower than its own edge, so any shortfall is error.
-        line = Fit(line.speed, max(line.error, speed - line.speed))
-    if line.speed - line.error > speed or line.error < pulled.error:
-        return line, line
-    # A front between pulled and pushed lags less than the fit assumes, and would read too fast.
-    return Fit(pulled.speed, max(pulled.error, (pulled.speed - speed) / 2)), line
+    pulled = Fit(pulled.speed, pulled.error + speed * 3 / (t[-1] * speed * steepness) ** 2)
+    fits = [(pulled, Fit(pulled.speed, max(pulled.error, abs(pulled.speed - speed))))]
+    if analysis.caveat:
+        fits.append((settling, Fit(settling.speed, max(settling.error, least - settling.speed))))
+    chosen = min(fits, key=lambda fit: fit[1].error)
+    return min(chosen[0], settling, key=lambda fit: fit.error), chosen[1]
+
+
+def _meets_rest(analysis: Analysis, x: Array, values: Array, front: float) -> bool:
+    """Whether the uninfected classes are at rest just ahead of the front, in the last frame."""
+    if not (analysis.host_front and analysis.lambda_star):
+        return True
+    ahead = values[:, -1, np.abs(x - front - 3 / analysis.lambda_star).argmin()]
+    change = np.abs(ahead - analysis.scenario.disease_free) / analysis.sizes
+    return bool((change[analysis.scenario.model.is_host] < 0.02).all())
 
 
 def _outcome(
     analysis: Analysis, peaks: Array, late: Array, fit: Fit | None, step: float
 ) -> Outcome:
-    fading = peaks[-1] < 0.5 * peaks[len(peaks) // 2] or peaks[-1] == 0
-    if analysis.c_star is None and (analysis.sublinear or fading):
+    """Read from the frames. `peaks` are in units of the height that a front would have."""
+    last, middle = peaks[-1], peaks[(len(peaks) - 1) // 2]
+    fading, advances = last < 0.5 * middle, fit is not None and fit.speed > fit.error + 1e-3 * step
+    grows = analysis.c_star is not None
+    if last == 0 or (fading and last < (1e-4 if grows else 1e-2) * min(peaks.max(), 1.0)):
+        # An epidemic that cannot move has troughs everywhere at once, and comes back from them.
+        return "stays" if analysis.c_star == 0 and last else "dies out"
+    scenario = analysis.scenario
+    if grows and not scenario.dispersal_rates[scenario.model.infected_rows].any():
+        return "stays"
+    if grows:
+        moves = fit is not None and (advances or (analysis.c_star and fit.speed > 0))
+        return "front" if moves else "stays" if analysis.c_star == 0 else "unclear"
+    if fit is not None and advances and last > 0.95 * middle and fit.error < 0.2 * fit.speed:
+        return "front"
+    if analysis.dies_out and last < middle:
         return "dies out"
-    if analysis.c_star == 0 or not peaks.any():
-        return "stays" if peaks.any() else "dies out"
-    if fit is None:
-        return "unclear"
-    if analysis.c_star is None and fit.speed <= fit.error + 1e-3 * step:
-        shrinking = late[-1] < late[0] - step
-        return "dies out" if shrinking else "stays" if abs(fit.speed) < 1e-3 * step else "unclear"
-    return "front" if fit.speed > 0 else "unclear"
+    if fit is None or advances:
+        return "dies out" if fading and not advances else "unclear"
+    if late[-1] < late[0] - step or fading:
+        return "dies out"
+    return "stays" if abs(fit.speed) < 1e-3 * step and last > 0.95 * middle else "unclear"
+
+
+def _conflict(analysis: Analysis, outcome: Outcome, seen: Fit | None, local: bool) -> str | None:
+    """Where the run contradicts what the theory said of an outbreak."""
+    if outcome == "dies out" and analysis.c_star is not None and local:
+        return "a small outbreak grows at first, yet this one fades away"
+    if outcome != "front" or seen is None:
+        return None
+    moves = f"this front moves at {with_error(seen.speed, seen.error)}"
+    if analysis.dies_out or analysis.c_star == 0:
+        return f"linear theory allows no front, yet {moves}"
+    if analysis.c_star and analysis.caveat is None and local:
+        gap = abs(seen.speed - analysis.c_star)
+        if gap > max(4 * seen.error, 2 * SETTLED * analysis.c_star):
+            return f"linear theory gives c* = {analysis.c_star:.4g} in the long run, yet {moves}"
+    return None
 
 
 def measure(
@@ -81,29 +117,30 @@ def measure(
     grid_error: float = 0.0,
 ) -> Run:
     """`local_start` means that no tail in the initial state can set the speed."""
-    signal = infection_signal(analysis, values)
+    model, signal = analysis.scenario.model, infection_signal(analysis, values)
     peaks, late = signal.max(axis=1), t >= 0.2 * t[-1]
     place = front_positions(x, signal, _LEVEL * peaks[t >= 0.5 * t[-1]].min() or 1.0)
-    exact_edge = local_start and analysis.caveat is None
-    fit = line = None
+    # A start without one of two strains is no outbreak of the whole model.
+    seeded = values[model.infected_rows].any(axis=(1, 2))
+    local = local_start and bool(seeded.any() if analysis.caveat is None else seeded.all())
+    seen = fit = line = None
     if late.sum() >= _FEWEST_FRAMES and np.isfinite(place[late]).all():
-        fit, line = _fit(analysis, t, np.nan_to_num(place), exact_edge)
-        fit = line if from_wave else fit
+        known = np.nan_to_num(place)
+        line = fit_line(t, known)
+        has_edge = local and analysis.cooperative and _meets_rest(analysis, x, values, known[-1])
+        seen, fit = (line, line) if from_wave else _fit(analysis, t, known, has_edge)
+        share = max(method.speed_error, _DELAY_ERROR * analysis.scenario.delays.any())
+        seen, fit = (Fit(f.speed, f.error + share * abs(f.speed) + grid_error) for f in (seen, fit))
     outcome = _outcome(analysis, peaks, place[late], fit, (x[1] - x[0]) / t[-1])
-    run = Run(analysis.scenario.model.compartments, x, t, values, method.name, outcome, "", place)
+    conflict = _conflict(analysis, outcome, seen, local)
+    run = Run(model.compartments, x, t, values, method.name, outcome, "", place, conflict=conflict)
     if outcome != "front" or fit is None or line is None:
         place = place if outcome == "unclear" else place * np.nan
         return replace(run, note=_WITHOUT_FRONT[outcome], position=place)
-    stepping_error = max(method.speed_error, _DELAY_ERROR * analysis.scenario.delays.any())
-    error = fit.error + stepping_error * fit.speed + grid_error
-    linear = analysis.c_star or 0.0
-    # Where theory fixes the speed, a fit that misses it has not settled, whatever its error bar.
-    settled = error <= SETTLED * fit.speed and not (
-        exact_edge and abs(fit.speed - linear) > SETTLED * linear
-    )
-    faster = fit is line and fit.speed - 2 * error > linear
-    pushed = local_start and faster and not analysis.sublinear
-    note = f"The front moves at {with_error(fit.speed, error)}."
+    settled = fit.error <= SETTLED * fit.speed
+    faster = analysis.linearisable and fit.speed - 2 * fit.error > (analysis.c_star or 0.0)
+    pushed = local_start and faster and not analysis.proved
+    note = f"The front moves at {with_error(fit.speed, fit.error)}."
     if pushed:
         note += " It is pushed: the bulk drives it faster than the linear theory allows."
     if not settled:
@@ -112,7 +149,7 @@ def measure(
         run,
         note=note,
         speed=fit.speed,
-        speed_error=float(error),
+        speed_error=float(fit.error),
         line_speed=line.speed,
         settled=bool(settled),
         pushed=bool(pushed),

@@ -13,6 +13,7 @@ from ..linear.analysis import Analysis
 from ..stepping.march import March, Plan, plan_march
 from ..stepping.stencils import whole_blocks
 from ..stepping.system import System
+from ..wake import Wake, observed_wake
 from .measure import SETTLED, infection_signal, measure
 from .run import Run
 from .scales import outbreak_scales
@@ -42,9 +43,14 @@ class Outbreak:
         self.analysis, self.frames = analysis, frames
         self.scales = outbreak_scales(analysis)
         self.start = Start(analysis.scenario, self.scales, initial, outbreaks)
+        if initial and not analysis.sublinear:
+            self.scales = outbreak_scales(analysis, self.start.highest())
+            self.start = replace(self.start, scales=self.scales)
         self.extent, self.local = self.start.extent()
         #: Whether the linear theory gives the front's width. At a kink it can be far steeper.
-        self.width_is_known = analysis.sublinear and analysis.group_edge is None
+        self.width_is_known = analysis.why_not_bounded is None and not (
+            analysis.group_edge or analysis.host_front
+        )
         if analysis.c_star is None and initial and (name := self.start.richer_equilibrium()):
             raise ModelError(
                 f"The initial {name} stays above its disease-free value far ahead, where this "
@@ -91,7 +97,8 @@ class Outbreak:
         plan = self._plan(layout, spacing)
         x = spacing * np.arange(whole_blocks(layout.length / spacing + 4))
         state = self.start.at(x) if resolved else self.start.averaged(x)
-        system = System(self.analysis, spacing, self.scales.steepness, self.start.history(state))
+        past = self.start.history(self.start.with_periods(state))
+        system = System(self.analysis, spacing, self.scales.steepness, past, past_is_exact=False)
         march = March(system, plan)
         t = np.linspace(0, layout.duration, self.frames)
         values = march.frames(t)
@@ -106,20 +113,25 @@ class Outbreak:
     def _reaches_the_end(self, run: Run) -> bool:
         far: Array = run.values[:, :, run.x >= run.x[-1] - 4 / self.scales.steepness]
         at_end = infection_signal(self.analysis, far).max(axis=1)
-        peak = infection_signal(self.analysis, run.values[:, -1]).max()
+        peaks = infection_signal(self.analysis, run.values).max(axis=1)
+        # A pulse that has left through the end looks like an outbreak that died.
+        reached, peak = (
+            (at_end.max(), peaks.max()) if run.outcome == "dies out" else (at_end[-1], peaks[-1])
+        )
+        share = 1e-2 if run.outcome == "dies out" else 1e-3
         # Infection that starts everywhere has no front to run out of room.
-        return bool(at_end[-1] > 1e-3 * peak > 0 and at_end[0] < 1e-6 * peak)
+        return bool(reached > share * peak > 0 and at_end[0] < 1e-6 * peak)
 
     def _with_room(self, layout: _Layout) -> tuple[Run, _Layout]:
         """Run, and again on a longer domain if the front was faster than expected."""
         for _ in range(6):
             run = self._once(layout)
-            if run.outcome == "dies out" or not self._reaches_the_end(run):
+            if not self._reaches_the_end(run):
                 return run, layout
             layout = replace(layout, length=2 * layout.length)
         raise SolverError(
-            "The front outruns every domain that was tried: it seems to accelerate. "
-            "Start from an outbreak with a steeper edge, or shorten the run."
+            "The front outruns every domain that was tried: it seems to accelerate."
+            + " Start from an outbreak with a steeper edge." * (not self.local)
         )
 
     def _grid_checked(self, run: Run, layout: _Layout) -> Run:
@@ -135,7 +147,19 @@ class Outbreak:
                 break
         return run
 
+    def _wake(self, run: Run) -> Wake:
+        """Read where the front passed after a third of the run: the origin is not typical."""
+        if run.speed is None:
+            return Wake("disease-free" if run.outcome == "dies out" else "unknown")
+        arrival = len(run.t) // 3
+        series = run.values[:, arrival:, np.abs(run.x - run.position[arrival]).argmin()]
+        return observed_wake(self.analysis, run.t[arrival:], series, self.start.at_rest_ahead())
+
     def run(self, duration: float | None, length: float | None, refine: float) -> Run:
+        run = self._measured(duration, length, refine)
+        return replace(run, wake=self._wake(run))
+
+    def _measured(self, duration: float | None, length: float | None, refine: float) -> Run:
         analysis = self.analysis
         dying = analysis.c_star is None and analysis.sublinear
         natural = (_DYING_E_FOLDS if dying else _E_FOLDS) / self.scales.pace
@@ -143,7 +167,7 @@ class Outbreak:
         if length is not None:
             layout = replace(layout, length=length)
             run = self._once(layout)
-            if run.outcome != "dies out" and self._reaches_the_end(run):
+            if self._reaches_the_end(run):
                 note = "The front reached the end of the domain, so its speed was not measured."
                 return Run(
                     run.names, run.x, run.t, run.values, run.method, "unclear", note, run.position

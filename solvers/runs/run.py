@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from ..arrays import Array, row_of
+from ..wake import Wake
 
 Outcome = Literal["front", "dies out", "stays", "unclear"]
 
@@ -31,6 +32,10 @@ class Run:
     settled: bool = False
     #: Whether the front was measured to outrun the linear speed under its own power.
     pushed: bool = False
+    #: What the front leaves behind.
+    wake: Wake = Wake("unknown")
+    #: How the outcome or the speed contradicts the theory, if it does. The run is the one to quote.
+    conflict: str | None = None
 
     def __getitem__(self, name: str) -> Array:
         return self.values[row_of(self.names, name)]

@@ -44,7 +44,9 @@ def _steepness_for(operator: Dispersal, mobility: float, rate: float) -> float:
     return brentq(gap, 0, high, xtol=1e-9 * high) if gap(high) > 0 else high
 
 
-def _large_outbreak(analysis: Analysis, mix: Array, worth: Array) -> tuple[Array, float]:
+def _large_outbreak(
+    analysis: Analysis, mix: Array, worth: Array, given: Array | None
+) -> tuple[Array, float]:
     """The state of the largest plausible outbreak, and the fastest growth on the way to it."""
     scenario, model = analysis.scenario, analysis.scenario.model
     rest, infected = scenario.disease_free, model.infected_rows
@@ -55,25 +57,30 @@ def _large_outbreak(analysis: Analysis, mix: Array, worth: Array) -> tuple[Array
         seed[infected] = mix / mix[model.infected.index(model.lead)]
         seed[infected] *= rest.sum() / 2 or 10 * analysis.sizes[model.lead_row]
     states = np.repeat(rest[:, None], 100, axis=1)
-    states[infected] = seed[infected, None] * np.linspace(0.01, 1, 100)
+    largest = seed if given is None else np.maximum(seed, given)
+    states[infected] = largest[infected, None] * np.linspace(0.01, 1, 100)
     with np.errstate(all="ignore"):
-        growth = worth @ scenario.reactions(states[model.slot_rows])[infected]
+        growth = worth @ scenario.folded.reactions(states[model.slot_rows])[infected]
         return seed, float(np.nan_to_num(growth / (worth @ states[infected])).max())
 
 
-def outbreak_scales(analysis: Analysis) -> Scales:
+def outbreak_scales(analysis: Analysis, given: Array | None = None) -> Scales:
+    """`given` is the highest state in a person's own start."""
     scenario, model = analysis.scenario, analysis.scenario.model
     operator, rate, plateau = scenario.operator, analysis.pace, False
     mix, worth = infection_profile(analysis.linear, analysis.pace)
     seed = scenario.disease_free.copy()
     seed[model.infected_rows] = 0.15 * analysis.sizes[model.infected_rows]
     if not analysis.sublinear:
-        large, fastest = _large_outbreak(analysis, mix, worth)
+        large, fastest = _large_outbreak(analysis, mix, worth, given)
         if analysis.c_star is None:
             seed, plateau = large, True
-            rate = max(fastest, 0.0) + abs(analysis.growth_rate) or rate
+            rate = (
+                max(fastest, 0.0) + (abs(analysis.growth_rate) if analysis.linearisable else rate)
+                or rate
+            )
         else:
-            rate *= max(fastest / float(worth @ analysis.linear.total @ mix), 1.0)
+            rate *= max(fastest / (abs(float(worth @ analysis.linear.total @ mix)) or rate), 1.0)
             seed = large if rate > 2 * analysis.pace else seed
     if analysis.c_star and analysis.lambda_star:
         boost = math.sqrt(rate / analysis.pace)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..errors import ModelError
+from ..errors import ModelError, guarded
 from ..linear.analysis import analyze
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
@@ -12,6 +12,7 @@ from .start import Initial
 from .travelling import travelling_front
 
 
+@guarded
 def simulate(
     scenario: Scenario,
     *,

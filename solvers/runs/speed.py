@@ -1,7 +1,7 @@
 """Finds the front in each frame, and fits its long-run speed with an error bar.
 
-A front pulled by its leading edge lags: x(t) ≈ ct − (3/2λ)·ln t + a + b/√t + …. Any other front
-soon moves on a straight line. In both fits c is free.
+A front pulled by its leading edge lags: x(t) ≈ ct − (3/2λ)·ln t + a + b/√t + …. A pushed front
+soon moves on a straight line. In every fit c is free.
 """
 
 import math
@@ -56,6 +56,20 @@ def fit_line(t: Array, place: Array) -> Fit:
     late, before = _slope(t, place, (0.6, 1)), _slope(t, place, (0.3, 0.7))
     latest = _slope(t, place, (0.8, 1))
     return Fit(late, max(1.7 * abs(late - before), abs(late - latest)))
+
+
+def fit_settling(t: Array, place: Array) -> Fit:
+    """Where the slope is heading, for a front whose law of approach is not known.
+
+    The value continues the latest drift like 1/t, as in a pulled front. The bar reaches from no
+    further drift, as in a pushed one, to a drift like 1/√t, as in one between the two.
+    """
+    late, before = _slope(t, place, (0.6, 1)), _slope(t, place, (0.3, 0.7))
+    latest = _slope(t, place, (0.8, 1))
+    drift = latest - _slope(t, place, (0.6, 0.8))
+    speed = latest + 3.5 * drift
+    others = (late, latest + 7.5 * drift, late + 1.7 * (late - before))
+    return Fit(speed, max(abs(speed - other) for other in others))
 
 
 def fit_pulled(t: Array, place: Array, steepness: float) -> Fit:

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array, row_of
 from ..errors import ModelError
 from ..model.model import Scenario
+from ..stepping.periods import level_at_start, periods_of
 from .scales import Scales
 
 Initial = Mapping[str, Callable[[Array], Array] | float]
@@ -41,6 +42,23 @@ class Start:
         rest = self.scenario.disease_free[:, None]
         return lambda time: rest + (state - rest) * np.exp(pace * time) if pace and time else state
 
+    def with_periods(self, state: Array) -> Array:
+        """A class that is an integral starts with what the past put in, unless it was given."""
+        state, model = state.copy(), self.scenario.model
+        for period in periods_of(self.scenario):
+            seeds_itself = (
+                period.name in model.infected
+                and self.initial is None
+                and any(read.name == period.name for read in period.states)
+            )
+            if not (seeds_itself or period.name in (self.initial or {})):
+                state[period.row] = level_at_start(self.scenario, period, self.history(state))
+        return state
+
+    def highest(self) -> Array:
+        """The largest value of each compartment."""
+        return self.at(np.arange(4000) * 0.25 / self.scales.steepness).max(axis=1)
+
     def extent(self) -> tuple[float, bool]:
         """How far out the infection starts, and whether c* applies to its front.
 
@@ -56,9 +74,17 @@ class Start:
         if edge == x[-1]:
             return 0.0, False
         steep = (infected[x > edge + 40 / steepness] < 1e-22 * infected.max()).all()
-        hosts = model.is_host
-        at_rest = np.allclose(state[hosts, -1], self.scenario.disease_free[hosts], 1e-6, 0)
-        return float(edge), bool(steep and at_rest)
+        return float(edge), bool(steep) and self.at_rest_ahead()
+
+    def at_rest_ahead(self) -> bool:
+        """Whether the uninfected classes are at their disease-free levels far from the outbreak."""
+        far, hosts = (
+            self.at(np.array([1000 / self.scales.steepness]))[:, 0],
+            self.scenario.model.is_host,
+        )
+        return self.initial is None or np.allclose(
+            far[hosts], self.scenario.disease_free[hosts], 1e-6, 0
+        )
 
     def richer_equilibrium(self) -> str | None:
         """A class that starts above its disease-free level far ahead, and stays there."""

@@ -1,7 +1,7 @@
 """A front of a chosen speed: it starts as the wave, and its tail comes in from ahead."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from ..stepping.stencils import whole_blocks
 from ..stepping.system import System
 from ..waves.solve import solve_wave
 from ..waves.wave import Wave
-from .measure import measure
+from .measure import SETTLED, measure
 from .run import Run
+from .speed import with_error
 
 #: In units of 1/λ1: how far the front travels, what is kept behind and ahead, and the grid.
 _TRAVEL, _BEHIND, _AHEAD, _CELL = 30, 12, 14, 0.25
@@ -78,6 +79,19 @@ def travelling_front(
     system = System(analysis, spacing, rate, lambda time: wave.at(speed * time - x))
     march = March(system, plan, hold)
     values = np.ascontiguousarray(march.frames(t)[:, :, track.shown])
-    return measure(
+    run = measure(
         analysis, x[track.shown], t, values, march.method, local_start=False, from_wave=True
     )
+    conflict = None
+    if run.outcome == "dies out":
+        conflict = f"a wave of speed {speed:.4g} exists, yet this run from it fades away"
+    elif (
+        run.speed
+        and run.speed_error
+        and abs(run.speed - speed) > max(4 * run.speed_error, SETTLED * speed)
+    ):
+        moves = with_error(run.speed, run.speed_error)
+        conflict = (
+            f"the wave has the speed {speed:.4g}, yet a front that starts as it moves at {moves}"
+        )
+    return replace(run, wake=wave.wake, conflict=conflict)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..errors import guarded
 from ..linear.analysis import analyze
 from ..model.model import Scenario
 from .solve import solve_wave
@@ -29,6 +30,7 @@ class CriticalLimit:
         return np.exp(logs - self.wave.rate * self.wave.z)
 
 
+@guarded
 def critical_limit(scenario: Scenario) -> CriticalLimit:
     c_star, _ = analyze(scenario).spreading()
     critical, row = solve_wave(scenario, c_star), scenario.model.lead_row

@@ -14,6 +14,7 @@ from ..arrays import Array
 from ..dispersal import shift_stencil
 from ..linear.analysis import Analysis
 from ..stepping.banded import BandedSystem
+from ..stepping.periods import Period, periods_of
 from ..stepping.stencils import trimmed
 
 #: U′ to seventh order, leaning to the side that the flow comes from: offsets −4 to 3.
@@ -53,6 +54,17 @@ class WaveEquation:
         ]
         self.behind = max(self.reach, *(-offsets[0] for offsets, _ in self.lags))
         self.margin = max(half, self.behind)
+        #: For an infected class that is an integral: its period, and that integral as a stencil.
+        self.windows: dict[int, tuple[Period, Array, Array]] = {}
+        for period in periods_of(scenario):
+            if self.model.is_infected[period.row] and not period.moves:
+                ages, weights = period.rule(np.arange(0, period.length, spacing / speed / 2))
+                self.windows[period.row] = period, *shift_stencil(-speed * ages / spacing, weights)
+        if self.windows:
+            self.behind, self.reach = self.behind + 8, self.reach + 4
+            self.offsets = np.arange(-half - 4, half + 5)
+            self.transport = np.pad(self.transport, ((0, 0), (4, 4)))
+            self.margin = max(half + 4, 2 * self.behind)
         self.tail = scenario.disease_free.copy()
         self.tail[self.model.infected_rows] = np.log(analysis.edge_vector(rate, speed))
 
@@ -94,6 +106,22 @@ class WaveEquation:
         change = windows - windows[:, reach, None]
         return np.exp(np.minimum(change, 600)) if self.model.is_infected[row] else change
 
+    def _held(self, extended: Array, row: int) -> tuple[Array, Array, Array]:
+        """An integral over its class's value. Also the inflow's slots and weights at each offset.
+
+        The equation as typed cannot follow the class down into the wake of a pulse, where the
+        inflow and the outflow would have to cancel to every digit.
+        """
+        period, offsets, weights = self.windows[row]
+        at = np.arange(extended.shape[1] - 2 * self.margin)
+        slots, lift = self._slots(extended, self.margin + np.arange(offsets[0], len(at) + 4))
+        sources = at[:, None] + offsets - offsets[0]
+        shares = weights * np.exp(
+            np.minimum(-lift[sources] - extended[row, self.margin + at, None], 600)
+        )
+        held = (shares * period.inflow(slots[period.slots])[0][sources]).sum(axis=1)
+        return np.maximum(held, 1e-30), slots, shares
+
     def residual(self, levels: Array, edge: float) -> tuple[Array, Array]:
         """The residual of each row, and the size that it is judged against."""
         extended, rows = self._extended(levels, edge), self.rows
@@ -104,6 +132,8 @@ class WaveEquation:
         for index, row in enumerate(rows):
             neighbours = self._neighbours(extended, row, len(self.offsets) // 2)
             residual[index] += neighbours @ self.transport[row]
+            if row in self.windows:
+                residual[index] = self.pace * np.log(self._held(extended, int(row))[0])
         usual = self.pace * np.where(infected, 1.0, self.analysis.sizes[rows, None])
         return residual, usual + reactions.sizes(slots)[rows] / units
 
@@ -126,7 +156,28 @@ class WaveEquation:
         reaction, jacobian = reactions(slots), reactions.jacobian(slots)
         by_level = np.where(model.is_infected[model.slot_rows, None], slots, 1.0)
         near = np.abs(self.offsets) <= self.reach
+
+        def couple_integral(index: int, row: int) -> None:
+            (period, offsets, _), (held, read, shares) = (
+                self.windows[row],
+                self._held(extended, row),
+            )
+            couple(index, index, np.zeros(1, dtype=int), np.full((points, 1), -self.pace - damping))
+            for slot, slope in zip(
+                period.slots, period.inflow.jacobian(read[period.slots])[0], strict=True
+            ):
+                source = model.slot_rows[slot]
+                slope = slope * read[slot] if model.is_infected[source] else slope
+                slopes = (
+                    self.pace * shares * slope[at[:, None] + offsets - offsets[0]] / held[:, None]
+                )
+                for lag, weight in zip(*self.lags[slot], strict=True):
+                    couple(index, list(rows).index(source), offsets + lag, weight * slopes)
+
         for index, row in enumerate(rows):
+            if row in self.windows:
+                couple_integral(index, int(row))
+                continue
             slopes = np.tile(self.transport[row, near], (points, 1))
             if model.is_infected[row]:
                 slopes *= self._neighbours(extended, row, self.reach)

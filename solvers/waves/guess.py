@@ -1,6 +1,5 @@
 """A first guess at a wave: the epidemic without space, which a very fast wave follows."""
 
-import threading
 import warnings
 
 import numpy as np
@@ -11,6 +10,7 @@ from ..arrays import Array, safe_log
 from ..budget import checkpoint
 from ..errors import SolverError
 from ..linear.analysis import Analysis
+from ..linear.endemic import lsoda_lock
 
 #: A delay is stood in for by a chain of this many stages.
 _STAGES = 10
@@ -18,8 +18,6 @@ _STAGES = 10
 _PULSE_OVER, _SETTLED = 1e-9, 1e-5
 #: The cells after which a wake is cut short: if it still rings, and if it is a long pulse.
 RINGING_CELLS, MOST_WAKE_CELLS = 1600, 12800
-# Before SciPy 1.17, LSODA keeps its state in globals.
-_lsoda = threading.Lock()
 
 
 def wake_end(analysis: Analysis, values: Array) -> int | None:
@@ -45,6 +43,14 @@ def longest_wake(analysis: Analysis, values: Array) -> int:
     return RINGING_CELLS if (np.diff(after_peak) > 1e-9 * lead.max()).any() else MOST_WAKE_CELLS
 
 
+def _grows_from(analysis: Analysis, state: Array) -> bool:
+    """Whether this state grows ever faster when it is made larger."""
+    scenario = analysis.scenario
+    larger = state[:, None] * np.where(scenario.model.is_infected[:, None], [1e3, 1e6], 1.0)
+    change = scenario.folded.reactions(larger[scenario.model.slot_rows]).sum(axis=0)
+    return bool(change[1] > 1e4 * change[0] > 0)
+
+
 def space_free_epidemic(analysis: Analysis, edge: Array, interval: float) -> Array:
     """The compartments at equal intervals of time, from a faint start in the mix `edge`."""
     scenario, model = analysis.scenario, analysis.scenario.model
@@ -59,7 +65,7 @@ def space_free_epidemic(analysis: Analysis, edge: Array, interval: float) -> Arr
     feeds = np.concatenate([sources, np.arange(count, len(owners) - len(lagged))])
     stage_rates = np.tile(stage_rates, _STAGES)
 
-    slots, react = scenario.reactions.workspace(1)
+    slots, react = scenario.folded.reactions.workspace(1)
 
     def change(state: Array, _: float) -> Array:
         checkpoint()
@@ -73,17 +79,28 @@ def space_free_epidemic(analysis: Analysis, edge: Array, interval: float) -> Arr
     course, accuracy = start[owners][None], 1e-4 if analysis.endemic_state is None else 1e-6
     while True:
         times = interval * np.arange(max(len(course), 200) + 1)
-        with _lsoda, warnings.catch_warnings(action="ignore"):
-            more = odeint(
-                change, course[-1], times, rtol=accuracy, atol=1e-14 * analysis.sizes[owners]
+        with lsoda_lock, warnings.catch_warnings(action="ignore"):
+            more, report = odeint(
+                change,
+                course[-1],
+                times,
+                rtol=accuracy,
+                atol=1e-14 * analysis.sizes[owners],
+                full_output=True,
             )
-        course = np.vstack([course, more[1:]])
+        # What follows a failed step is not a solution, and must not be read as growth.
+        reached = np.logical_and.accumulate(report["tcur"] >= times[1:] * (1 - 1e-9))
+        reached &= np.logical_and.accumulate(np.isfinite(more[1:]).all(axis=1))
+        course = np.vstack([course, more[1:][reached]])
         values = np.maximum(course[:, :count].T, 0.0)
-        if not (values < 1e30 * analysis.sizes[:, None]).all():
+        stopped_by_growth = not reached.all() and _grows_from(analysis, values[:, -1])
+        if stopped_by_growth or not (values < 1e30 * analysis.sizes[:, None]).all():
             raise SolverError(
                 "Even without space the infection grows without bound, so no bounded wave was "
                 "found. Add a term that limits the growth."
             )
+        if not reached.all():
+            return values
         end = wake_end(analysis, values)
         if end is not None or len(course) > longest_wake(analysis, values):
             return values[:, : max(end or len(course), 30)]

@@ -10,11 +10,13 @@ from scipy.special import exprel
 
 from ..arrays import Array
 from ..budget import require
-from ..errors import SolverError
+from ..errors import SolverError, guarded
+from ..linear.advice import advice
 from ..linear.analysis import Analysis, analyze
 from ..linear.equilibrium import space_free_jacobian
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
+from ..wake import observed_wake
 from .equation import WaveEquation, to_values
 from .guess import first_guess, longest_wake, wake_end
 from .newton import relax
@@ -24,7 +26,6 @@ from .wave import Wave
 _COARSE, _FINER = 0.4, 1.5
 #: Two grids must agree to this. The finer one is then about 17 times closer still.
 _AGREEMENT = 1e-4
-_ADVICE = "Bring the dispersal rates closer together, shorten the delay, or lower the speed."
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class _Problem:
         self.ahead = max(26 / self.rate, 5 / self.rate + 17 / slowest)
         #: The outflow end disturbs this much of the grid, which is then cut off.
         self.outflow = 12 / slowest
+        self.advice = advice(analysis, *["lower the speed"] * (speed > 2 * analysis.spreading()[0]))
         self._equations: dict[float, WaveEquation] = {}
 
     def equation(self, spacing: float, rows: Array) -> WaveEquation:
@@ -75,7 +77,7 @@ class _Problem:
         for rows in (self.model.feeds_back, ~self.model.feeds_back):
             if rows.any():
                 equation = self.equation(z[1] - z[0], rows)
-                require(10 * equation.cost(len(z)), _ADVICE)
+                require(10 * equation.cost(len(z)), self.advice)
                 solved = relax(equation, levels, edge, int(np.abs(z).argmin()), damping)
                 if solved is None:
                     return None
@@ -87,7 +89,7 @@ class _Problem:
 
     def from_scratch(self, spacing: float) -> _Profile | None:
         ahead, beyond = math.ceil(self.ahead / spacing), math.ceil(self.outflow / spacing)
-        require(1e-4 * (ahead + beyond), _ADVICE)
+        require(1e-4 * (ahead + beyond), self.advice)
         levels = first_guess(
             self.analysis, self.speed, self.rate, self.rate_gap, spacing, ahead, beyond
         )
@@ -143,8 +145,13 @@ class _Problem:
         raise self.failure()
 
     def failure(self) -> SolverError:
+        if why := self.analysis.strays or self.analysis.host_front:
+            return SolverError(
+                f"No positive wave into the disease-free state was found. Here {why}. "
+                "Simulate a local outbreak to see what it does."
+            )
         if self.analysis.sublinear:
-            return SolverError(f"The wave's profile did not converge. {_ADVICE}")
+            return SolverError(f"The wave's profile did not converge. {self.advice}".strip())
         return SolverError(
             f"No positive wave of speed {self.speed:.4g} was found. Here c* is only the linear "
             f"speed, as {self.analysis.not_sublinear_because}, and the slowest wave may be faster. "
@@ -185,6 +192,8 @@ class _Problem:
             and self.analysis.endemic_state is not None
             and (levels[model.lead_row, -1] < levels[model.lead_row].max() - 15)
         )
+        behind = z >= z[(levels[model.lead_row] > lead.max() - 5).argmax()]
+        series = to_values(levels, model.is_infected)[:, behind]
         return Wave(
             model.compartments,
             self.speed,
@@ -197,17 +206,18 @@ class _Problem:
             residual=float(np.abs(residual / sizes)[:, inside].max()),
             error=max(difference / 4, 1e-8),
             wake_settled=settled and not pulse_only,
+            wake=observed_wake(self.analysis, z[behind] / self.speed, series),
         )
 
 
+@guarded
 def solve_wave(scenario: Scenario, speed: float | None = None, *, refine: float = 1.0) -> Wave:
     """The wave of this speed, c* if none is given. `refine` divides the grid's spacing.
 
-    Raises NoWaveError for c < c*, and for R0 ≤ 1 where that rules a wave out.
+    Raises NoWaveError for c < c* and for R0 ≤ 1, where it is proved that there is none.
     """
     analysis = analyze(scenario)
     c_star, _ = analysis.spreading()
     speed = c_star if speed is None else read_number(speed, "The speed")
     problem = _Problem(analysis, c_star if analysis.is_critical(speed) else speed)
-    with np.errstate(all="ignore"):
-        return problem.finished(*problem.converged(read_positive(refine, "refine")))
+    return problem.finished(*problem.converged(read_positive(refine, "refine")))

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import expit
 
 from ..arrays import Array, row_of
-from ..errors import ModelError
+from ..errors import ModelError, guarded
 from ..linear.analysis import Analysis, analyze
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
@@ -155,10 +155,11 @@ def _note(rate: float | None, shift: float | None, behind: float | None, distanc
         return "The endemic state is itself unstable, so the wake does not return to the wave."
     if distance[-1] > 0.5 * distance.max():
         return "The distance has not decayed within this run, so it gets no rate."
-    reason = ", as the wake has no endemic state to pull it back" if behind is None else " here"
+    reason = ", and no endemic state was found to pull it back" if behind is None else " here"
     return f"The distance falls, but not at a steady exponential rate{reason}. It gets no rate."
 
 
+@guarded
 def perturb_wave(
     scenario: Scenario,
     speed: float,

@@ -8,6 +8,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import exprel
 
 from ..arrays import Array, row_of
+from ..wake import Wake
 from .equation import to_values
 
 
@@ -34,6 +35,8 @@ class Wave:
     error: float
     #: False if the profile ends before its wake has come to rest.
     wake_settled: bool
+    #: What the wave leaves behind.
+    wake: Wake = Wake("unknown")
 
     @cached_property
     def values(self) -> Array:
