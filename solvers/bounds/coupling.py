@@ -16,9 +16,10 @@ from ..arrays import Array
 from ..errors import SolverError
 from ..linear.analysis import Analysis
 from ..linear.structure import sample_fractions
-from ..model.model import Model, Scenario
+from ..model.evaluate import evaluate
+from ..model.model import Scenario
 from ..model.terms import split
-from ..model.tree import Node, State
+from ..model.tree import Node, State, states_in
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Coupling:
     curvature: Array
     #: A constant that may cap the upper solution of a single infected class.
     cap: float
-    #: Whether the suprema lie at the sampled corners, so that the constants are exact.
+    #: Whether the model's form puts the suprema at the sampled corners, so that they are exact.
     exact: bool
 
 
@@ -40,30 +41,40 @@ def _fails(hypothesis: str) -> SolverError:
     return SolverError(f"No pair of this form can be built here, because {hypothesis}.")
 
 
-def _saturates(node: Node, model: Model, scenario: Scenario) -> bool:
-    """Whether this denominator is a constant plus a multiple of one infected class."""
-    terms = split(node, model.infected)
+def _saturates(node: Node, scenario: Scenario, faintest: Array) -> bool:
+    """Whether this denominator is a constant plus a multiple of one infected class.
+
+    The faintest sample has to lie below where it starts to saturate.
+    """
+    model, terms = scenario.model, split(node, scenario.model.infected)
     varying = [term for term in terms if term.variables]
-    return (
-        len(varying) == 1 < len(terms)
-        and isinstance(varying[0].shape, State)
-        and varying[0].shape.name in model.infected
-        and all(term.sign > 0 for term in terms)
-        and min(scenario.values.values()) >= 0
-    )
+    if not (len(varying) == 1 < len(terms) and isinstance(varying[0].shape, State)):
+        return False
+    rate = evaluate(varying[0].coefficient, scenario.values)
+    constant = sum(evaluate(t.coefficient, scenario.values) for t in terms if not t.variables)
+    level = faintest[model.slots.index(varying[0].shape)]
+    return varying[0].shape.name in model.infected and 0 <= rate * level < 1e-5 * constant
 
 
-def _is_plain(scenario: Scenario) -> bool:
-    """Every term is at most bilinear, or is X·Y/(a + b·Y)."""
+def _is_plain(scenario: Scenario, faintest: Array) -> bool:
+    """Every term is at most bilinear, or is X·Y/(a + b·Y), and all of them bend the same way."""
     model = scenario.model
     for name in np.array(model.compartments)[model.feeds_back]:
+        gains = 1 if name in model.infected else -1
         for term in model.terms[name]:
             above = [part for power, part in term.variables if power > 0]
             below = [part for power, part in term.variables if power < 0]
             if len(above) > 2 or len(below) > 1 or not all(isinstance(p, State) for p in above):
                 return False
-            infected = term.compartments & set(model.infected)
-            if below and not (len(infected) == 1 and _saturates(below[0], model, scenario)):
+            infected = [p for p in above if isinstance(p, State) and p.name in model.infected]
+            sign = evaluate(term.coefficient, scenario.values)
+            if len(infected) == 2 and (sign > 0 or below or name not in model.infected):
+                return False
+            if below and not (
+                infected == states_in(below[0])
+                and gains * sign >= 0
+                and _saturates(below[0], scenario, faintest)
+            ):
                 return False
     return True
 
@@ -84,7 +95,13 @@ def _cap(analysis: Analysis) -> float:
     if stopped == 0:
         return np.inf
     cap = brentq(lambda level: growth(level)[0], *levels[stopped - 1 : stopped + 1], xtol=1e-300)
-    rows = sample_fractions(len(rest)) * np.where(infected, cap, rest)[:, None]
+    # A delayed gain can peak just below the cap, as p·u·e^{−u} does for p a little above e.
+    below = np.append(1 - np.geomspace(1e-9, 1, 200), np.linspace(0, 1, 200))
+    each = np.where(np.eye(len(rest))[:, :, None], below, 1.0).reshape(len(rest), -1)
+    fractions = np.hstack(
+        [sample_fractions(len(rest)), each, np.where(infected[:, None], below, 1.0)]
+    )
+    rows = fractions * np.where(infected, cap, rest)[:, None]
     rows[row] = cap
     holds = scenario.reactions(rows)[row] <= 1e-12 * scenario.reactions.sizes(rows)[row]
     return cap if holds.all() else np.inf
@@ -94,6 +111,9 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
     """Raises SolverError, naming the hypothesis, where the construction does not apply."""
     scenario, model = analysis.scenario, analysis.scenario.model
     reactions, slots, infected = scenario.reactions, model.slot_rows, model.infected_rows
+    for found in scenario.integrals:
+        if model.feeds_back[model.compartments.index(found.name)]:
+            raise _fails(f"{found.name} is an integral over a fixed period, and has a delayed loss")
     susceptible = np.flatnonzero(model.is_host & ~analysis.stays_empty)
     for row in susceptible[scenario.disease_free[susceptible] == 0]:
         raise _fails(
@@ -137,4 +157,5 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
         if not np.isfinite([*gain, *curvature, *loss, *restoring]).all():
             raise _fails("the reactions have no finite slope somewhere between the pair")
         cap = _cap(analysis)
-    return Coupling(susceptible, restoring, loss, gain, curvature, cap, _is_plain(scenario))
+    exact = analysis.proved and _is_plain(scenario, faintest * edge[slots])
+    return Coupling(susceptible, restoring, loss, gain, curvature, cap, exact)

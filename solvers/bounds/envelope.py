@@ -12,8 +12,11 @@ from .function import Bound
 def outbreak_envelope(analysis: Analysis, run: Run) -> dict[str, Bound]:
     """Each infected class's envelope in z = c*·t − x, with the least K that covers the start."""
     c_star, lambda_star = analysis.spreading()
-    if not (analysis.sublinear and analysis.cooperative):
-        raise SolverError(f"The exponential is no upper envelope here, because {analysis.caveat}.")
+    integral = "an infected class is an integral over a fixed period" * bool(
+        analysis.linear.periods
+    )
+    if why := analysis.why_not_bounded or integral:
+        raise SolverError(f"The exponential is not known to be an upper envelope, because {why}.")
     model, eta = analysis.scenario.model, analysis.edge_vector(lambda_star, c_star)
     start = run.values[model.infected_rows, 0] / eta[:, None]
     logs = np.where(start > 0, safe_log(start) + lambda_star * run.x, -np.inf)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
-from ..errors import SolverError
+from ..errors import SolverError, guarded
 from ..linear.analysis import Analysis, analyze
 from ..model.latex import name_latex, number_latex
 from ..model.model import Scenario
@@ -63,18 +63,24 @@ class Pair:
         return checked and all(verdict.holds for verdict in self.verdicts)
 
     @property
+    def for_every_z(self) -> bool:
+        """Whether the inequalities follow from the model's form, and not only from a grid."""
+        return self.exact and self.conditions_met and self.holds
+
+    @property
     def basis(self) -> str:
         """What the verdicts rest on, in a sentence."""
         grid = f"a grid of {len(self.verdicts[0].z)} points that includes the corners"
         if self.underflows:
-            state = "are met" if self.conditions_met else "are not met, so nothing is known"
+            met = "are met" if self.exact else "are met with sampled constants"
+            state = met if self.conditions_met else "are not met, so nothing is known"
             return (
                 "The lower infection is below 1e-260, too small to check on a grid. Its verdict "
                 f"rests on the sufficient conditions alone, which {state}."
             )
         if not self.conditions_met:
             return f"The sufficient conditions are not met, so the verdicts rest on {grid}."
-        if self.exact and self.holds:
+        if self.for_every_z:
             return f"The sufficient conditions are met, which covers every z. Confirmed on {grid}."
         return f"The conditions are met with sampled constants, so the verdicts rest on {grid}."
 
@@ -102,6 +108,7 @@ def _formula(bound: Bound) -> str:
     return rf"\max\{{0,\ {term(amplitude, rate)} - {term(-loss, faster)}\}}"
 
 
+@guarded
 def build_bounds(
     scenario: Scenario,
     speed: float,
@@ -122,8 +129,8 @@ def build_bounds(
     rate, faster = analysis.decay_rates(speed)
     if rate == faster:
         raise SolverError(
-            "At c* the two decay rates merge and the pair does not exist: the critical wave is "
-            "a limit of faster ones. Choose a speed above c*."
+            "At c* the two decay rates merge and a pair of this form does not exist: the critical "
+            "wave is a limit of faster ones. Choose a speed above c*."
         )
     eta = analysis.edge_vector(rate, speed)
     coupling = measure_coupling(analysis, speed, rate, eta)
