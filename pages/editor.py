@@ -63,7 +63,7 @@ def accepted(text: str, model: Model, serial: int) -> list[Content]:
         html.P("✓ The model is valid. The page below follows it.", className="good", role="status"),
         *(html.P(hint, className="notice") for hint in hints(model)[:_MOST_HINTS]),
         formula(equations_latex(model), "The equations as they were read"),
-        *new_infections(model),
+        *new_infections(model.scenario().folded.model),
         html.P(
             "Use + − * / ^, brackets, and exp, log, sqrt, tanh, abs, min, max. "
             "The link to this page carries the model.",

@@ -8,9 +8,10 @@ from .controls import controls
 from .equations import about
 from .lessons.panel import lesson_panel
 from .links import pack_model
-from .readouts import headline_numbers, readouts, verdict
+from .readouts import headline_numbers, readouts
 from .site import Site
 from .state import Address, Page
+from .verdict import verdict
 from .views import VIEWS
 from .views.view import Shown
 from .widgets import Content, action, attributes, reason, signal, untracked
@@ -58,8 +59,8 @@ def refresh(site: Site, address: Address) -> dict[str, Content]:
     page = Page.open(site, address)
     shown, _ = _render(page), page.ratio
     try:
-        tiles = readouts(page, shown.run, shown.pinned_run, shown.behind)
-        sentence = verdict(page, shown.run)
+        tiles = readouts(page, shown.run, shown.pinned_run, shown.wake)
+        sentence = verdict(page, shown.run, shown.wake)
     except BusyError:
         raise
     except EpifrontError:

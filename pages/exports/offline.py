@@ -8,7 +8,7 @@ import plotly
 
 from ...solvers import __version__
 from ..animation import Animation
-from ..readouts import verdict
+from ..verdict import verdict
 
 PLOTLY_JS = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
 _ASSETS = Path(__file__).parent.parent.parent / "assets"

@@ -60,7 +60,11 @@ def _bounds(page: Page) -> list[str]:
     failed = ", ".join(
         f"{v.side} ${name_latex(v.compartment)}$" for v in pair.verdicts if not v.holds
     )
-    outcome = "Every inequality holds." if pair.holds else f"These fail: {failed or 'unknown'}."
+    outcome = (
+        f"Every inequality holds{'' if pair.for_every_z else ' on the grid'}."
+        if pair.holds
+        else f"These fail: {failed or 'unknown'}."
+    )
     printed = "This is the pair as printed. " * (page.shown.get("bound-pair") == "printed")
     return [
         f"{printed}For $c = {number_latex(pair.speed, 9)}$ and $z = ct - x$, with "
@@ -87,7 +91,7 @@ def report(page: Page) -> str:
         for name, level in analysis.disease_free.items()
     ]
     formula = page.solve(r0_formulas).r0
-    r0 = "$R_0$ has no meaning for this model."
+    r0 = "$R_0$ is not defined for these equations."
     if analysis.r0 is not None:
         r0 = rf"\[ R_0 = {f'{formula} = ' if formula else ''}{number_latex(analysis.r0, 9)} \]"
     speed = f"{'Linear' if analysis.caveat else 'Minimal'} speed $c^*$: {_math(analysis.c_star)}"
@@ -114,6 +118,8 @@ def report(page: Page) -> str:
         speed,
         r"\section*{Equilibria}",
         _table("lll", [["Compartment", "Disease-free", "Endemic"], *states]),
+        "The endemic state is unstable, so a wake does not settle there."
+        * (analysis.endemic_stable is False),
         r"\section*{Upper and lower solutions}",
         *_bounds(page),
         r"\end{document}",

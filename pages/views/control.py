@@ -5,7 +5,9 @@ from dash import html
 
 from ...solvers import Scenario, elasticities, sweep, thresholds
 from ...solvers.arrays import Array
-from ...solvers.linear.control import Sweep, Thresholds, active_parameters
+from ...solvers.linear.control import active_parameters
+from ...solvers.linear.sweeps import Sweep
+from ...solvers.linear.thresholds import Thresholds
 from ..controls import parameter_title
 from ..figures import Trace, axis, bars, heatmap, line, plot, points
 from ..palette import BLUE, FAINT, GREEN, INK, VERMILLION
@@ -65,27 +67,51 @@ def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Co
     return plot(f"Against {name}", traces, x_axis, *axes, click={"x": name})
 
 
-def _sentence(page: Page, found: Thresholds) -> str:
-    model, analysis, name = page.model, page.analysis, symbol_text(found.parameter)
+def _beyond_range(page: Page, name: str, value: float) -> str | None:
+    """The range that the file declares, in words, if the value lies outside it."""
+    parameter = page.model.parameters[name]
+    if parameter.declares(value):
+        return None
+    return f"its range of {number(parameter.low)} to {number(parameter.high)}"
+
+
+def _stopping(page: Page, found: Thresholds) -> str:
+    model, grows = page.model, page.analysis.c_star is not None
+    name = symbol_text(found.parameter)
     protects = bool(model.file.protected) and found.parameter == model.file.control
-    group = compartment_label(model, model.file.protected)
-    target = "the wave" if analysis.sublinear else "a small outbreak"
-    if found.stops is None and analysis.c_star is None:
-        return f"No value of {name} lets a small outbreak grow."
+    plain = found.stops_every_outbreak if found.stops is not None else not page.analysis.caveat
+    does = "stops the wave" if plain else "stops a small outbreak"
+    does = does if grows else "lets a small outbreak grow"
+    if found.stops_answer == "unknown":
+        return f"Whether any value of {name} {does} could not be tested, because {found.untested}."
     if found.stops is None:
-        stop = f"No value of {name} stops {target}"
-        stop += f": R0 never falls below {number(found.least_r0)}." if found.least_r0 else "."
-        stop += f" The protection is too leaky, even at full coverage in {group}." * protects
-    else:
-        stop = f"{name} = {number(found.stops)} stops {target}"
-        if analysis.c_star is None:
-            stop = f"A small outbreak starts to grow at {name} = {number(found.stops)}"
-        stop += f", a coverage of {found.coverage:.1%}." if protects and found.coverage else "."
-    if not analysis.c_star:
+        floor = (
+            f": R0 never falls below {number(found.least_r0)}" if found.least_r0 and grows else ""
+        )
+        leaky = protects and grows and (found.most_coverage or 0) > 0.999
+        group = compartment_label(model, model.file.protected)
+        leak = f" The protection is too leaky, even at full coverage in {group}." * leaky
+        return f"No value of {name} {does}{floor}.{leak}"
+    value = f"{name} = {number(found.stops)}"
+    if limits := _beyond_range(page, found.parameter, found.stops):
+        return f"No value of {name} within {limits} {does}. That takes {value}, outside it."
+    coverage = f", a coverage of {found.coverage:.1%}" if protects and found.coverage else ""
+    return (
+        f"{value} {does}" if grows else f"A small outbreak starts to grow at {value}"
+    ) + f"{coverage}."
+
+
+def _sentence(page: Page, found: Thresholds) -> str:
+    stop = _stopping(page, found)
+    if not page.analysis.c_star or found.halves_answer == found.stops_answer == "unknown":
         return stop
     if found.halves is None:
-        return f"{stop} No value halves c*."
-    return f"{stop} {name} = {number(found.halves)} halves c*."
+        unknown = found.halves_answer == "unknown"
+        return f"{stop} " + (
+            "No value was found that halves c*." if unknown else "No value halves c*."
+        )
+    outside = ", outside its range," * bool(_beyond_range(page, found.parameter, found.halves))
+    return f"{stop} {symbol_text(found.parameter)} = {number(found.halves)}{outside} halves c*."
 
 
 def _map(page: Page, across: str, up: str, quantity: str) -> Content:
@@ -145,6 +171,8 @@ def _usual_parameter(page: Page) -> str:
 
 
 def render(page: Page) -> Shown:
+    if not page.analysis.linearisable:
+        page.analysis.spreading()  # It says why there is nothing to draw.
     titles = {
         n: parameter_title(page.model.parameters[n]) for n in active_parameters(page.scenario)
     }
@@ -171,6 +199,6 @@ def render(page: Page) -> Shown:
     ]
     tools = [menu("Parameter", "x-parameter", titles, _usual_parameter(page))]
     sentence = _sentence(page, found)
-    if page.analysis.caveat:
+    if page.analysis.caveat and page.analysis.c_star:
         sentence += " Here c* is the linear speed: the front's own may answer differently."
     return Shown(sentence, curves_against(page, across, found), details, tools)

@@ -62,4 +62,4 @@ def render(page: Page) -> Shown:
         f": at {limit.ratios[-1]:g} c* the gap is {number(limit.distances[-1], 2)}. "
         "This is numerical evidence, not a proof.",
     ]
-    return Shown(sentence, picture, details, behind=wave.behind if wave.wake_settled else None)
+    return Shown(sentence, picture, details, wake=wave.wake)

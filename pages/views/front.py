@@ -92,7 +92,7 @@ def _with_bounds(page: Page, animation: Animation, run: Run) -> tuple[Animation,
         return bound_curves(bounds, role, pace, rate, z, animation.panels)
 
     if speed is None:
-        if run.outcome == "front":
+        if run.outcome == "front" and not run.conflict:
             with suppress(NoWaveError, SolverError):
                 envelope = outbreak_envelope(page.analysis, run)
                 overlays = curves(envelope, "upper", *page.analysis.spreading())
@@ -180,16 +180,6 @@ def _speed_in_time(page: Page, run: Run) -> Content:
     )
 
 
-def _wake(page: Page, run: Run, from_wave: bool) -> dict[str, float] | None:
-    """The last state at a place that the pulse has left. An outbreak's origin is not typical."""
-    places = [run.x[0]] if from_wave else run.position[len(run.t) // np.array([2, 3, 4])]
-    for place in places if run.speed else []:
-        state = run.values[:, -1, np.abs(run.x - place).argmin()]
-        if state[page.model.lead_row] < 0.01 * run[page.model.lead][-1].max():
-            return dict(zip(run.names, state.tolist(), strict=True))
-    return None
-
-
 def check_default_run(scenario: Scenario, **options: Any) -> list[Change]:
     return check_run(scenario, simulate(scenario, **options), **options)
 
@@ -230,5 +220,4 @@ def render(page: Page) -> Shown:
             section("More outbreaks", field("outbreaks-at", [places, box]), html.Div(clear))
         )
     player = animation.player("The front")
-    wake = _wake(page, run, from_wave=mode == "wave")
-    return Shown(sentence, player, details, tools, run, pinned and pinned[0], wake)
+    return Shown(sentence, player, details, tools, run, pinned and pinned[0], run.wake)

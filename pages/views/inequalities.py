@@ -63,7 +63,8 @@ def release(page: Page) -> list[Content]:
 def summary(pair: Pair) -> Content:
     failed = [f"{v.side} {v.compartment}" for v in pair.verdicts if not v.holds]
     problem = f"Fails: {', '.join(failed)}." if failed else "The pair cannot be checked."
-    return badge(pair.holds, f"All {len(pair.verdicts)} inequalities hold.", problem)
+    where = "" if pair.for_every_z else " on the grid"
+    return badge(pair.holds, f"All {len(pair.verdicts)} inequalities hold{where}.", problem)
 
 
 def _outcome(verdict: Verdict) -> Content:

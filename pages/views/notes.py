@@ -20,15 +20,25 @@ def render(page: Page) -> Shown:
         for name, level in analysis.disease_free.items()
     ]
     standing = (
-        f"c* is only the linear speed here, because {analysis.caveat}."
-        if analysis.caveat
-        else "On every state that was sampled, the reactions lie below their linearisation. "
-        "So the leading edge sets the speed, and c* is the minimal speed."
+        "The reactions are proved to lie below their linearisation, in every state that an "
+        "outbreak can reach. So the leading edge sets the speed, and c* is the minimal speed."
     )
+    if analysis.c_star is None:
+        standing = standing.partition(" So ")[0]
+    if analysis.caveat:
+        standing = (
+            f"Linear theory does not settle what an outbreak does, because {analysis.caveat}."
+        )
+    stability = {
+        True: "The endemic state is stable against small changes of every wavelength.",
+        False: "The endemic state is unstable, so the wake does not settle there.",
+        None: "Whether the endemic state is stable could not be told.",
+    }[analysis.endemic_stable]
     states = section(
         "Equilibria, and the standing of c*",
         table(("Compartment", "Disease-free", "Endemic"), rows),
         html.P(standing),
+        *([html.P(stability)] if analysis.endemic else []),
         wide=True,
     )
     papers = paper_notes(page)

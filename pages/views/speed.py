@@ -63,13 +63,15 @@ def _characteristic(page: Page) -> Content:
 
 
 def _reproduction(page: Page) -> list[Content]:
-    model, r0 = page.model, page.analysis.r0
+    model, r0 = page.scenario.folded.model, page.analysis.r0
     if r0 is None:
         why = (
-            "R0 has no meaning here: these equations do not split into new infections and a "
-            f"finite infectious period. A small outbreak grows at the rate "
+            "No R0 is given: these equations were not split into new infections and a finite "
+            "infectious period. The growth rate of a small outbreak is "
             f"{number(page.analysis.growth_rate)}."
         )
+        if not page.analysis.linearisable:
+            why = f"No R0 is given, because {page.analysis.caveat}."
         return [html.P(why), *new_infections(model)]
     formulas = page.solve(r0_formulas)
     middle = f"{formulas.r0} = " if formulas.r0 else ""
@@ -128,7 +130,7 @@ def render(page: Page) -> Shown:
     for name in delay_parameters(page.model)[:2]:
         details.append(section("Against the delay", curves_against(page, name), wide=True))
     none = "No edge fits the chosen speed, so it has no wave."
-    if page.analysis.group_speed is not None and page.speed >= page.analysis.group_speed:
+    if not roots and page.analysis.why_a_wave_may_exist(page.speed):
         none = "No single edge fits all classes at the chosen speed, which may still have a wave."
     fits = {
         0: none,

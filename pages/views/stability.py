@@ -82,7 +82,7 @@ def _rates(trial: Trial) -> list[Content]:
         ("Predicted ahead of the front, at this σ0", number(trial.predicted_ahead)),
         (
             "Predicted behind the front",
-            "0: the wake is neutral" if behind is None else number(behind),
+            "none: no endemic state was found" if behind is None else number(behind),
         ),
     ]
     first, last = trial.fit_window
@@ -137,4 +137,10 @@ def render(page: Page) -> Shown:
         *paper_sections(page, "stability", trial),
     ]
     tools = [html.Div(buttons, className="switch")]
-    return Shown(trial.note, _animation(page, trial).player("The perturbed wave"), details, tools)
+    return Shown(
+        trial.note,
+        _animation(page, trial).player("The perturbed wave"),
+        details,
+        tools,
+        wake=trial.wave.wake,
+    )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from dash import html
 
-from ...solvers import Run
+from ...solvers import Run, Wake
 from ...solvers.accuracy import Change
 from ..animation import Animation
 from ..state import Page
@@ -23,7 +23,7 @@ class Shown:
     tools: list[Content] = field(default_factory=list)
     run: Run | None = None
     pinned_run: Run | None = None
-    behind: dict[str, float] | None = None
+    wake: Wake | None = None
 
 
 @dataclass(frozen=True)

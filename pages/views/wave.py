@@ -141,6 +141,4 @@ def render(page: Page) -> Shown:
     )
     details += [section("Phase portrait", _phase_portrait(page, wave)), trust]
     picture = _profile(page, wave, pair, scale == "log")
-    return Shown(
-        sentence, picture, details, tools, behind=wave.behind if wave.wake_settled else None
-    )
+    return Shown(sentence, picture, details, tools, wake=wave.wake)

@@ -1,0 +1,63 @@
+"""The one sentence that says what happens and why.
+
+It is plain only on a proof, and what a run shows comes before what theory says.
+"""
+
+from ..solvers import Analysis, Run, Wake
+from ..solvers.linear.control import has_one_entry
+from .state import Page
+from .text import near_one, number
+
+
+def _cause(analysis: Analysis) -> str:
+    if analysis.r0 is None:
+        does = "shrinks" if analysis.growth_rate < 0 else "neither grows nor shrinks at first"
+        return f"A small outbreak {does if analysis.c_star is None else 'grows'}"
+    if has_one_entry(analysis):
+        return f"Each case causes {near_one(analysis.r0)} new ones"
+    return f"Each generation of infections is {near_one(analysis.r0)} times the last"
+
+
+def _from_theory(page: Page, speed: str) -> str:
+    analysis = page.analysis
+    cause, caveat = _cause(analysis), analysis.caveat
+    if not analysis.linearisable:
+        return f"Only a run can tell what an outbreak does, because {caveat}."
+    if analysis.dies_out:
+        return f"{cause}, so the infection dies out and no wave exists."
+    if analysis.c_star is None:
+        return (
+            f"{cause}, yet a large outbreak may still spread, because {caveat}."
+            if caveat
+            else f"{cause}."
+        )
+    if analysis.c_star == 0:
+        return f"{cause}, but the infection cannot move, so it stays where it starts."
+    if caveat:
+        return f"{cause}. The linear speed is {speed}; the front's may differ, as {caveat}."
+    return f"{cause}, so the infection spreads: an outbreak becomes a front of speed {speed}."
+
+
+def _from_run(page: Page, run: Run, speed: str) -> str | None:
+    """None where the run adds nothing to the theory."""
+    analysis = page.analysis
+    because = f", as {analysis.caveat}" if analysis.caveat else ""
+    if run.conflict:
+        return f"The run contradicts the theory: {run.conflict}{because}."
+    if run.pushed:
+        linear = (
+            f"faster than the linear speed {speed}" if analysis.c_star else "with no linear speed"
+        )
+        return f"The front is pushed by its bulk: it moves at {number(run.speed)}, {linear}."
+    at_most = (run.speed or 0.0) + 2 * (run.speed_error or 0.0)
+    if analysis.host_front and 0 < at_most < (analysis.c_star or 0.0):
+        return f"This front moves at {number(run.speed)}, below the linear speed {speed}{because}."
+    return None
+
+
+def verdict(page: Page, run: Run | None, wake: Wake | None = None) -> str:
+    speed = f"{number(page.analysis.c_star)} {page.speed_unit}".strip()
+    sentence = (run and _from_run(page, run, speed)) or _from_theory(page, speed)
+    if wake and wake.conflict:
+        sentence += f" Against the theory, {wake.conflict}."
+    return sentence
