@@ -1,9 +1,12 @@
 """Seeded scenarios over every slider's whole range: how many are right, declined, or wrong.
 
     python benchmarks/sweep.py [--count 500] [--seed 1]
+    python benchmarks/sweep.py --typed [--count 2000] [--seed 1] [--show INDEX]
 
 Each scenario gets a local outbreak and, where there is a wave, a front of a random speed with its
-bounds, all under the server's time budget. The command fails if any result is wrong.
+bounds, all under the server's time budget. With --typed, the models come from a grammar of epidemic
+blocks, and every statement about them is judged by an oracle that shares no code with the solvers.
+The command fails if any result is wrong.
 """
 
 import argparse
@@ -11,11 +14,14 @@ import os
 import sys
 import time
 from collections import Counter
+from functools import partial
 from multiprocessing import Pool
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
+from typed import grammar, verdicts
+from typed import judge as typed_judge
 
 from epifront.serving.settings import Settings
 from epifront.solvers import (
@@ -71,7 +77,7 @@ def judge_speed(run: Run, true: float) -> float:
         require(run.outcome == "unclear", f"a front was reported as: {run.outcome}")
         raise Declined(run.note)
     miss = abs(run.speed - true)
-    require(miss <= 3 * run.speed_error, f"{run.speed:.6g} ± {run.speed_error:.2g}, not {true:.6g}")
+    require(miss <= 2 * run.speed_error, f"{run.speed:.6g} ± {run.speed_error:.2g}, not {true:.6g}")
     if not run.settled:
         raise Declined(run.note)
     require(miss <= 0.005 * true, f"settled, but {miss / true:.1%} off")
@@ -130,14 +136,10 @@ def trial(job: tuple[int, int]) -> tuple[str, float, float, str]:
     return kind, miss, time.perf_counter() - started, f"{where}: {why}"
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--count", type=int, default=500)
-    parser.add_argument("--seed", type=int, default=1)
-    options = parser.parse_args()
+def sweep_gallery(seed: int, indices: range, processes: int | None) -> int:
     results = []
-    with Pool() as pool:
-        for result in pool.imap_unordered(trial, [(options.seed, i) for i in range(options.count)]):
+    with Pool(processes) as pool:
+        for result in pool.imap_unordered(trial, [(seed, index) for index in indices]):
             results.append(result)
             if result[0] != "right" or result[2] > 2 * BUDGET:
                 print(f"{result[0]} after {result[2]:.1f} s: {result[3]}", flush=True)
@@ -146,6 +148,42 @@ def main() -> int:
     print(f"largest miss: {max(result[1] for result in results):.2f} error bars")
     print(f"seconds each: median {np.median(seconds):.2f}, 95% {np.percentile(seconds, 95):.1f}")
     return int(counts["wrong"] > 0)
+
+
+def sweep_typed(seed: int, indices: range, processes: int | None, budget: float) -> int:
+    trials = []
+    with Pool(processes) as pool:
+        for result in pool.imap_unordered(partial(typed_judge.trial, seed, budget=budget), indices):
+            trials.append(result)
+            if result.kind != verdicts.RIGHT:
+                print(result.describe(), flush=True)
+    print(verdicts.summary(trials))
+    return int(any(result.kind == verdicts.WRONG for result in trials))
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("--count", type=int, default=500)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--start", type=int, default=0, help="the first index")
+    parser.add_argument("--processes", type=int, help="by default one for each core")
+    parser.add_argument("--typed", action="store_true", help="draw typed-in models")
+    parser.add_argument("--budget", type=float, default=4.0, help="seconds for a typed-in solve")
+    parser.add_argument("--show", type=int, metavar="INDEX", help="print one typed-in model")
+    options = parser.parse_args()
+    if options.show is not None:
+        print(grammar.draw(options.seed, options.show).text)
+        result = typed_judge.trial(options.seed, options.show, options.budget)
+        print(result.describe(verdicts.KINDS))
+        return int(result.kind == verdicts.WRONG)
+    if options.count < 1:
+        parser.error("--count must be at least 1")
+    indices = range(options.start, options.start + options.count)
+    if options.typed:
+        return sweep_typed(options.seed, indices, options.processes, options.budget)
+    return sweep_gallery(options.seed, indices, options.processes)
 
 
 if __name__ == "__main__":
