@@ -70,7 +70,7 @@ def _left_behind(page: Page, run: Run | None, wake: Wake | None) -> tuple[str, s
     if run is not None and run.outcome == "dies out":
         return "disease-free", "after this outbreak"
     if analysis.c_star is None and not (run and run.speed):
-        if analysis.growth_rate < 0 or analysis.dies_out:
+        if analysis.dies_out or (analysis.growth_rate < 0 and not analysis.host_front):
             return "disease-free", "after a small outbreak"
         return "–", "needs a front"
     if wake is None or wake.kind == "unknown":

@@ -68,6 +68,13 @@ def observed_wake(analysis: Analysis, t: Array, series: Array, usual_ahead: bool
     over = (last < 1e-3 * series.max(axis=1))[model.is_infected].all()
     if is_at(endemic) and not over:
         return expected
+    # The course leaves delays out, and would lose whoever is still on the way.
+    for row, delay in zip(model.slot_rows, analysis.scenario.delays, strict=True):
+        if (
+            np.ptp(series[row, t >= t[-1] - delay - (t[-1] - t[-2]) * (delay > 0)])
+            > 0.01 * scale[row]
+        ):
+            return Wake("measured", analysis.named(last)) if endemic is None else expected
     course = analysis.course()
     reached = course.end(np.maximum(last, 1e-30 * analysis.sizes * model.is_infected))
     steady = (np.ptp(series[:, -len(t) // 4 :], axis=1) <= 0.1 * _CLOSE * scale)[watched].all()

@@ -220,10 +220,12 @@ class Analysis:
     @cached_property
     def caveat(self) -> str | None:
         """Why c* is only the linear speed, or None if it is proved to be a local outbreak's."""
-        if self.why_not_bounded or self.c_star is None:
+        if self.c_star is None:
             return self.why_not_bounded
+        if why := self.host_front or self.why_not_bounded:
+            return why
         if not self._proof.hosts_keep_still:
-            return self.host_front or "the uninfected classes were not proved to keep still ahead"
+            return "no proof was found that the uninfected classes stay at rest ahead of it"
         if self.irreducible or self._one_source:
             return None
         why = "not every infected class leads to every other (the linearisation is reducible)"

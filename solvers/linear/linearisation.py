@@ -17,7 +17,7 @@ from scipy.special import exprel
 from ..arrays import Array
 from ..budget import checkpoint
 from ..dispersal import DISPERSALS, Dispersal
-from ..model.evaluate import bind, evaluate
+from ..model.evaluate import bind, evaluate, turnover
 from ..model.model import Model
 from ..model.terms import Term
 from .roots import last_positive_root, only_root
@@ -74,6 +74,12 @@ class Linearisation:
     def total(self) -> Array:
         return self.present + sum(matrix for _, matrix in self.delayed)
 
+    @cached_property
+    def turnovers(self) -> list[Any]:
+        """For each class that is an integral, the rate at which A empties it; otherwise 0."""
+        rates = {row: turnover(loss, period) for row, period, loss in self.periods}
+        return [rates.get(row, 0.0) for row in range(self.present.shape[-1])]
+
     def among(self, rows: Array) -> "Linearisation":
         """The equations of these classes alone, in one scenario."""
         block = np.ix_(rows, rows)
@@ -103,13 +109,12 @@ class Linearisation:
         matrix = matrix + 0 * np.asarray(growth)[..., None, None]
         for row, period, loss in self.periods:
             # (s + μ − d·ℓ)·X = (1 − e^{−(s + μ)τ})·g, divided by (s + μ)·T.
-            turnover = 1 / np.where(period > 0, period * exprel(-loss * period), 1.0)
             kept = np.asarray(exprel(-(growth + loss) * period) / exprel(-loss * period))
             spread = self.operator.symbol(rate) * self.mobility[..., row, row]
             carried = np.where(spread > 0, spread / np.maximum(growth + loss, 0.0), 0.0)
-            own = np.asarray(turnover)[..., None] * np.eye(matrix.shape[-1])[row]
+            own = np.asarray(self.turnovers[row])[..., None] * np.eye(matrix.shape[-1])[row]
             matrix[..., row, :] = kept[..., None] * (inflows[..., row, :] + own)
-            matrix[..., row, row] += growth + turnover * (carried - 1)
+            matrix[..., row, row] += growth + self.turnovers[row] * (carried - 1)
         return matrix
 
     def matrix(self, rate: Any, speed: Any) -> Array:

@@ -23,12 +23,13 @@ def infection_profile(linear: Linearisation, rate: float) -> tuple[Array, Array]
 
 def delay_inertia(linear: Linearisation, rate: float) -> float:
     """Σ τ·B along the outbreak's mix of classes: small when the delays hardly matter."""
-    if linear.periods:
-        return 1.0
-    if not linear.delayed:
+    if not (linear.delayed or linear.periods):
         return 0.0
     mix, worth = infection_profile(linear, rate)
-    return float(sum(delay * (worth @ np.abs(matrix) @ mix) for delay, matrix in linear.delayed))
+    inertia = sum(delay * (worth @ np.abs(matrix) @ mix) for delay, matrix in linear.delayed)
+    # The outflow of an integral is as large as its inflow, and comes one period later.
+    inflows = np.abs(linear.total + np.diag(linear.turnovers)) @ mix
+    return float(inertia + sum(tau * worth[row] * inflows[row] for row, tau, _ in linear.periods))
 
 
 def _paths(matrix: Array) -> Array:

@@ -10,7 +10,7 @@ from scipy.special import exprel
 from .tree import Call, Name, Node, Number, Product, State, Sum
 
 
-def _turnover(loss: Any, period: Any) -> Any:
+def turnover(loss: Any, period: Any) -> Any:
     """1 over the mean stay in a fixed period that a loss rate cuts short; 1 without a period."""
     return 1 / np.where(period > 0, period * exprel(-loss * period), 1.0)[()]
 
@@ -26,7 +26,7 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": np.minimum,
     "max": np.maximum,
     # No file can call these two. They stand in the equations that `integrals.py` writes.
-    "turnover": _turnover,
+    "turnover": turnover,
     "lasts": lambda period: 1.0 * (period > 0),
 }
 

@@ -6,8 +6,9 @@
 2. Without infection, no change in the uninfected classes grows. So none runs ahead as a front.
 """
 
+from collections import Counter
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -78,8 +79,15 @@ class _Prover:
         return False
 
     def _capacity(self, name: str) -> Ratio | None:
-        """K, if the class's own equation has a factor K − X."""
-        for node in walk(self.forms[name]) if name not in self.integrals else ():
+        """K, if the class's own equation has a factor K − X, also one that was multiplied out."""
+        own, terms = (1, State(name)), self.model.terms[name]
+        brackets = [
+            joined([replace(plain, variables=()), replace(crowded, variables=(own,))])
+            for crowded in terms[:30]
+            for plain in terms[:30]
+            if plain.variables and Counter(crowded.variables) == Counter([*plain.variables, own])
+        ]
+        for node in [*brackets, *walk(self.forms[name])] if name not in self.integrals else ():
             if isinstance(node, Sum) and states_in(node) == [State(name)]:
                 try:
                     empty, one = (self._value(node, self.algebra.number(x)) for x in (0, 1))

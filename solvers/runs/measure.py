@@ -76,8 +76,7 @@ def _outcome(
     if grows and not scenario.dispersal_rates[scenario.model.infected_rows].any():
         return "stays"
     if grows:
-        moves = fit is not None and (advances or (analysis.c_star and fit.speed > 0))
-        return "front" if moves else "stays" if analysis.c_star == 0 else "unclear"
+        return "front" if advances else "stays" if analysis.c_star == 0 else "unclear"
     if fit is not None and advances and last > 0.95 * middle and fit.error < 0.2 * fit.speed:
         return "front"
     if analysis.dies_out and last < middle:
@@ -131,7 +130,7 @@ def measure(
         seen, fit = (line, line) if from_wave else _fit(analysis, t, known, has_edge)
         share = max(method.speed_error, _DELAY_ERROR * analysis.scenario.delays.any())
         seen, fit = (Fit(f.speed, f.error + share * abs(f.speed) + grid_error) for f in (seen, fit))
-    outcome = _outcome(analysis, peaks, place[late], fit, (x[1] - x[0]) / t[-1])
+    outcome = _outcome(analysis, peaks, place[late], seen, (x[1] - x[0]) / t[-1])
     conflict = _conflict(analysis, outcome, seen, local)
     run = Run(model.compartments, x, t, values, method.name, outcome, "", place, conflict=conflict)
     if outcome != "front" or fit is None or line is None:
