@@ -4,6 +4,7 @@ from cases import PAPERS, scenario, typed, typed_case
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
+from statements import statement
 
 from epifront.solvers import (
     analyze,
@@ -79,6 +80,7 @@ def test_r0_as_a_formula():
     assert r"\sqrt" in r0_formulas(scenario("ross-macdonald")).r0
     assert r0_formulas(scenario("fisher-kpp")).r0 is None
     assert r0_formulas(typed_case("twelve")).r0 == "3"
+    assert r0_formulas(statement("running-mean")).r0 == r"\frac{\beta}{\gamma}"
 
 
 def test_a_costly_formula_leaves_the_number_alone():
