@@ -5,7 +5,7 @@ uncertainty. Where they disagree on the outcome, or the work is too much, it giv
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.ndimage import correlate1d
@@ -29,6 +29,8 @@ class Front:
     doubt: float = 0.0
     behind: Array | None = field(default=None, repr=False)
     spread: Array | None = field(default=None, repr=False)
+    #: Whether the infection is all but gone where `behind` was read.
+    passed: bool = field(default=False, repr=False)
 
 
 def _stencil(case: Case, h: float) -> Array:
@@ -100,11 +102,13 @@ def _read(case: Case, lead: Array, u: Array, h: float, duration: float) -> Front
     # A patch that only diffuses also moves, but by no more than ten widths of its own edge.
     if late * duration * np.log(here / ahead) / h < 25 or abs(late - early) > 0.1 * late:
         return None
-    wake = u[:, int(0.35 * places[-1] / h) : int(0.6 * places[-1] / h) + 1]
-    # A pulled front nears its speed like 1/t, and then has 2.5 such changes still to come.
-    # A pushed one has none.
+    span = slice(int(0.35 * places[-1] / h), int(0.6 * places[-1] / h) + 1)
+    passed = bool(lead[-1, span].max() < 0.05 * heights[-1])
+    # A pulled front nears its speed like 1/t, so 2.5 such changes are still to come. A pushed
+    # one has none.
     rest = late - early
-    return Front("front", late + 2 * rest, 2.5 * abs(rest), wake.mean(axis=1), np.ptp(wake, axis=1))
+    wake = u[:, span].mean(axis=1), np.ptp(u[:, span], axis=1), passed
+    return Front("front", late + 2 * rest, 2.5 * abs(rest), *wake)
 
 
 def _scales(case: Case, edge: Edge) -> tuple[float, float, float]:
@@ -169,7 +173,7 @@ def simulated(case: Case, edge: Edge, start: Start) -> Front | None:
         if high < linear < high + 3 / (rate * steps * dt):
             high = linear + 1e-3 * speed
     spread = fine.spread + np.abs(fine.behind - coarse.behind)
-    return Front("front", float(high + low) / 2, float(high - low) / 2, fine.behind, spread)
+    return replace(fine, speed=float(high + low) / 2, doubt=float(high - low) / 2, spread=spread)
 
 
 def local_outbreak(case: Case, edge: Edge, state: Array) -> Start:

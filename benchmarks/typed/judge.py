@@ -71,7 +71,7 @@ class Judge:
         scenario = self.ask("model", lambda: read_model(self.case.text).scenario())
         if scenario is None:
             return
-        found = self.ask("threshold", lambda: thresholds(scenario, self.case.control[0]))
+        found = self.ask("stops", lambda: thresholds(scenario, self.case.control[0]))
         if found:
             judge_thresholds(self.oracle, found, self.trial)
         self.run = self.ask("outcome", lambda: simulate(scenario))

@@ -67,7 +67,7 @@ def _pulse_leaves(oracle: Oracle, claim: Mapping[str, float], seen: Seen) -> boo
     state = as_array(case, claim)
     drop = np.abs((end.state - case.free) / case.scale).max() if end else 1.0
     front = None if oracle.by_theory and drop < 0.01 else seen()
-    if front and front.behind is not None:
+    if front and front.passed:
         behind, room = front.behind, front.spread / case.scale
     elif oracle.by_theory and drop < 0.01:
         behind, room = end.state, np.full(len(state), drop)
