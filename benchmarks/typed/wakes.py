@@ -68,7 +68,9 @@ def _pulse_leaves(oracle: Oracle, claim: Mapping[str, float], seen: Seen) -> boo
     drop = np.abs((end.state - case.free) / case.scale).max() if end else 1.0
     front = None if oracle.by_theory and drop < 0.01 else seen()
     if front and front.passed:
-        behind, room = front.behind, front.spread / case.scale
+        behind, room = front.behind.copy(), front.spread / case.scale
+        # Water can still be clearing, so anything between what was seen and 0 is true of it.
+        behind[case.sick] = np.clip(state, 0, behind)[case.sick]
     elif oracle.by_theory and drop < 0.01:
         behind, room = end.state, np.full(len(state), drop)
     else:
