@@ -69,6 +69,16 @@ def equilibrium_near(scenario: Scenario, start: Array) -> Array | None:
     model, state = scenario.model, start.copy()
     gains, losses = _flows(scenario, state)
     counters = (losses == 0) & (gains > 0)
+    reads = np.array(
+        [
+            np.isin(model.compartments, [name for term in terms for name in term.compartments])
+            for terms in scenario.folded.model.terms.values()
+        ]
+    )
+    # A tally can have negative terms, but none that empties it. What reads a tally is one too.
+    counters |= ~model.feeds_back & ~np.diag(reads) & (gains > 0)
+    for _ in state:
+        counters |= reads[:, counters].any(axis=1)
     if not state[model.infected_rows].any() or (counters & model.feeds_back).any():
         return None
     free, totals = (state > 0) & ~counters, _Totals(scenario, ~counters)

@@ -15,12 +15,12 @@ import numpy as np
 from scipy.special import exprel
 
 from ..arrays import Array
-from ..budget import checkpoint
 from ..dispersal import DISPERSALS, Dispersal
 from ..model.evaluate import bind, evaluate, turnover
 from ..model.model import Model
 from ..model.terms import Term
-from .roots import last_positive_root, only_root
+from ..model.tree import states_in
+from .roots import last_positive_root, only_root, valley_floor
 
 #: Two complex steps. A slope that differs between them is really 0 or infinite, as for I^1.1.
 _STEPS = np.array([1e-100, 1e-80])
@@ -154,12 +154,17 @@ class Linearisation:
     def _root_by_secants(self, undelayed: Array, at_zero: Array) -> Array:
         # Root − s is convex and falls, so secants from the left converge without a bracket.
         longest = np.maximum.reduce([delay for delay, _ in self.delayed])
+        rounding = 1e-15 * sum(np.abs(matrix).max(axis=(-1, -2)) for _, matrix in self.delayed)
         previous, gap_before = np.zeros_like(at_zero), at_zero
         current = at_zero / (1 + np.abs(at_zero) * longest) / 4
         for _ in range(100):
             gap = perron_root(self._with_delays(undelayed, current)) - current
             fall = (gap_before - gap) / (current - previous)
             step = np.maximum(gap / np.where(fall > 1e-3, fall, 1.0), -1 / (longest + 1e-300))
+            # At the threshold the gap is all rounding, and so would the next secant be.
+            step = np.where(
+                (np.abs(gap) < rounding) & (np.abs(at_zero) < 1e6 * rounding), 0.0, step
+            )
             previous, gap_before, current = current, gap, current + step
             unsettled = np.abs(step) > 1e-13 * np.abs(current) + 1e-15 * np.abs(at_zero)
             if not unsettled.any():
@@ -199,27 +204,33 @@ class Linearisation:
         return float(speeds[best]), float(np.exp(grid[best]))
 
     def minimal_speeds(self, rounds: int = 30) -> Array:
-        """c* of many scenarios by golden sections: NaN without growth, 0 without movement."""
-        golden = (np.sqrt(5) - 1) / 2
+        """c* of many scenarios: NaN without growth, 0 without movement."""
         with np.errstate(all="ignore"):
-            spreads, near, far = self._search_range()
-            inner = near + golden * (far - near)
-            best = self._speed(inner)
-            for _ in range(rounds):
-                checkpoint()
-                probe = inner + (1 - golden) * (near - inner)
-                speed = self._speed(probe)
-                better = speed < best
-                near, far = np.where(better, near, far), np.where(better, inner, probe)
-                inner, best = np.where(better, probe, inner), np.where(better, speed, best)
+            spreads, low, high = self._search_range()
+            best = valley_floor(self._speed, low, high, rounds)
             return np.where(spreads, best, np.where(self.growth(0.0) > 0, 0.0, np.nan))
+
+    def outruns(self, speed: float, rounds: int) -> Array:
+        """Positive where c* is above this speed, and negative where it is below or missing.
+
+        The least Δ at that speed tells, without the search for a root at each λ that c* takes.
+        """
+        if not self.cooperative:
+            return np.where(self.growth(0.0) <= 0, -1.0, self.minimal_speeds(rounds) / speed - 1)
+
+        def gap(log_rate: Array) -> Array:
+            found = self.characteristic(np.exp(log_rate), speed) / (np.exp(log_rate) * speed)
+            return np.where(np.isnan(found), np.inf, found)
+
+        spreads, low, high = self._search_range()
+        return np.where(spreads, valley_floor(gap, low, high, rounds), -1.0)
 
     def next_generation(self) -> Array:
         """F·V⁻¹, or NaN where the split into F and V has no meaning."""
         gains, transitions = self.new_infections, self.new_infections - self.total
         noise = 1e-13 * np.abs(np.diagonal(gains, axis1=-1, axis2=-2)).max(axis=-1)
         sound = (perron_root(-transitions) < -noise) & (gains >= 0).all(axis=(-1, -2))
-        sound = sound[..., None, None]
+        sound = (sound & (np.linalg.slogdet(np.nan_to_num(transitions))[0] != 0))[..., None, None]
         inverse = np.linalg.inv(np.where(sound, transitions, np.eye(gains.shape[-1])))
         return np.where(sound, gains @ inverse, np.nan)
 
@@ -253,15 +264,22 @@ def _slopes(
     return np.moveaxis(result, (0, 1), (-2, -1))
 
 
-def _slopes_add_up(model: Model, values: Mapping[str, Any], axes: Array, jacobian: Array) -> Any:
+def _slopes_add_up(model: Model, values: Mapping[str, Any], axes: Array) -> Any:
     """Whether the slope along a mix of infected classes is the sum of the slopes along each."""
-    if axes.shape[1] == 1 or all(t.is_monomial for n in model.infected for t in model.terms[n]):
-        return True
-    ramp = np.linspace(-1, 1, axes.shape[1])
+    count = axes.shape[1]
+    exists: Any = True
+    ramp = np.linspace(-1, 1, count)
     mixes = np.column_stack([1 + ramp / 3, 1 - ramp / 3, 1e4**ramp, 1e-4**ramp])
-    along = _slopes(model, model.terms, values, axes @ mixes)
-    gap = np.abs(along - jacobian @ mixes)
-    return ~(gap > 1e-9 * (np.abs(along) + np.abs(jacobian) @ mixes)).any(axis=(-1, -2))
+    # Term by term, since near the threshold an equation's slope is all rounding.
+    for term in (term for name in model.infected for term in model.terms[name]):
+        read = [state for state in states_in(term.shape) if state.name in model.infected]
+        if len(read) > 1 and not term.is_monomial:
+            alone = {name: [term] * (name == model.lead) for name in model.infected}
+            slopes = _slopes(model, alone, values, np.hstack([axes, axes @ mixes]))
+            each, along = slopes[..., :count], slopes[..., count:]
+            room = 1e-7 * (np.abs(along) + np.abs(each) @ mixes)
+            exists = exists & ~(np.abs(along - each @ mixes) > room).any(axis=(-1, -2))
+    return exists
 
 
 def linearise(model: Model, values: Mapping[str, Any], dispersal: str) -> Linearisation:
@@ -275,7 +293,7 @@ def linearise(model: Model, values: Mapping[str, Any], dispersal: str) -> Linear
     with np.errstate(all="ignore"):
         jacobian = _slopes(model, model.terms, values, axes)
         gains = _slopes(model, model.new_infections, values, axes) @ owners
-        exists = _slopes_add_up(model, values, axes, jacobian)
+        exists = _slopes_add_up(model, values, axes)
         delays = model.delays(values)
         for position, j in enumerate(columns):
             key = model.slots[j].delay if np.any(delays[j]) else None

@@ -65,8 +65,8 @@ def typical_sizes(scenario: Scenario, linear: Linearisation, rate: float) -> Arr
     exhausted = ((states == 0) & (rest[:, None] > 0)).any(axis=0)
     candidates = [*_AMPLITUDES[onsets[-1:] + 1], *_AMPLITUDES[exhausted][:1]]
     # An outbreak that grows stops where its growth first does, whatever happens far above that.
-    linear_until = np.convolve(felt, np.ones(12), "valid").argmin()
-    stops = (actual < 0) & (np.arange(len(felt)) > linear_until) & (worth @ linear.total @ mix > 0)
+    linear_rate = worth @ linear.total @ mix
+    stops = (actual < 0) & np.logical_or.accumulate(departure < 0.01 * linear_rate)
     candidates += [*_AMPLITUDES[stops][:1]]
     amplitude = min(candidates, default=rest.max() or 1.0)
     sizes = np.where(rest > 0, rest, np.abs(direction) * amplitude * model.is_infected)

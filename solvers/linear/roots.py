@@ -1,30 +1,51 @@
-"""The root of a falling function, for many scenarios at once."""
+"""Roots and minima of a function, for many scenarios at once."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from ..arrays import Array
+from ..budget import checkpoint
 
 Gap = Callable[[Array], Array]
 
 
+def valley_floor(function: Gap, near: Array, far: Array, rounds: int) -> Array:
+    """The least value of a function with one valley, by golden sections."""
+    golden = (np.sqrt(5) - 1) / 2
+    inner = near + golden * (far - near)
+    best = function(inner)
+    for _ in range(rounds):
+        checkpoint()
+        probe = inner + (1 - golden) * (near - inner)
+        value = function(probe)
+        # Where both overflow, the valley lies toward the gentler edges.
+        better = (value < best) | (np.isinf(best) & (probe < inner))
+        near, far = np.where(better, near, far), np.where(better, inner, probe)
+        inner, best = np.where(better, probe, inner), np.where(better, value, best)
+    return best
+
+
 def root_between(gap: Gap, low: Array, high: Array) -> Array:
-    """Regula falsi with the Illinois rule. A gap that is not finite counts as positive."""
-    above, below = gap(low), gap(high)
-    side, point = np.zeros(np.shape(above)), high
+    """Regula falsi by Anderson and Björck's rule. A gap that is not finite counts as positive."""
+    other, point = low, high
+    other_value, value = gap(other), gap(point)
+    done = np.isnan(point) | (value == 0)
     for _ in range(200):
-        share = above / (above - below)
+        checkpoint()
+        share = value / (value - other_value)
         # Beside a pole the secant would creep, so the bracket is halved there.
-        share = np.where(np.isfinite(share) & (above < -1e3 * below), share, 0.5)
-        point = np.where(below == 0, high, low + share * (high - low))
-        value = gap(point)
-        positive = ~(value <= 0)
-        above = np.where(positive, value, np.where(side < 0, above / 2, above))
-        below = np.where(positive, np.where(side > 0, below / 2, below), value)
-        low, high = np.where(positive, point, low), np.where(positive, high, point)
-        side = np.where(positive, 1.0, -1.0)
-        if ((high - low <= 1e-14 * np.abs(point)) | (below == 0) | np.isnan(point)).all():
+        trusted = (share > 1e-4) | (np.abs(point - other) < 1e-2 * np.abs(point))
+        share = np.where(np.isfinite(other_value) & (share < 1) & trusted, share, 0.5)
+        step = np.where(done, 0.0, share * (other - point))
+        new_value = gap(point + step)
+        same_side = (new_value <= 0) == (value <= 0)
+        shrink = 1 - new_value / value
+        shrunk = other_value * np.where(shrink > 0.01, shrink, 0.5)
+        other, other_value = np.where(same_side, other, point), np.where(same_side, shrunk, value)
+        point, value = point + step, new_value
+        done |= (np.abs(step) <= 1e-14 * np.abs(point)) | (value == 0)
+        if done.all():
             break
     return point
 

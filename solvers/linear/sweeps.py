@@ -12,7 +12,7 @@ from ..budget import require
 from ..errors import ModelError, guarded
 from ..model.evaluate import bind
 from ..model.model import Model, Scenario
-from .linearisation import linearise
+from .linearisation import Linearisation, linearise
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,19 +74,28 @@ def varied(scenario: Scenario, arrays: Mapping[str, ArrayLike]) -> dict[str, Any
     return scenario.model.complete({**scenario.changes, **changes})
 
 
-def swept(scenario: Scenario, values: Mapping[str, Any], rounds: int) -> Sweep:
-    """`rounds` of the search for c*; with none, it is left out."""
-    model = scenario.model
+def linearised(
+    scenario: Scenario, values: Mapping[str, Any], solves: float
+) -> tuple[Linearisation, Array]:
+    """The linearisation, and where it is valid. `solves` Perron roots are to be taken of it."""
+    model, size = scenario.model, len(scenario.model.infected)
     valid = is_allowed(model, values) & is_at_rest(model, values)
-    size, solves = len(model.infected), rounds * (10 if scenario.delays.any() else 1)
-    each = 1e-7 if size <= 2 else 1e-6 + 2e-7 * size**2
-    require(valid.size * solves * each, "Ask for fewer points.")
+    require(
+        valid.size * solves * (1e-7 if size <= 2 else 1e-6 + 2e-7 * size**2),
+        "Ask for fewer points.",
+    )
     # A value that is not valid must not decide how the equations are read at the others.
     values = {n: np.where(valid, v, scenario[n]) if np.ndim(v) else v for n, v in values.items()}
     linear = linearise(model, values, scenario.dispersal)
+    return linear, valid & linear.exists
+
+
+def swept(scenario: Scenario, values: Mapping[str, Any], rounds: int) -> Sweep:
+    """`rounds` of the search for c*; with none, it is left out."""
+    linear, valid = linearised(scenario, values, rounds * (10 if scenario.delays.any() else 1))
     speeds = linear.minimal_speeds(rounds) if rounds else np.nan
     results = linear.reproduction_number(), speeds, linear.growth(np.zeros(valid.shape))
-    return Sweep(*(np.where(valid & linear.exists, result, np.nan) for result in results))
+    return Sweep(*(np.where(valid, result, np.nan) for result in results))
 
 
 @guarded

@@ -12,7 +12,7 @@ from ..errors import EpifrontError, guarded
 from ..model import limits
 from ..model.model import Scenario
 from .analysis import analyze
-from .sweeps import Sweep, is_allowed, is_at_rest, swept, varied
+from .sweeps import Sweep, is_allowed, is_at_rest, linearised, swept, varied
 
 Answer = Literal["found", "none", "unknown"]
 Function = Callable[[Array], Array]
@@ -101,8 +101,8 @@ class _Search:
     def allowed(self, points: Array) -> Array:
         return is_allowed(self.scenario.model, self.values(points))
 
-    def at(self, points: Array, rounds: int = 0) -> Sweep:
-        return swept(self.scenario, self.values(points), rounds)
+    def at(self, points: Array) -> Sweep:
+        return swept(self.scenario, self.values(points), rounds=0)
 
     def excess(self, points: Array) -> Array:
         """R0 − 1 where there is an R0: a long delay takes the growth rate to 0, but not below."""
@@ -132,7 +132,8 @@ class _Search:
         left, right = clear[:-1], clear[1:]
         crosses = (np.sign(values[left]) != np.sign(values[right])) & (piece[left] == piece[right])
         brackets = [(grid[a], grid[b]) for a, b in zip(left[crosses], right[crosses], strict=True)]
-        touches = (values == 0) & np.isin(grid, [*self.ends, self.current]) & (len(clear) > 0)
+        beside_growth = np.convolve(values > 0, [1, 0, 1], "same") > 0
+        touches = (values == 0) & np.isin(grid, [*self.ends, self.current]) & beside_growth
         brackets += [(point, point) for point in grid[touches]]
         roots = [
             self._root(function, *bracket, tolerance)
@@ -140,7 +141,8 @@ class _Search:
         ]
         if found := [root for root in roots if root is not None]:
             return min(found, key=lambda root: self._rank((root, root))), "found"
-        complete = not brackets and not np.isnan(values[near & allowed]).any()
+        unresolved = any(self._is_near(np.array(bracket)).all() for bracket in brackets)
+        complete = not unresolved and not np.isnan(values[near & allowed]).any()
         return None, "none" if complete else "unknown"
 
     def _rank(self, bracket: tuple[float, float]) -> tuple[bool, float]:
@@ -193,8 +195,8 @@ def thresholds(scenario: Scenario, name: str) -> Thresholds:
     search, c_star = _Search(scenario, name), analyze(scenario).c_star
 
     def above_half(points: Array) -> Array:
-        result = search.at(points, rounds=45)
-        return np.where(result.growth_rate <= 0, 0.0, result.c_star) - (c_star or 0.0) / 2
+        linear, valid = linearised(scenario, search.values(points), 45)
+        return np.where(valid, linear.outruns((c_star or 0.0) / 2, rounds=45), np.nan)
 
     stops, stops_answer = search.crossing(search.excess, 1e-14)
     halves, halves_answer = search.crossing(above_half, 1e-11) if c_star else (None, "none")

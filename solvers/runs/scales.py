@@ -73,13 +73,17 @@ def outbreak_scales(analysis: Analysis, given: Array | None = None) -> Scales:
     seed[model.infected_rows] = 0.15 * analysis.sizes[model.infected_rows]
     if not analysis.sublinear:
         large, fastest = _large_outbreak(analysis, mix, worth, given)
-        if analysis.c_star is None:
+        # Where size brings no advantage, a large seed would only add people that never go away.
+        helps = (
+            analysis.endemic_state is not None or not fastest <= min(analysis.growth_rate, 0) / 2
+        )
+        if analysis.c_star is None and helps:
             seed, plateau = large, True
             rate = (
                 max(fastest, 0.0) + (abs(analysis.growth_rate) if analysis.linearisable else rate)
                 or rate
             )
-        else:
+        elif analysis.c_star is not None:
             rate *= max(fastest / (abs(float(worth @ analysis.linear.total @ mix)) or rate), 1.0)
             seed = large if rate > 2 * analysis.pace else seed
     if analysis.c_star and analysis.lambda_star:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from statements import sir, statement
 
-from epifront.solvers import elasticities, thresholds
+from epifront.solvers import analyze, elasticities, thresholds
 
 
 @settings(max_examples=12)
@@ -48,6 +48,19 @@ def test_an_elasticity_that_cannot_be_tested_is_not_zero():
 def test_a_narrow_window_and_a_far_threshold_are_found():
     assert thresholds(sir("(0.9999 + (p - 0.77)^2)*S*I", p=0.1), "p").stops == approx(0.76)
     assert thresholds(sir("2*S*I/(1 + p/1e15)", p=0), "p").stops == approx(1e15)
+
+
+def test_rounding_at_the_threshold_does_not_hide_it():
+    assert thresholds(sir("0.9*S*I/(1 + I)", "m*I + 0.1*I(t - 0)", m=0.03), "m").stops == approx(
+        0.8
+    )
+    for nudge in (0, 1e-15, 1e-13, -1e-12, 1e-12):
+        assert abs(analyze(scenario("delayed-sir", beta=0.5 + nudge)).growth_rate) <= 2 * abs(nudge)
+
+
+def test_a_class_without_an_exit_is_no_threshold():
+    case = typed({"S": "-S*I", "E": "S*I - k*E", "I": "k*E - 2*I"}, "EI", {"S": 1}, k=1, d_I=1)
+    assert thresholds(case, "k").stops_answer == "none"
 
 
 def test_a_limit_that_is_never_reached_is_no_threshold():
