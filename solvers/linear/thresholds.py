@@ -114,8 +114,8 @@ class _Search:
         if is_at_rest(self.scenario.model, self.values(allowed))[self._is_near(allowed)].all():
             return None
         return (
-            f"the disease-free state as stated is no equilibrium at other values of "
-            f"{self.parameter.name}. Write it as a formula in [disease_free]"
+            "the stated disease-free state is no equilibrium at other values. "
+            "Write it as a formula in [disease_free]"
         )
 
     def _is_near(self, points: Array) -> Array:

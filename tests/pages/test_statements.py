@@ -42,7 +42,7 @@ def test_the_words_of_a_proof_appear_only_on_one(client, name):
         (
             "numeric-rest",
             {"x-parameter": "Lambda"},
-            "could not be tested, because the disease-free state",
+            "could not be tested, because the stated disease-free",
         ),
         ("cholera", {"x-parameter": "d_S"}, "No value of d_S stops the wave"),
     ],
