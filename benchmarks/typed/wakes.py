@@ -65,6 +65,9 @@ def is_stable_state(case: Case, claim: Mapping[str, float]) -> bool | None:
 def _pulse_leaves(oracle: Oracle, claim: Mapping[str, float], seen: Seen) -> bool | None:
     case, end = oracle.case, oracle.end
     state = as_array(case, claim)
+    # With births the hosts come back, long after any simulation has ended.
+    if oracle.has("recruitment", "logistic") and same(case, state, case.free):
+        return bool(end and same(case, case.free, end.state)) or None
     drop = np.abs((end.state - case.free) / case.scale).max() if end else 1.0
     front = None if oracle.by_theory and drop < 0.01 else seen()
     if front and front.passed:

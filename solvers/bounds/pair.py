@@ -49,6 +49,7 @@ class Pair:
         return all(constant.met for constant in self.constants.values())
 
     @cached_property
+    @guarded
     def verdicts(self) -> list[Verdict]:
         return check_pair(self.analysis, self.speed, self.rate, self.uppers, self.lowers)
 

@@ -63,7 +63,7 @@ class Analysis:
         return {name: float(value) for name, value in pairs if not np.isnan(value)}
 
     def course(self) -> Course:
-        return Course(self.scenario, self.sizes, self.stays_empty, self.pace)
+        return Course(self.scenario, self.sizes, self.stays_empty, self.pace, self.tail_floor)
 
     @cached_property
     @guarded
@@ -100,16 +100,19 @@ class Analysis:
         )
 
     @cached_property
+    @guarded
     def sizes(self) -> Array:
         """A typical magnitude for each compartment."""
         return typical_sizes(self.scenario, self.linear, self.pace)
 
     @cached_property
+    @guarded
     def tail_floor(self) -> float:
         """Below this share of their sizes, infected values are scaled up before f is taken."""
         return 1e-7 if cancels_in_tail(self.scenario, self.sizes) else 0.0
 
     @cached_property
+    @guarded
     def stays_empty(self) -> Array:
         return stays_empty(self.scenario, self.sizes)
 
@@ -118,6 +121,7 @@ class Analysis:
         return bool(self.linear.exists)
 
     @cached_property
+    @guarded
     def _proof(self) -> Proof:
         return prove(self.scenario)
 
@@ -180,6 +184,7 @@ class Analysis:
         return shrinks and self.why_not_bounded is None
 
     @cached_property
+    @guarded
     def _groups(self) -> list[_Group]:
         linked = linked_groups(self.linear)
         if len(linked) == 1:
@@ -314,6 +319,7 @@ class Analysis:
             return slow, np.inf
         return slow, brentq(gap, lambda_star, high, xtol=1e-300, rtol=1e-15, maxiter=500)
 
+    @guarded
     def edge_vector(self, rate: float, speed: float) -> Array:
         """η: the Perron vector at (λ, c), scaled to 1 in the lead compartment."""
         model = self.scenario.model

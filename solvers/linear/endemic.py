@@ -28,10 +28,14 @@ _GONE = 1e-9
 class Course:
     """The epidemic at one place. Whatever starts above 0 is followed as its logarithm."""
 
-    def __init__(self, scenario: Scenario, sizes: Array, absent: Array, pace: float) -> None:
+    def __init__(
+        self, scenario: Scenario, sizes: Array, absent: Array, pace: float, floor: float
+    ) -> None:
         self.scenario, self.model = scenario, scenario.model
         self.sizes, self.absent, self.pace = sizes, absent, pace
         self._slots, self._react = scenario.folded.reactions.workspace(1)
+        #: A fainter infection grows at the same rate as this one, which rounding still spares.
+        self._log_floor = np.log(floor or 1e-10)
         self.work = 0
         #: Where the last course ended, if the infection passed.
         self.after_pulse: Array | None = None
@@ -51,8 +55,7 @@ class Course:
         def change(levels: Array, _: float) -> Array:
             self.work += 1
             checkpoint()
-            # A faint infection grows at the same rate as one that rounding still spares.
-            state = shares(levels, -22.0) * self.sizes
+            state = shares(levels, self._log_floor) * self.sizes
             return self._reactions(state) / np.where(logged, state, self.sizes)
 
         levels = np.where(logged, safe_log(start / self.sizes), start / self.sizes)
@@ -151,7 +154,8 @@ class Course:
     def _circled(self, shares: Array) -> Array | None:
         """The equilibrium nearest to a course that has not settled."""
         mean = shares.mean(axis=0) * self.sizes
-        for start in (np.maximum(mean, 1e-6 * self.sizes) * ~self.absent, self._seed(shares)):
+        everyone = np.maximum(mean, 1e-6 * self.sizes) * ~self.absent
+        for start in (everyone, everyone * (mean > _GONE * self.sizes), self._seed(shares)):
             if (state := self.near(start)) is not None:
                 return state
         return min(

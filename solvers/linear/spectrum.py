@@ -95,8 +95,19 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
         noise = 1e-13 * (scale + damping * rates.max())
         return found[(np.abs(found) > 3e-7 * scale) & (np.abs(found.real) > noise)]
 
+    def fastest(damping: float) -> float:
+        return float(telling(spread[damping], damping).real.max(initial=-np.inf))
+
     spread = {damping: roots(damping) for damping in {0.0, *dampings.tolist()}}
+    # A narrow band of growing ripples shows on the grid only as a peak below 0.
+    for _ in range(4):
+        tried = sorted(spread)
+        heights = np.array([fastest(damping) for damping in tried])
+        room = 1e-3 * np.abs(heights[1:-1])
+        peaks = (heights[1:-1] > heights[:-2] + room) & (heights[1:-1] >= heights[2:])
+        for peak in np.flatnonzero(peaks)[:3] if heights.max() <= 0 else []:
+            spread |= {d: roots(d) for d in np.linspace(tried[peak], tried[peak + 2], 8)[1:-1]}
     even = max(telling(spread[0.0], 0.0), key=lambda root: root.real, default=-np.inf)
-    growth = max(telling(found, d).real.max(initial=-np.inf) for d, found in spread.items())
+    growth = max(map(fastest, spread))
     abscissa = max(found.real.max(initial=-np.inf) for found in spread.values())
     return Spectrum(complex(even), float(growth), float(abscissa), needed <= count + 1)

@@ -153,7 +153,7 @@ class _Search:
         return outside, float(np.abs(steps[:2] - steps[2]).min())
 
     def _root(self, function: Function, low: float, high: float, tolerance: float) -> float | None:
-        """None if the sign changes by rounding, or across values that have none."""
+        """None if the sign changes by rounding, by a jump, or across values that have none."""
         if low == high:
             return float(low)
         try:
@@ -166,6 +166,8 @@ class _Search:
                 maxiter=300,
             )
         except (ValueError, RuntimeError):
+            return None
+        if not abs(function(np.array(root))) < 1e-4:
             return None
         if self._is_near(np.array(root)):
             return float(root)
@@ -202,7 +204,7 @@ def thresholds(scenario: Scenario, name: str) -> Thresholds:
     halves, halves_answer = search.crossing(above_half, 1e-11) if c_star else (None, "none")
     untested = search.untested()
     if untested is None and "unknown" in (stops_answer, halves_answer):
-        untested = "the linearised equations have no clear growth rate at some of them"
+        untested = "the linearised equations jump, or have no growth rate, at some values"
     valid = search.grid[search.allowed(search.grid)]
     reached = _with_turns(lambda points: search.at(points).r0, valid)[1]
     least = float(np.nanmin(reached)) if np.isfinite(reached).any() else None

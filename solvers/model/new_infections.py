@@ -13,11 +13,11 @@ import numpy as np
 from .evaluate import bind, evaluate
 from .parameters import Parameter, ordinary_values
 from .reactions import COMPLEX_STEP
-from .terms import Term, multiplied_out
+from .terms import Term, multiplied_out, split, summands
 from .tree import Node, Product, State, names_in, states_in, undelayed
 
-#: Above this many pieces, comparing each with every other would take seconds.
-_MOST_PIECES = 400
+#: Above this many pieces, or pairs of them, the comparisons would take seconds.
+_MOST_PIECES, _MOST_PAIRS = 2000, 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +60,7 @@ class _Piece:
 class _Pieces:
     def __init__(
         self,
-        equations: Mapping[str, Node],
+        opened: Mapping[str, list[Term]],
         infected: Sequence[str],
         values: Mapping[str, float],
         rest: Mapping[str, float],
@@ -68,9 +68,7 @@ class _Pieces:
         self.infected, self.values, self.rest = infected, values, rest
         self.rows: dict[str, list[_Piece]] = {}
         self.by_factors: dict[frozenset[object], list[_Piece]] = defaultdict(list)
-        for name, node in equations.items():
-            terms = multiplied_out(node, infected)
-            terms = [term for term in terms if not term.compartments.isdisjoint(infected)]
+        for name, terms in opened.items():
             self.rows[name] = [self._piece(name, term) for term in terms]
             for piece in self.rows[name]:
                 self.by_factors[frozenset(piece.factors.items())].append(piece)
@@ -95,11 +93,11 @@ class _Pieces:
         )
 
     def alike(self, piece: _Piece) -> list[_Piece]:
-        return self.by_factors[frozenset(piece.factors.items())][:_MOST_PIECES]
+        return self.by_factors[frozenset(piece.factors.items())]
 
     def neighbours(self, piece: _Piece) -> Iterable[_Piece]:
         """The pieces of the same equation that have the other sign."""
-        return filter(piece.opposes, self.rows[piece.row][:_MOST_PIECES])
+        return filter(piece.opposes, self.rows[piece.row])
 
     def host_balances(self, piece: _Piece) -> bool:
         """Whether an uninfected class loses what this gains, or keeps what this takes back."""
@@ -118,7 +116,7 @@ class _Pieces:
         """Whether the class that it comes from loses it, as in progression or maturation."""
         if len(piece.sources) != 1 or piece.row in piece.sources or self.host_balances(piece):
             return False
-        for loss in self.rows[min(piece.sources)][:_MOST_PIECES]:
+        for loss in self.rows[min(piece.sources)]:
             if loss.sources == piece.sources and piece.size <= -loss.size * (1 + 1e-9):
                 if loss.parameters and loss.parameters <= piece.parameters:
                     return True
@@ -169,6 +167,30 @@ class _Pieces:
         return self.host_balances(loss) or any(mirrored)
 
 
+def _opened(equations: Mapping[str, Node], infected: Sequence[str]) -> dict[str, list[Term]] | None:
+    """The pieces that hold an infected class, or None if they are too many."""
+    opened: dict[str, list[Term]] = {name: [] for name in equations}
+    count = 0
+    for name, node in equations.items():
+        for summand in summands(node):
+            terms = multiplied_out(summand, infected)
+            if (count := count + len(terms)) > _MOST_PIECES:
+                return None
+            opened[name] += [term for term in terms if not term.compartments.isdisjoint(infected)]
+    shapes = Counter(undelayed(term.shape) for terms in opened.values() for term in terms)
+    groups = [*(len(opened[name]) for name in infected), *shapes.values()]
+    return opened if sum(size**2 for size in groups) <= _MOST_PAIRS else None
+
+
+def _contacts_as_typed(node: Node, infected: Sequence[str]) -> list[Term]:
+    """For a model too large for the rules: the summands with a gain that meets a host."""
+    found: list[Term] = []
+    for summand in summands(node):
+        meetings = [t for t in split(summand, infected) if not t.compartments <= set(infected)]
+        found += meetings if any(term.sign > 0 for term in meetings) else []
+    return found
+
+
 def infer_new_infections(
     equations: Mapping[str, Node],
     infected: Sequence[str],
@@ -180,10 +202,12 @@ def infer_new_infections(
     First choice is a gain through contact with another class. A model that has none, such as
     Fisher's equation, counts the gains that are neither shedding nor another class's loss.
     """
+    if (opened := _opened(equations, infected)) is None:
+        return {name: _contacts_as_typed(equations[name], infected) for name in infected}
     values = ordinary_values(parameters)
     rest = {name: float(evaluate(node, values)) for name, node in disease_free.items()}
     with np.errstate(all="ignore"):
-        pieces = _Pieces(equations, infected, values, rest)
+        pieces = _Pieces(opened, infected, values, rest)
     births = [p for p in pieces.gains if not (pieces.is_transfer(p) or pieces.lessens_a_loss(p))]
     rules: list[Callable[[], list[_Piece]]] = [
         lambda: pieces.by_contact(births),
@@ -194,6 +218,6 @@ def infer_new_infections(
     found = (rule() for rule in rules)
     chosen = next((gains for gains in found if any(p.sources for p in gains)), rules[0]())
     new = set(chosen)
-    for gain in chosen[:_MOST_PIECES]:
+    for gain in chosen:
         new.update(loss for loss in pieces.neighbours(gain) if pieces.belongs_to(loss, gain))
     return {name: [p.term for p in pieces.rows[name] if p in new] for name in infected}

@@ -48,11 +48,16 @@ def joined(terms: Sequence[Term]) -> Node:
     return Sum(parts) if parts else ZERO
 
 
+def summands(node: Node) -> list[Node]:
+    """Each with its sign."""
+    return [Sum((part,)) for part in node.parts] if isinstance(node, Sum) else [node]
+
+
 def split(node: Node, infected: Sequence[str]) -> list[Term]:
-    summands = node.parts if isinstance(node, Sum) else ((1, node),)
+    parts = node.parts if isinstance(node, Sum) else ((1, node),)
     return [
         replace(term, sign=sign * term.sign)
-        for sign, part in summands
+        for sign, part in parts
         for term in _expand(part, infected)
     ]
 

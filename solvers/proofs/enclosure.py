@@ -86,7 +86,8 @@ class Enclosure:
             for power, part in node.parts:
                 result = result * self(part) if power > 0 else result / self(part)
             return result
-        assert isinstance(node, Call)
+        if not isinstance(node, Call):
+            raise Undecided
         if node.function == "^":
             return self._power(*node.arguments)
         first, *others = map(self, node.arguments)

@@ -16,7 +16,7 @@ import numpy as np
 from ..model.evaluate import evaluate
 from ..model.integrals import Integral
 from ..model.model import Model, Scenario
-from ..model.terms import joined
+from ..model.terms import joined, summands
 from ..model.tree import Node, State, Sum, states_in, walk
 from .enclosure import Constants, Enclosure, constants_in
 from .ratio import Algebra, Ratio, Undecided
@@ -167,8 +167,7 @@ class _Prover:
     def sublinear(self, name: str) -> bool:
         """Term by term, which is cheap, or else all together, as one can make up for another."""
         form = self.forms[name]
-        terms = [Sum((part,)) for part in form.parts] if isinstance(form, Sum) else []
-        return all(map(self._below_its_tangent, terms)) or self._below_its_tangent(form)
+        return all(map(self._below_its_tangent, summands(form))) or self._below_its_tangent(form)
 
     def _keeps_still(self, group: Collection[str], still: Collection[str]) -> bool:
         """Whether the largest relative change within the group, up or down, never grows."""

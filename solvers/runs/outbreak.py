@@ -11,6 +11,7 @@ from ..dispersal import Lattice
 from ..errors import ModelError, OverBudgetError, SolverError
 from ..linear.analysis import Analysis
 from ..stepping.march import March, Plan, plan_march
+from ..stepping.periods import periods_of
 from ..stepping.stencils import whole_blocks
 from ..stepping.system import System
 from ..wake import Wake, observed_wake
@@ -97,7 +98,7 @@ class Outbreak:
         plan = self._plan(layout, spacing)
         x = spacing * np.arange(whole_blocks(layout.length / spacing + 4))
         state = self.start.at(x) if resolved else self.start.averaged(x)
-        past = self.start.history(self.start.with_periods(state))
+        past = self.start.history(self.start.with_periods(state, periods_of(self.analysis)))
         system = System(self.analysis, spacing, self.scales.steepness, past, past_is_exact=False)
         march = March(system, plan)
         t = np.linspace(0, layout.duration, self.frames)

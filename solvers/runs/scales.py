@@ -56,6 +56,12 @@ def _large_outbreak(
         seed = rest.copy()
         seed[infected] = mix / mix[model.infected.index(model.lead)]
         seed[infected] *= rest.sum() / 2 or 10 * analysis.sizes[model.lead_row]
+        # Where the infected are shares of a whole, too large a seed has a negative incidence.
+        for _ in range(30):
+            emptied = seed[:, None] * (1 - np.eye(len(seed))[:, infected])
+            if np.diag(scenario.folded.reactions(emptied[model.slot_rows])[infected]).min() >= 0:
+                break
+            seed[infected] /= 2
     states = np.repeat(rest[:, None], 100, axis=1)
     largest = seed if given is None else np.maximum(seed, given)
     states[infected] = largest[infected, None] * np.linspace(0.01, 1, 100)

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array, row_of
 from ..errors import ModelError
 from ..model.model import Scenario
-from ..stepping.periods import level_at_start, periods_of
+from ..stepping.periods import Period
 from .scales import Scales
 
 Initial = Mapping[str, Callable[[Array], Array] | float]
@@ -42,17 +42,17 @@ class Start:
         rest = self.scenario.disease_free[:, None]
         return lambda time: rest + (state - rest) * np.exp(pace * time) if pace and time else state
 
-    def with_periods(self, state: Array) -> Array:
+    def with_periods(self, state: Array, periods: Sequence[Period]) -> Array:
         """A class that is an integral starts with what the past put in, unless it was given."""
         state, model = state.copy(), self.scenario.model
-        for period in periods_of(self.scenario):
+        for period in periods:
             seeds_itself = (
                 period.name in model.infected
                 and self.initial is None
                 and any(read.name == period.name for read in period.states)
             )
             if not (seeds_itself or period.name in (self.initial or {})):
-                state[period.row] = level_at_start(self.scenario, period, self.history(state))
+                state[period.row] = period.level_at_start(self.history(state))
         return state
 
     def highest(self) -> Array:

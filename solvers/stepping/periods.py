@@ -9,10 +9,10 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from ..arrays import Array
+from ..arrays import TINY, Array
+from ..linear.analysis import Analysis
 from ..model.evaluate import evaluate
 from ..model.integrals import Integral
-from ..model.model import Scenario
 from ..model.reactions import Reactions
 from ..model.terms import joined
 from ..model.tree import states_in
@@ -21,7 +21,8 @@ _GAUSS = leggauss(3)
 
 
 class Period:
-    def __init__(self, scenario: Scenario, integral: Integral) -> None:
+    def __init__(self, analysis: Analysis, integral: Integral) -> None:
+        scenario = analysis.scenario
         model, self.name = scenario.model, integral.name
         self.row = model.compartments.index(integral.name)
         self.length = float(evaluate(integral.period, scenario.values))
@@ -32,6 +33,13 @@ class Period:
         self.slots = [model.slots.index(state) for state in self.states]
         self.inflow = Reactions({self.name: integral.inflow}, self.states, scenario.values)
         self._lags = scenario.delays[self.slots]
+        self._infected = model.is_infected[model.slot_rows[self.slots]]
+        self._floor = (
+            analysis.tail_floor
+            * analysis.sizes[model.slot_rows[self.slots], None]
+            * model.is_infected[self.row]
+        )
+        self._all_rows = {name: row for row, name in enumerate(model.compartments)}
         self._rest = scenario.disease_free[self.row]
         self._usual = self.inflow(scenario.disease_free[model.slot_rows[self.slots]])[0]
 
@@ -41,6 +49,14 @@ class Period:
         half = np.diff(edges)[:, None] / 2
         nodes = (edges[:-1, None] + half * (1 + _GAUSS[0])).ravel()
         return nodes, (half * _GAUSS[1]).ravel() * np.exp(-self.loss * nodes)
+
+    def _flow(self, rows: Array) -> Array:
+        """The inflow, with a faint tail scaled up to where rounding spares it, and scaled back."""
+        if not self._floor[self._infected].any():
+            return self.inflow(rows)[0]
+        share = np.clip((rows / self._floor)[self._infected].max(axis=0), TINY, 1.0)
+        rows[self._infected] /= share
+        return self.inflow(rows)[0] * share
 
     def level(
         self, past: Callable[[float], Array], rows: Mapping[str, int], time: float, knots: Array
@@ -54,8 +70,12 @@ class Period:
         ):
             then = {lag: past(time - age - lag) for lag in set(self._lags)}
             read = [then[lag][rows[s.name]] for s, lag in zip(self.states, self._lags, strict=True)]
-            total = total + weight * (self.inflow(np.maximum(read, 0.0))[0] - self._usual)
+            total = total + weight * (self._flow(np.maximum(read, 0.0)) - self._usual)
         return np.maximum(total, 0.0)
+
+    def level_at_start(self, past: Callable[[float], Array]) -> Array | float:
+        """`past` gives all compartments."""
+        return self.level(past, self._all_rows, 0.0, np.zeros(0))
 
     def unexplained(self, time: float) -> tuple[float, float]:
         """The share still there of a start that the past does not explain, and its outflow.
@@ -68,12 +88,5 @@ class Period:
         return surviving * left**2, 2 * surviving * left / self.length
 
 
-def periods_of(scenario: Scenario) -> list[Period]:
-    return [Period(scenario, integral) for integral in scenario.integrals]
-
-
-def level_at_start(
-    scenario: Scenario, period: Period, past: Callable[[float], Array]
-) -> Array | float:
-    rows = {name: row for row, name in enumerate(scenario.model.compartments)}
-    return period.level(past, rows, 0.0, np.zeros(0))
+def periods_of(analysis: Analysis) -> list[Period]:
+    return [Period(analysis, integral) for integral in analysis.scenario.integrals]

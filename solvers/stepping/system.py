@@ -8,7 +8,7 @@ from ..arrays import TINY, Array
 from ..linear.analysis import Analysis
 from ..model.reactions import React
 from .history import History
-from .periods import level_at_start, periods_of
+from .periods import periods_of
 from .stencils import Convolver
 
 
@@ -44,10 +44,8 @@ class System:
             self._history = History(lambda time: past(time)[self._sources], max(self.delays))
             self._disperse_delayed = self.dispersal(self._sources)
         self._last_lookup: tuple[tuple[float, float], list[Array]] = ((np.nan, np.nan), [])
-        self.periods = [p for p in periods_of(self.scenario) if not (p.moves and past_is_exact)]
-        self._unexplained = [
-            self.start[p.row] - level_at_start(self.scenario, p, past) for p in self.periods
-        ]
+        self.periods = [p for p in periods_of(analysis) if not (p.moves and past_is_exact)]
+        self._unexplained = [self.start[p.row] - p.level_at_start(past) for p in self.periods]
         self._restored = [0.0] * len(self.periods)
 
     def dispersal(self, rows: Array) -> Convolver:

@@ -56,7 +56,7 @@ class WaveEquation:
         self.margin = max(half, self.behind)
         #: For an infected class that is an integral: its period, and that integral as a stencil.
         self.windows: dict[int, tuple[Period, Array, Array]] = {}
-        for period in periods_of(scenario):
+        for period in periods_of(analysis):
             if self.model.is_infected[period.row] and not period.moves:
                 ages, weights = period.rule(np.arange(0, period.length, spacing / speed / 2))
                 self.windows[period.row] = period, *shift_stencil(-speed * ages / spacing, weights)

@@ -88,6 +88,14 @@ def test_a_start_leaves_nothing_in_the_integral_for_good(given_class):
     assert run.outcome == "dies out" and run.values[:, -1].max() < 1e-8
 
 
+def test_the_integral_keeps_a_tail_that_rounding_would_lose():
+    now, then = "2*S*(1 - exp(-W))", "2*S(t - 2)*(1 - exp(-W(t - 2)))"
+    equations = {"S": f"-{now}", "I": f"{now} - {then}", "W": "I - W"}
+    case = typed(equations, "IW", {"S": 1}, d_W=1)
+    run = simulate(case, duration=200)
+    assert run.conflict is None and run.speed == approx(analyze(case).c_star, rel=1e-3)
+
+
 @pytest.mark.parametrize("with_class", [True, False])
 def test_the_immune_are_counted_whether_they_have_an_equation_or_not(with_class):
     equations = {"S": "I(t - 3) - 2*S*I", "I": "2*S*I - I", "R": "I - I(t - 3)"}
