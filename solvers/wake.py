@@ -11,6 +11,8 @@ from .linear.analysis import Analysis
 Kind = Literal["endemic", "oscillates", "pattern", "pulse", "measured", "disease-free", "unknown"]
 #: Two states agree within this share of each compartment's range.
 _CLOSE = 0.03
+_SWINGS = "the wake keeps oscillating around a stable state"
+_ELSEWHERE = "the wake does not tend to the endemic equilibrium that was expected"
 
 
 @dataclass(frozen=True)
@@ -40,58 +42,54 @@ def _keeps_swinging(lead: Array) -> bool:
     return bool(turns >= 4 and np.ptp(late) > max(0.9 * np.ptp(early), 0.05 * late.max()))
 
 
-def observed_wake(analysis: Analysis, t: Array, series: Array, usual_ahead: bool = True) -> Wake:
-    """From the compartments at one place, at the times `t` since the front arrived there.
+class _Place:
+    """The compartments at one place, at the times `t` since the front arrived there."""
 
-    Theory says nothing if the front did not run into the disease-free state.
-    """
-    model, expected, endemic = (
-        analysis.scenario.model,
-        expected_wake(analysis),
-        analysis.endemic_state,
-    )
-    last, lead, watched = series[:, -1], series[model.lead_row], model.feeds_back
-    scale = np.fmax(np.ptp(series, axis=1), 1e-3 * series.max(axis=1)) + 1e-12 * analysis.sizes
+    def __init__(self, analysis: Analysis, t: Array, series: Array) -> None:
+        self.scenario, self.t, self.series, self.last = analysis.scenario, t, series, series[:, -1]
+        self.watched, peaks = analysis.scenario.model.feeds_back, series.max(axis=1)
+        self.scale = np.fmax(np.ptp(series, axis=1), 1e-3 * peaks) + 1e-12 * analysis.sizes
+        self.is_over = bool((self.last < 1e-3 * peaks)[analysis.scenario.model.is_infected].all())
+        drift = np.ptp(series[:, -len(t) // 4 :], axis=1)
+        self.is_steady = bool((drift <= 0.1 * _CLOSE * self.scale)[self.watched].all())
 
-    def is_at(state: Array | None) -> bool:
-        return state is not None and bool((np.abs(last - state) <= _CLOSE * scale)[watched].all())
+    def is_at(self, state: Array) -> bool:
+        return bool((np.abs(self.last - state) <= _CLOSE * self.scale)[self.watched].all())
 
-    if not usual_ahead:
-        return Wake("measured", analysis.named(last))
-    roots = analysis.endemic_spectrum
-    # A wake that should have come to rest by now.
-    overdue = expected.kind == "endemic" and roots is not None and -roots.growth * np.ptp(t) > 8
-    if overdue and _keeps_swinging(lead):
-        return Wake(
-            "oscillates", expected.state, "the wake keeps oscillating around a stable state"
+    def has_cases_under_way(self) -> bool:
+        """Whether a delayed value differs from the present one."""
+        slots = zip(self.scenario.model.slot_rows, self.scenario.delays, strict=True)
+        return any(
+            np.ptp(self.series[row, self.t >= self.t[-2] - delay]) > 0.01 * self.scale[row]
+            for row, delay in slots
+            if delay
         )
-    over = (last < 1e-3 * series.max(axis=1))[model.is_infected].all()
-    if is_at(endemic) and not over:
+
+
+def observed_wake(analysis: Analysis, t: Array, series: Array) -> Wake:
+    """From the compartments at one place, at the times `t` since the front arrived there."""
+    model, place = analysis.scenario.model, _Place(analysis, t, series)
+    expected, endemic = expected_wake(analysis), analysis.endemic_state
+    roots, measured = analysis.endemic_spectrum, analysis.named(place.last)
+    # A wake that should have come to rest by now.
+    overdue = roots is not None and -roots.growth * np.ptp(t) > 8
+    if overdue and _keeps_swinging(series[model.lead_row]):
+        return Wake("oscillates", expected.state, _SWINGS)
+    if endemic is not None and place.is_at(endemic) and not place.is_over:
         return expected
     # The course leaves delays out, and would lose whoever is still on the way.
-    for row, delay in zip(model.slot_rows, analysis.scenario.delays, strict=True):
-        if (
-            np.ptp(series[row, t >= t[-1] - delay - (t[-1] - t[-2]) * (delay > 0)])
-            > 0.01 * scale[row]
-        ):
-            return Wake("measured", analysis.named(last)) if endemic is None else expected
+    if place.has_cases_under_way():
+        return Wake("measured", measured) if endemic is None else expected
     course = analysis.course()
-    reached = course.end(np.maximum(last, 1e-30 * analysis.sizes * model.is_infected))
-    steady = (np.ptp(series[:, -len(t) // 4 :], axis=1) <= 0.1 * _CLOSE * scale)[watched].all()
-    same = (
-        reached is not None
-        and endemic is not None
-        and np.allclose(reached[watched], endemic[watched], 1e-6, 0)
-    )
-    if same and not (steady and overdue and not over):
-        return expected
-    conflict = (
-        None
-        if endemic is None
-        else "the wake does not tend to the endemic equilibrium that was expected"
-    )
+    reached = course.end(np.maximum(place.last, 1e-30 * analysis.sizes * model.is_infected))
+    conflict = None if endemic is None else _ELSEWHERE
     if course.after_pulse is not None:
         return Wake("pulse", analysis.named(course.after_pulse), conflict)
-    if reached is not None and not same and steady and is_at(reached):
+    if reached is None:
+        return Wake("pulse" if place.is_over else "measured", measured, conflict)
+    if endemic is not None and np.allclose(reached[place.watched], endemic[place.watched], 1e-6, 0):
+        stuck = place.is_steady and overdue and not place.is_over
+        return Wake("measured", measured, conflict) if stuck else expected
+    if place.is_steady and place.is_at(reached):
         return Wake("endemic", analysis.named(reached), conflict)
-    return Wake("pulse" if over and reached is None else "measured", analysis.named(last), conflict)
+    return Wake("measured", measured, conflict)

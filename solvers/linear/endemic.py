@@ -54,12 +54,12 @@ class Course:
 
         def change(levels: Array, _: float) -> Array:
             self.work += 1
-            checkpoint()
             state = shares(levels, self._log_floor) * self.sizes
             return self._reactions(state) / np.where(logged, state, self.sizes)
 
         levels = np.where(logged, safe_log(start / self.sizes), start / self.sizes)
         for doubling in range(60):
+            checkpoint()
             times = np.linspace(0, 14 * 2**doubling / self.pace, 17)
             with lsoda_lock, warnings.catch_warnings(action="ignore"):
                 found, report = odeint(

@@ -154,7 +154,9 @@ class Outbreak:
             return Wake("disease-free" if run.outcome == "dies out" else "unknown")
         arrival = len(run.t) // 3
         series = run.values[:, arrival:, np.abs(run.x - run.position[arrival]).argmin()]
-        return observed_wake(self.analysis, run.t[arrival:], series, self.start.at_rest_ahead())
+        if not self.start.at_rest_ahead():  # Theory speaks of the disease-free state alone.
+            return Wake("measured", self.analysis.named(series[:, -1]))
+        return observed_wake(self.analysis, run.t[arrival:], series)
 
     def run(self, duration: float | None, length: float | None, refine: float) -> Run:
         run = self._measured(duration, length, refine)

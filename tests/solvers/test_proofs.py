@@ -153,6 +153,9 @@ def test_hosts_that_collapse_end_the_infection():
     run = simulate(case)
     assert "S can collapse" in analyze(case).caveat
     assert run.outcome == "dies out" and "fades away" in run.conflict
+    # A bistable front of the hosts, of speed √(r/2)·(2u − 1).
+    edge = [run.x[(frame > 0.5).argmax()] for frame in run["S"][60:91]]
+    assert np.polyfit(run.t[60:91], edge, 1)[0] == approx(math.sqrt(2) * 0.6, rel=0.02)
 
 
 def test_fear_that_runs_ahead_slows_or_ends_the_front():
