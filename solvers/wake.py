@@ -80,7 +80,10 @@ def observed_wake(analysis: Analysis, t: Array, series: Array) -> Wake:
     # The course leaves delays out, and would lose whoever is still on the way.
     if place.has_cases_under_way():
         return Wake("measured", measured) if endemic is None else expected
-    course = analysis.course()
+    # A strain that has not come here is no part of this wake. A trace of it is none of a pulse.
+    trace = 1e-6 * analysis.sizes if endemic is None else 0.0
+    absent = model.is_infected & (series.max(axis=1) <= trace)
+    course = analysis.course(absent & (absent != model.is_infected).any())
     reached = course.end(np.maximum(place.last, 1e-30 * analysis.sizes * model.is_infected))
     conflict = None if endemic is None else _ELSEWHERE
     if course.after_pulse is not None:

@@ -37,6 +37,7 @@ class Oracle:
         actual = case.rhs(now, case.signal(then))[case.sick]
         linear = a @ now[case.sick] + np.outer(b, inflow)
         size = np.abs(a) @ now[case.sick] + np.abs(np.outer(b, inflow))
+        size += 1e-3 * np.abs(np.diag(a)).max() * now[case.sick]  # A strain at R0 = 1 has no slope.
         if case.window in case.infected:
             k = case.infected.index(case.window)
             actual[k], linear[k], size[k] = case.signal(then), inflow, inflow

@@ -62,8 +62,11 @@ class Analysis:
         pairs = zip(self.scenario.model.compartments, state, strict=True)
         return {name: float(value) for name, value in pairs if not np.isnan(value)}
 
-    def course(self) -> Course:
-        return Course(self.scenario, self.sizes, self.stays_empty, self.pace, self.tail_floor)
+    def course(self, absent: Array | bool = False) -> Course:
+        """The epidemic at one place, without these classes and those that nothing fills."""
+        return Course(
+            self.scenario, self.sizes, self.stays_empty | absent, self.pace, self.tail_floor
+        )
 
     @cached_property
     @guarded

@@ -46,7 +46,11 @@ class Course:
 
     def _stretches(self, start: Array) -> Iterator[Array]:
         """The shares of their sizes, as times × compartments, over ever longer stretches."""
-        infected, logged = self.model.is_infected, (start > 0) & self.model.feeds_back
+        start = start * ~self.absent
+        infected, logged = (
+            self.model.is_infected & ~self.absent,
+            (start > 0) & self.model.feeds_back,
+        )
 
         def shares(levels: Array, floor: float) -> Array:
             lifted = levels + infected * max(floor - levels[infected].max(), 0.0)

@@ -141,7 +141,7 @@ class _Search:
         ]
         if found := [root for root in roots if root is not None]:
             return min(found, key=lambda root: self._rank((root, root))), "found"
-        unresolved = any(self._is_near(np.array(bracket)).all() for bracket in brackets)
+        unresolved = any(self._is_near(np.array(bracket)).any() for bracket in brackets)
         complete = not unresolved and not np.isnan(values[near & allowed]).any()
         return None, "none" if complete else "unknown"
 

@@ -63,6 +63,12 @@ def test_a_class_without_an_exit_is_no_threshold():
     assert thresholds(case, "k").stops_answer == "none"
 
 
+def test_a_jump_past_half_the_speed_is_neither_found_nor_denied():
+    # Under the Laplace kernel the least movement gives c* = growth × width, and none gives 0.
+    case = scenario("fisher-kpp", dispersal="laplace", d_u=0.01)
+    assert thresholds(case, "d_u").halves_answer == "unknown"
+
+
 def test_a_limit_that_is_never_reached_is_no_threshold():
     found = thresholds(sir("(1 + 1/(1 + p))*S*I", p=1), "p")
     assert (found.stops, found.stops_answer) == (None, "none")

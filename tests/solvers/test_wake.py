@@ -80,6 +80,13 @@ def test_a_tall_pulse_leaves_its_final_size(S0):
     assert math.log(outbreak.state["S"] / S0) == approx(math.log(exact / S0), rel=0.01)
 
 
+def test_a_strain_that_cannot_follow_is_no_part_of_the_pulse():
+    equations = {"S": "-S*(1.5*I + 3*J)", "I": "1.5*S*I - I", "J": "3*S*J - J"}
+    wake = simulate(typed(equations, "IJ", {"S": 1}, d_I=1)).wake
+    alone = brentq(lambda left: math.log(left) + 1.5 * (1 - left), 0.1, 0.9)
+    assert wake.kind == "pulse" and wake.state["S"] == approx(alone, abs=0.01)
+
+
 def test_a_trough_under_a_long_immunity_is_not_the_end():
     case = typed({"S": "I(t - 12) - 3*S*I", "I": "3*S*I - I"}, "I", {"S": 1}, d_I=1)
     assert (simulate(case).wake.kind, simulate(case).wake.conflict) == ("oscillates", None)
