@@ -48,7 +48,11 @@ def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fi
     pulled = Fit(pulled.speed, pulled.error + speed * 3 / (t[-1] * speed * steepness) ** 2)
     fits = [(pulled, Fit(pulled.speed, max(pulled.error, abs(pulled.speed - speed))))]
     if analysis.caveat:
-        fits.append((settling, Fit(settling.speed, max(settling.error, least - settling.speed))))
+        # After a large start the slope undershoots and turns, and no drift shows at the turn. The
+        # lag that is still to be made up fades only as fast as the front outruns its edge.
+        lead = max(settling.speed - speed, 0.0) * steepness * t[-1]
+        hidden = 0.75 * np.exp(-lead) / (steepness * t[-1]) + max(least - settling.speed, 0.0)
+        fits.append((settling, Fit(settling.speed, max(settling.error, hidden))))
     chosen = min(fits, key=lambda fit: fit[1].error)
     return min(chosen[0], settling, key=lambda fit: fit.error), chosen[1]
 

@@ -2,6 +2,7 @@
 
 import math
 
+import error_bars
 import numpy as np
 import pytest
 from cases import scalar, scenario, typed, typed_case
@@ -159,3 +160,8 @@ def test_advice_names_only_what_the_model_has():
 def test_a_breakdown_leaves_as_our_own_error():
     with pytest.raises(NumericalError, match="division by zero"):
         simulate(scenario("cholera"), initial={"I": lambda x: 1 / 0})
+
+
+@pytest.mark.parametrize("index", [1, 2, 3, 6, 7, 61])
+def test_the_bar_holds_after_a_large_start(index):
+    assert error_bars.miss(1, index)[0] <= 1
