@@ -260,7 +260,7 @@ class Judge:
             if run.pushed:
                 sure = True if excess > truth.doubt else False if excess <= -truth.doubt else None
                 self.check("pushed", sure, detail)
-            elif run.settled and excess - truth.doubt > 0.05 * truth.speed:
+            elif run.settled and 0.95 * truth.speed - truth.doubt > self.edge.speeds[0]:
                 self.check("pushed", False, f"not marked as pushed: {detail}")
 
     def wake(self, statement: str, wake: Any, seen: Seen) -> None:

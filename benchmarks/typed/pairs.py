@@ -62,10 +62,10 @@ def pair_fault(case: Case, upper: Side, lower: Side, c: float, rate: float) -> s
 
     for label, sign, own, other in (("upper", 1, upper, lower), ("lower", -1, lower, upper)):
         own, other = stacked(own), stacked(other)
-        rough, _ = _transport(case, own, z, c, rate, 1)
+        rough = [_transport(case, own, z, c, rate, fineness)[0] for fineness in (1, 3)]
         transport, room = _transport(case, own, z, c, rate, 2)
-        # The two steps disagree at a corner, which so drops out.
-        room += 10 * maximum_filter1d(np.abs(transport - rough), 5, axis=1)
+        # The three steps disagree at a corner, which so drops out.
+        room += 10 * maximum_filter1d(np.abs(transport - rough).max(axis=0), 5, axis=1)
         here, there = (own(z), other(z)), (own(z - c * case.tau), other(z - c * case.tau))
         for row, name in enumerate(case.names):
             if name not in given or empty[row] or (returns and not sick[row]):

@@ -71,7 +71,9 @@ def _outcome(
 ) -> Outcome:
     """Read from the frames. `peaks` are in units of the height that a front would have."""
     last, middle = peaks[-1], peaks[(len(peaks) - 1) // 2]
-    fading, advances = last < 0.5 * middle, fit is not None and fit.speed > fit.error + 1e-3 * step
+    # What is left of a large seed fades ever more slowly, and can hide a low front.
+    fading = last < 0.5 * min(middle, peaks[3 * (len(peaks) - 1) // 4])
+    advances = fit is not None and fit.speed > fit.error + 1e-3 * step
     grows = analysis.c_star is not None
     if last == 0 or (fading and last < (1e-4 if grows else 1e-2) * min(peaks.max(), 1.0)):
         # An epidemic that cannot move has troughs everywhere at once, and comes back from them.

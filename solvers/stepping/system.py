@@ -120,9 +120,12 @@ class System:
 
         def lifted(out: Array | None) -> Array:
             level = np.clip((self.rows[infected[slots]] / floor).max(axis=0), TINY, 1.0)
+            # The uninfected must not feel the scaled tail: it would set off one that is unstable.
+            others = react(None)[~infected]
             self.rows[infected[slots]] /= level
             reaction = react(out)
             reaction[infected] *= level
+            reaction[~infected] = others
             return reaction
 
         return lifted

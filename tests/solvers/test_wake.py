@@ -88,6 +88,12 @@ def test_a_strain_that_cannot_follow_is_no_part_of_the_pulse():
     assert wake.kind == "pulse" and wake.state["S"] == approx(alone, abs=0.01)
 
 
+def test_a_scaled_tail_does_not_set_off_the_hosts_ahead():
+    force = "2*S*(1 - exp(-I))/(1 + A)"
+    equations = {"S": f"-{force}", "I": f"{force} - I", "A": "(I + 0.5*A)*(1 - A)"}
+    assert simulate(typed(equations, "I", {"S": 1}, d_I=1)).speed == approx(2, rel=5e-3)
+
+
 def test_a_trough_under_a_long_immunity_is_not_the_end():
     case = typed({"S": "I(t - 12) - 3*S*I", "I": "3*S*I - I"}, "I", {"S": 1}, d_I=1)
     assert (simulate(case).wake.kind, simulate(case).wake.conflict) == ("oscillates", None)
