@@ -89,7 +89,7 @@ def observed_wake(analysis: Analysis, t: Array, series: Array) -> Wake:
     if course.after_pulse is not None:
         return Wake("pulse", analysis.named(course.after_pulse), conflict)
     if reached is None:
-        return Wake("pulse" if place.is_over else "measured", measured, conflict)
+        return Wake("measured", measured, conflict)
     if endemic is not None and np.allclose(reached[place.watched], endemic[place.watched], 1e-6, 0):
         stuck = place.is_steady and overdue and not place.is_over
         return Wake("measured", measured, conflict) if stuck else expected
