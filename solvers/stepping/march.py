@@ -96,7 +96,7 @@ def plan_march(
     )
     seconds = min(explicit, implicit)
     if not seconds <= work_limit():
-        require(seconds, advice(analysis, "shorten the run"))
+        require(seconds, f"Shorten the run. {advice(analysis)}")
     if count * points * max(frames, width / 8) > _MOST_VALUES:
         raise OverBudgetError(
             f"The run needs {points:.3g} grid points, over the memory limit. "

@@ -154,7 +154,7 @@ def test_a_class_that_only_a_cube_fills_is_no_blow_up():
 
 
 def test_advice_names_only_what_the_model_has():
-    with pytest.raises(SolverError, match="shorten the run") as refusal:
+    with pytest.raises(SolverError, match="Shorten the run") as refusal:
         simulate(scalar("u*(1 - u)"), duration=1e8)
     assert not any(word in str(refusal.value) for word in ("delay", "R0", "rates"))
     with pytest.raises(SolverError, match="shorten the delay"):
