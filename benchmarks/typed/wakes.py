@@ -66,7 +66,8 @@ def _pulse_leaves(oracle: Oracle, claim: Mapping[str, float], seen: Seen) -> boo
     case, end = oracle.case, oracle.end
     state = as_array(case, claim)
     # With births the hosts come back, long after any simulation has ended.
-    if oracle.has("recruitment", "logistic") and same(case, state, case.free):
+    is_back = (np.abs(state - case.free) <= 1e-3 * case.scale).all()
+    if oracle.has("recruitment", "logistic") and is_back:
         return bool(end and same(case, case.free, end.state)) or None
     drop = np.abs((end.state - case.free) / case.scale).max() if end else 1.0
     front = None if oracle.by_theory and drop < 0.01 else seen()
