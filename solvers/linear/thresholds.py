@@ -133,6 +133,7 @@ class _Search:
         crosses = (np.sign(values[left]) != np.sign(values[right])) & (piece[left] == piece[right])
         brackets = [(grid[a], grid[b]) for a, b in zip(left[crosses], right[crosses], strict=True)]
         beside_growth = np.convolve(values > 0, [1, 0, 1], "same") > 0
+        beside_growth &= (values[near] > 0).any()  # Far out, a growth rate near 0 is rounding.
         touches = (values == 0) & np.isin(grid, [*self.ends, self.current]) & beside_growth
         brackets += [(point, point) for point in grid[touches]]
         roots = [
