@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import scipy
@@ -67,8 +67,11 @@ class Results:
             "CACHE_LOCATION": redis_url or str(folder),
             "CACHE_LIMIT_BYTES": limit_bytes,
         }
-        extension = Cache(app, config=config, with_jinja2_ext=False)
-        self.store: Store = app.extensions["cache"][extension]
+        self.cache = Cache(app, config=config, with_jinja2_ext=False)
+        with app.app_context():
+            #: The backend, for the one thing that Flask-Caching has no word for: a lock.
+            self.store = cast(Store, self.cache.cache)
+        self._app = app
         self._while_waiting = while_waiting
 
     def solve(self, solver: Callable[..., Result], scenario: Scenario, /, **options: Any) -> Result:
@@ -101,7 +104,8 @@ class Results:
         return entry["result"]
 
     def _read(self, key: str) -> dict[str, Any] | None:
-        stored = self.store.get(key)
+        with self._app.app_context():
+            stored = self.cache.get(key)
         try:
             return None if stored is None else decode(key, stored)
         except DamagedEntryError:
@@ -115,7 +119,8 @@ class Results:
             if type(error).__name__ not in _LASTING:
                 raise
             entry = {"failure": type(error).__name__, "message": str(error)}
-        self.store.set(key, encode(key, entry))
+        with self._app.app_context():
+            self.cache.set(key, encode(key, entry))
         return entry
 
     def _wait_for(self, key: str, started: float) -> dict[str, Any] | None:

@@ -8,6 +8,7 @@ import pytest
 from cases import TYPED, scenario
 from filelock import FileLock
 from flask import Flask
+from flask_caching import Cache
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -69,6 +70,15 @@ def test_a_run_and_a_refusal_come_back_unchanged(cache):
     for _ in range(2):
         with pytest.raises(NoWaveError, match="below c"):
             cache.results.solve(solve_wave, CASE, speed=0.1)
+
+
+def test_reads_and_writes_go_through_flask_caching(cache, monkeypatch):
+    kept = {}
+    monkeypatch.setattr(Cache, "get", lambda _, key: kept.get(key))
+    monkeypatch.setattr(Cache, "set", lambda _, key, entry: kept.update({key: entry}))
+    assert (cache.check(), cache.check()) == (1, 1) and not list(cache.folder.glob("*.result"))
+    ((key, entry),) = kept.items()
+    assert decode(key, entry)["result"].shape == (5000,)
 
 
 ENTRY = encode("key", {"values": np.arange(9.0), "speed": 0.5})
