@@ -17,6 +17,7 @@ from ..linear.analysis import Analysis, analyze
 from ..model.latex import name_latex, number_latex
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
+from ..tables import Table, table
 from .check import Verdict, check_pair
 from .constants import Conditions, Constant
 from .coupling import measure_coupling
@@ -42,6 +43,17 @@ class Pair:
 
     def lower(self, z: ArrayLike) -> dict[str, Array]:
         return {name: bound(np.asarray(z, dtype=float)) for name, bound in self.lowers.items()}
+
+    def to_pandas(self, z: ArrayLike | None = None) -> Table:
+        """The columns z, "upper X" and "lower X". By default z runs past every corner."""
+        if z is None:
+            corners = [bound.corner for bound in (*self.uppers.values(), *self.lowers.values())]
+            ends = [corner for corner in corners if np.isfinite(corner)] or [0.0]
+            z = np.linspace(min(ends) - 12 / self.rate, max(ends) + 2 / self.rate, 601)
+        z = np.ravel(np.asarray(z, dtype=float))
+        sides = {"upper": self.upper(z), "lower": self.lower(z)}
+        columns = {f"{side} {name}": at[name] for name in self.uppers for side, at in sides.items()}
+        return table({"z": z}, columns)
 
     @property
     def conditions_met(self) -> bool:

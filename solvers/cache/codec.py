@@ -16,6 +16,7 @@ from ..linear.control import Elasticity
 from ..linear.formula import Formulas
 from ..linear.sweeps import Sweep
 from ..linear.thresholds import Thresholds
+from ..origin import Origin
 from ..runs.run import Run
 from ..wake import Wake
 from ..waves.critical import CriticalLimit
@@ -30,6 +31,7 @@ _RECORDS: dict[str, Any] = {
         CriticalLimit,
         Elasticity,
         Formulas,
+        Origin,
         Run,
         Sweep,
         Thresholds,

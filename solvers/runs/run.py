@@ -1,9 +1,11 @@
 """The result of a simulation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ..arrays import Array, row_of
+from ..origin import Origin
+from ..tables import Table, frames_table
 from ..wake import Wake
 
 Outcome = Literal["front", "dies out", "stays", "unclear"]
@@ -36,6 +38,13 @@ class Run:
     wake: Wake = Wake("unknown")
     #: How the outcome or the speed contradicts the theory, if it does. The run is the one to quote.
     conflict: str | None = None
+    #: The speed of the wave that the run starts from; None for an outbreak.
+    wave_speed: float | None = None
+    origin: Origin | None = field(default=None, repr=False)
 
     def __getitem__(self, name: str) -> Array:
         return self.values[row_of(self.names, name)]
+
+    def to_pandas(self) -> Table:
+        """The columns t, x and each compartment, with a row for each frame and point."""
+        return frames_table(self.names, self.t, self.x, self.values)

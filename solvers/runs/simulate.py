@@ -1,11 +1,13 @@
 """`simulate`: checks what is asked for, and starts the right kind of run."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from ..errors import ModelError, guarded
 from ..linear.analysis import analyze
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
+from ..origin import Origin
 from .outbreak import Outbreak
 from .run import Run
 from .start import Initial
@@ -43,10 +45,12 @@ def simulate(
     if initial is not None and not isinstance(initial, Mapping):
         raise ModelError('initial maps compartments to functions of x, as in {"I": function}.')
     if speed is None:
-        return Outbreak(analysis, initial, places, frames).run(duration, length, refine)
+        run = Outbreak(analysis, initial, places, frames).run(duration, length, refine)
+        return replace(run, origin=Origin.of(scenario))
     if initial is not None or places or length is not None:
         raise ModelError(
             "A front of a chosen speed starts from its wave: give `speed` without `initial`, "
             "`outbreaks` or `length`."
         )
-    return travelling_front(analysis, speed, duration, frames, refine)
+    run = travelling_front(analysis, speed, duration, frames, refine)
+    return replace(run, wave_speed=read_number(speed, "The speed"), origin=Origin.of(scenario))

@@ -16,6 +16,7 @@ from ..linear.analysis import Analysis, analyze
 from ..linear.equilibrium import space_free_jacobian
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
+from ..origin import Origin
 from ..wake import observed_wake
 from .equation import WaveEquation, to_values
 from .guess import first_guess, longest_wake, wake_end
@@ -207,6 +208,7 @@ class _Problem:
             error=max(difference / 4, 1e-8),
             wake_settled=settled and not pulse_only,
             wake=observed_wake(self.analysis, z[behind] / self.speed, series),
+            origin=Origin.of(self.analysis.scenario),
         )
 
 

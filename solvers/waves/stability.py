@@ -18,6 +18,7 @@ from ..model.parameters import read_number, read_positive
 from ..runs.travelling import Track
 from ..stepping.march import March, plan_march
 from ..stepping.system import System
+from ..tables import Table, frames_table, table
 from .predicted_rates import rate_ahead, rate_behind, weight_window
 from .solve import solve_wave
 from .wave import Wave
@@ -63,6 +64,13 @@ class Trial:
 
     def __getitem__(self, name: str) -> Array:
         return self.values[row_of(self.names, name)]
+
+    def to_pandas(self, *, frames: bool = False) -> Table:
+        """The norms against t, or with `frames` the perturbed run, as for a `Run`."""
+        if frames:
+            return frames_table(self.names, self.t, self.x, self.values)
+        norms = {name: getattr(self, name) for name in ("distance", "weighted_l2", "weighted_h1")}
+        return table({"t": self.t}, {name: n for name, n in norms.items() if n is not None})
 
 
 def fit_decay(t: Array, distance: Array, end: float) -> float | None:

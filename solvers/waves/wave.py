@@ -1,6 +1,6 @@
 """A computed travelling wave."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,8 @@ from scipy.interpolate import CubicSpline
 from scipy.special import exprel
 
 from ..arrays import Array, row_of
+from ..origin import Origin
+from ..tables import Table, table
 from ..wake import Wake
 from .equation import to_values
 
@@ -37,6 +39,7 @@ class Wave:
     wake_settled: bool
     #: What the wave leaves behind.
     wake: Wake = Wake("unknown")
+    origin: Origin | None = field(default=None, repr=False)
 
     @cached_property
     def values(self) -> Array:
@@ -44,6 +47,10 @@ class Wave:
 
     def __getitem__(self, name: str) -> Array:
         return self.values[row_of(self.names, name)]
+
+    def to_pandas(self) -> Table:
+        """The columns z and each compartment."""
+        return table({"z": self.z}, dict(zip(self.names, self.values, strict=True)))
 
     @property
     def peak(self) -> float:

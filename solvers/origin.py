@@ -1,0 +1,25 @@
+"""Where a result comes from, so that it can be drawn and labelled on its own."""
+
+from dataclasses import dataclass
+
+from .model.loader import read_model
+from .model.model import Scenario
+
+
+@dataclass(frozen=True, repr=False)
+class Origin:
+    """A scenario as plain data, which leaves a result fit to be pickled or cached."""
+
+    name: str
+    text: str
+    dispersal: str
+    changes: dict[str, float]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Origin":
+        model = scenario.model
+        return cls(model.name, model.text, scenario.dispersal, dict(scenario.changes))
+
+    @property
+    def scenario(self) -> Scenario:
+        return read_model(self.text, self.name).scenario(self.dispersal, **self.changes)
