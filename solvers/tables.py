@@ -1,4 +1,4 @@
-"""Results as pandas tables. pandas is optional, so it is imported only when a table is asked for."""
+"""Results as pandas tables. pandas is optional, so it is imported only when it is needed."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
