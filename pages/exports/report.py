@@ -1,40 +1,14 @@
 """The scenario as a LaTeX document that pdflatex compiles with the base packages alone."""
 
-import unicodedata
-
 from ...solvers import NoWaveError, SolverError, __version__
 from ...solvers.linear.formula import r0_formulas
-from ...solvers.model.latex import GREEK, name_latex, number_latex
+from ...solvers.model.latex import name_latex, number_latex
 from ..equations import equations_latex
 from ..state import Page
 from ..views.inequalities import chosen_pair
+from .tex_text import escape, with_fonts
 
-_ESCAPES = (
-    {sign: f"\\{sign}" for sign in "#$%&_{}"}
-    | {letter: f"$\\{name}$" for name, letter in GREEK.items()}
-    | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "[": "{[}", "]": "{]}", "*": "{*}"}
-    | {"<": "$<$", ">": "$>$", "|": "$|$", "–": "--", "—": "---", "−": "$-$", "·": r"$\cdot$"}
-    | {"²": "$^2$", "≤": r"$\le$", "≥": r"$\ge$", "’": "'", "‘": "`", "“": "``", "”": "''"}
-    | {"ß": r"\ss{}", "ø": r"\o{}", "√": r"$\surd$", "∞": r"$\infty$", "×": r"$\times$"}
-)
-_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
 _CONSTANTS = {"eps1": r"\varepsilon_1", "eps2": r"\varepsilon_2", "M1": "M_1", "M2": "M_2"}
-
-
-def escape(text: str) -> str:
-    """Any text as text. A character that base LaTeX lacks is written as its code point."""
-
-    def one(character: str) -> str:
-        letter, *marks = list(unicodedata.normalize("NFD", character))
-        if character in _ESCAPES:
-            return _ESCAPES[character]
-        if character.isascii():
-            return character if character.isprintable() else " "
-        if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
-        return f"(U+{ord(character):04X})"
-
-    return "".join(map(one, text))
 
 
 def _math(value: float | None, digits: int = 9) -> str:
@@ -101,10 +75,12 @@ def report(page: Page) -> str:
         analysis.caveat
     )
     source = model.file.source
-    parts = [
+    preamble = [
         r"\documentclass{article}",
         r"\usepackage{amsmath,longtable}",
         r"\addtolength{\textwidth}{4cm}\addtolength{\oddsidemargin}{-2cm}",
+    ]
+    parts = [
         rf"\title{{{escape(model.title)}}}\author{{}}\date{{Made with Epifront {__version__}}}",
         r"\begin{document}\maketitle",
         r"\section*{Equations}",
@@ -124,4 +100,4 @@ def report(page: Page) -> str:
         *_bounds(page),
         r"\end{document}",
     ]
-    return "\n".join(parts) + "\n"
+    return with_fonts("\n".join(preamble), "\n".join(parts) + "\n")

@@ -1,6 +1,7 @@
 """Writes trees as LaTeX, in the order in which they were typed.
 
-The output is ASCII and uses plain LaTeX only, so MathJax and pdflatex both accept it.
+The output is plain LaTeX, which MathJax and pdflatex both accept. It is ASCII, except that a name
+in another script, such as Chinese, stands as it is inside \\text.
 """
 
 import re
@@ -25,12 +26,15 @@ def name_parts(name: str) -> tuple[str, str]:
 def _word(word: str) -> str:
     if spelled_out(word) in GREEK:
         return "\\" + spelled_out(word)
-    plain = "".join(
-        letter if letter.isascii() else "" if unicodedata.combining(letter) else f"u{ord(letter):x}"
-        for letter in unicodedata.normalize("NFKD", spelled_out(word))
-    )
-    plain = re.sub("[^A-Za-z0-9,]", "", plain)
-    return plain if len(plain) == 1 or plain.isdigit() else rf"\mathrm{{{plain}}}"
+    letters = unicodedata.normalize("NFKD", spelled_out(word))
+    # An accent on a Latin letter is dropped. In another script the marks are part of the letter.
+    letters = unicodedata.normalize("NFC", re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", letters))
+    runs = re.findall(r"[A-Za-z0-9,]+|[^\x00-\x7f]+", letters)
+    return "".join(_latin(run) if run.isascii() else rf"\text{{{run}}}" for run in runs)
+
+
+def _latin(word: str) -> str:
+    return word if len(word) == 1 or word.isdigit() else rf"\mathrm{{{word}}}"
 
 
 def name_latex(name: str) -> str:
