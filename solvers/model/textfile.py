@@ -76,11 +76,15 @@ def _repair(piece: re.Match[str]) -> str:
     return piece[0] if piece["kept"] else normalise(piece[0])
 
 
+def as_toml(text: str) -> str:
+    return _PIECE.sub(_repair, text)
+
+
 def read_tables(text: str) -> dict[str, Any]:
     if _LONGEST_KEY_PATH.search(text):
         raise ModelError("The file's keys are nested too deeply.")
     try:
-        return tomllib.loads(_PIECE.sub(_repair, text))
+        return tomllib.loads(as_toml(text))
     except tomllib.TOMLDecodeError as error:
         place = re.search(r" \(at (?:line (\d+).*|end of document)\)", str(error))
         lines = text.split("\n")

@@ -1,0 +1,70 @@
+"""The model's file with the page's values as its defaults. Its comments and its order stay."""
+
+from collections.abc import MutableMapping
+from typing import Any
+
+import tomlkit
+
+from ...solvers import ModelError, read_model
+from ...solvers.model.parameters import Parameter
+from ...solvers.model.syntax import normalise
+from ...solvers.model.textfile import as_toml
+from ..state import Page
+
+Table = MutableMapping[str, Any]
+
+
+def _key(table: Table, name: str) -> str:
+    """The name as the file spells it."""
+    return next((key for key in table if normalise(key) == name), name)
+
+
+def _set_default(table: Table, parameter: Parameter, value: float) -> None:
+    key = _key(table, parameter.name)
+    entry = table.get(key)
+    if not isinstance(entry, MutableMapping):
+        table[key] = value
+        return
+    entry.pop("follows", None)
+    entry["value"] = value
+    # An end of the slider that the file leaves open follows the default, and could pass the other.
+    if parameter.stated != (None, None) or entry.get("log"):
+        entry.setdefault("min", parameter.low)
+        entry.setdefault("max", parameter.high)
+
+
+def _keep_preset(preset: Table, page: Page, changes: dict[str, float]) -> None:
+    """A preset lists differences from the defaults, so it needs those that are being replaced."""
+    model = page.model
+    values = preset.setdefault("values", tomlkit.inline_table())
+    before = model.complete({normalise(name): float(value) for name, value in values.items()})
+    for name in changes:
+        values.setdefault(_key(values, name), float(before[name]))
+    if page.scenario.dispersal != model.file.dispersal:
+        preset.setdefault("dispersal", model.file.dispersal)
+
+
+def model_file(page: Page) -> str:
+    model, scenario = page.model, page.scenario
+    changes = {
+        name: value
+        for name, value in scenario.changes.items()
+        if value != model.parameters[name].default or model.parameters[name].follows
+    }
+    other_units = page.units != model.file.units
+    if not changes and not other_units and scenario.dispersal == model.file.dispersal:
+        return model.text
+    file: Any = tomlkit.parse(as_toml(model.text))
+    for name, value in changes.items():
+        _set_default(file.setdefault("parameters", {}), model.parameters[name], value)
+    for preset in file.get("presets", {}).values():
+        _keep_preset(preset, page, changes)
+    if scenario.dispersal != model.file.dispersal:
+        file["dispersal"] = scenario.dispersal
+    if other_units:
+        file["units"] = page.units
+    text = tomlkit.dumps(file)
+    saved = read_model(text).scenario()
+    if (saved.dispersal, dict(saved.values)) != (scenario.dispersal, dict(scenario.values)):
+        raise ModelError("These values could not be written into the file. Share the link instead.")
+    return text
