@@ -12,8 +12,8 @@ BLUE, VERMILLION, GREEN, PURPLE, ORANGE, SKY = (
 )
 _FURTHER = ("#999933", "#aa4499", "#44aa99", "#cc6677", "#7766cc", "#8c8c8c")
 _USUAL = {"S": BLUE, "R": GREEN, "V": PURPLE, "E": ORANGE, "W": ORANGE}
-#: The browser replaces these two with the theme's colours for text.
-INK, FAINT = "ink", "faint"
+#: Ink stands for the theme's colour of text. The grey shows on both themes.
+INK, FAINT = "ink", "#818c9b"
 
 
 def colours(model: Model) -> dict[str, str]:

@@ -7,7 +7,7 @@ import numpy as np
 from ..solvers import EpifrontError, Model, simulate
 from ..solvers.arrays import Array
 from ..solvers.dispersal import DISPERSALS, Kernel, Lattice
-from .figures import thinned
+from .figures.parts import thinned
 from .palette import BLUE, colours
 from .site import Site
 

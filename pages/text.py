@@ -3,7 +3,10 @@
 import html
 import math
 
-from ..solvers import Model
+import numpy as np
+
+from ..solvers import Model, Scenario
+from ..solvers.linear.control import active_parameters
 from ..solvers.model.latex import GREEK, name_parts
 
 
@@ -15,6 +18,14 @@ def number(value: float | None, digits: int = 4) -> str:
     if exponent and 0 < int(exponent) < 5:
         text = f"{float(text):.0f}"
     return text.replace("-", "−").replace("inf", "∞")
+
+
+def compact(value: float, digits: int = 17) -> str:
+    """For a box: the shortest text that reads back as the value, to at most `digits` digits."""
+    value = float(f"{value:.{digits}g}")
+    plain = np.format_float_positional(value, trim="-")
+    power = np.format_float_scientific(value, trim="-", exp_digits=1).replace("+", "")
+    return plain if len(plain) <= max(len(power), 6) else power
 
 
 def near_one(value: float | None) -> str:
@@ -34,6 +45,12 @@ def symbol_text(name: str) -> str:
     return stem + ("_" if subscript and not subscript.isdigit() else "") + subscript
 
 
+def values_text(scenario: Scenario) -> str:
+    """The scenario in one line, for where its controls are not shown."""
+    values = (f"{symbol_text(n)} = {number(scenario[n], 6)}" for n in active_parameters(scenario))
+    return f"{scenario.operator.label}; {', '.join(values)}."
+
+
 def plot_text(text: str) -> str:
     """Plotly reads some HTML in labels, so a user's text is escaped."""
     return html.escape(text, quote=False)
@@ -42,6 +59,16 @@ def plot_text(text: str) -> str:
 def plot_symbol(name: str) -> str:
     stem, subscript = map(plot_text, symbol_parts(name))
     return f"{stem}<sub>{subscript}</sub>" if subscript else stem
+
+
+def plot_label(model: Model, name: str) -> str:
+    label = model.file.labels.get(name)
+    return f"{plot_text(label)} ({plot_symbol(name)})" if label else plot_symbol(name)
+
+
+def worded(model: Model, for_a_disease: str, otherwise: str) -> str:
+    """A model without hosts may be one of flies or genes, so it gets no word of disease."""
+    return otherwise if model.is_infected.all() else for_a_disease
 
 
 def compartment_label(model: Model, name: str) -> str:

@@ -1,0 +1,1 @@
+"""Plotly figures, as plain dictionaries. They need no server, so a notebook gets the same ones."""
