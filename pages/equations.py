@@ -9,6 +9,7 @@ from ..solvers.dispersal import DISPERSALS
 from ..solvers.model.latex import name_latex, to_latex
 from ..solvers.model.terms import joined
 from ..solvers.model.tree import ZERO
+from .text import worded
 from .widgets import Content, formula, section
 
 
@@ -40,11 +41,13 @@ def new_infections(model: Model) -> list[Content]:
     source = "as the file states them"
     if model.file.new_infections is None:
         source = "as inferred from the equations; a [new_infections] table overrides this"
+    kind = worded(model, "New infections", "Terms of reproduction")
     if not rows:
-        return [html.P("No term counts as a new infection.", className="hint")]
+        none = worded(model, "a new infection", "reproduction")
+        return [html.P(f"No term counts as {none}.", className="hint")]
     return [
-        html.P(f"New infections, {source}. Every other term is a transition.", className="hint"),
-        formula(aligned(rows), "New infections"),
+        html.P(f"{kind}, {source}. Every other term is a transition.", className="hint"),
+        formula(aligned(rows), kind),
     ]
 
 

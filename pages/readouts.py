@@ -6,7 +6,7 @@ from ..solvers import Analysis, Run, Wake
 from ..solvers.runs.speed import with_error
 from ..solvers.wake import expected_wake
 from .state import Page
-from .text import near_one, number, symbol_text
+from .text import near_one, number, symbol_text, worded
 from .verdict import verdict as verdict  # Programs may import it from here.
 from .widgets import Content, symbol, term
 
@@ -16,9 +16,12 @@ def _tile(name: str, title: Content, value: str, note: str) -> Content:
         [
             html.Div(title, className="title"),
             html.Div(
-                [html.Span(value, className="settled"), html.Span(className="live")],
+                [
+                    html.Span(value, className="settled"),
+                    html.Span(id=f"live-{name}", className="live"),
+                ],
                 id=f"readout-{name}",
-                className="value",
+                className="value notranslate",
             ),
             html.Div(note, className="note"),
         ],
@@ -41,13 +44,16 @@ def headline_numbers(analysis: Analysis) -> dict[str, str]:
 
 def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str, str]:
     if run is None:
-        return "–", "needs a run in the Front view"
+        in_front_view = page.shown.get("view") == "front"
+        return "–", "no run at these values" if in_front_view else "needs a run in the Front view"
     if run.speed is None or run.speed_error is None:
         if run.outcome == "unclear":
             return "–", "the run is too short"
         return "no front", "this outbreak " + ("stays" if run.outcome == "stays" else "fades away")
     c_star = page.analysis.c_star
     note = f"{run.speed / c_star:.3f} × c*" if c_star else page.speed_unit
+    if c_star and run.wave_speed:
+        note = f"set to {number(page.ratio)} × c* = {number(run.wave_speed)}"
     note = _against(run.speed, pinned_run.speed) if pinned_run else note
     note = note if run.settled else "not settled: run too short"
     return with_error(run.speed, run.speed_error), note
@@ -67,11 +73,15 @@ def _levels(
 
 def _left_behind(page: Page, run: Run | None, wake: Wake | None) -> tuple[str, str]:
     analysis = page.analysis
+    empty, endemic = (
+        worded(page.model, "disease-free", "nothing"),
+        worded(page.model, "endemic ", ""),
+    )
     if run is not None and run.outcome == "dies out":
-        return "disease-free", "after this outbreak"
+        return empty, "after this outbreak"
     if analysis.c_star is None and not (run and run.speed):
         if analysis.dies_out or (analysis.growth_rate < 0 and not analysis.host_front):
-            return "disease-free", "after a small outbreak"
+            return empty, "after a small outbreak"
         return "–", "needs a front"
     if wake is None or wake.kind == "unknown":
         wake = expected_wake(analysis)
@@ -79,13 +89,13 @@ def _left_behind(page: Page, run: Run | None, wake: Wake | None) -> tuple[str, s
     return {
         "endemic": (
             exact,
-            "measured: an equilibrium" if wake.conflict else "the endemic equilibrium",
+            "measured: an equilibrium" if wake.conflict else f"the {endemic}equilibrium",
         ),
         "oscillates": ("keeps oscillating", f"around {exact}"),
         "pattern": ("a pattern in space", f"{exact} is unstable"),
-        "pulse": (_levels(page, wake.state, "≈", 2, False) or "disease-free", "after the pulse"),
+        "pulse": (_levels(page, wake.state, "≈", 2, False) or empty, "after the pulse"),
         "measured": (_levels(page, wake.state, "≈", 2), "as measured so far"),
-    }.get(wake.kind, ("–", "no endemic equilibrium was found"))
+    }.get(wake.kind, ("–", f"no {endemic}equilibrium was found"))
 
 
 def readouts(
@@ -96,8 +106,10 @@ def readouts(
         r0_note = "not defined for these equations" if analysis.linearisable else "no linearisation"
     else:
         r0_note = "above the threshold of 1" if analysis.c_star is not None else "not above 1"
-    speed_note = f"λ* = {number(analysis.lambda_star)}" if analysis.lambda_star else ""
-    speed_note = " · ".join(filter(None, [page.speed_unit if analysis.c_star else "", speed_note]))
+    speed_note = f"λ*\xa0=\xa0{number(analysis.lambda_star)}" if analysis.lambda_star else ""
+    if analysis.c_star:
+        whose = "" if analysis.caveat or (run and run.conflict) else "of an outbreak"
+        speed_note = " · ".join(filter(None, [page.speed_unit, whose, speed_note]))
     if page.pinned:
         r0_note = _against(analysis.r0, page.pinned.analysis.r0)
         speed_note = _against(analysis.c_star, page.pinned.analysis.c_star)
@@ -107,11 +119,11 @@ def readouts(
         else ("c*", "Minimal")
     )
     speed_title = term(meaning, f"{kind} speed c*")
+    r0_term = worded(page.model, "R0", "R0 without hosts")
+    measured = "This wave’s measured speed" if run and run.wave_speed else "Measured speed"
     return [
-        _tile("r0", term("R0", ["Reproduction number ", symbol("R0")]), numbers["r0"], r0_note),
+        _tile("r0", term(r0_term, ["Reproduction number ", symbol("R0")]), numbers["r0"], r0_note),
         _tile("speed", speed_title, numbers["speed"], speed_note),
-        _tile(
-            "measured", term("measured speed", "Measured speed"), *_measured(page, run, pinned_run)
-        ),
+        _tile("measured", term("measured speed", measured), *_measured(page, run, pinned_run)),
         _tile("behind", term("left behind", "Left behind"), *_left_behind(page, run, wake)),
     ]

@@ -6,6 +6,7 @@ hyphen, which no name in a model can have.
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -15,12 +16,16 @@ from ..solvers import Analysis, EpifrontError, Model, ModelError, Scenario, anal
 from ..solvers.dispersal import DISPERSALS
 from ..solvers.model.parameters import read_number
 from ..solvers.model.syntax import suggestion
+from .figures.subject import Subject
 from .links import unpack_model
 from .site import CUSTOM, Site
+from .text import compact
 
 Result = TypeVar("Result")
 DEFAULT_RATIO = 1.2
 _MOST_KEYS = 400
+#: A factor of a unit's formula: "time" in "1/(people·time)", and not in "times per lifetime".
+_DIMENSION = re.compile(r"(^|[/·*×(]\s*|\bper )(length|time)(?=\s*(?:$|[/·*×)^²³⁻]|per\b))")
 _TRACKING = re.compile("utm_.*|fbclid|gclid")
 
 
@@ -30,19 +35,26 @@ class Address:
     query: Mapping[str, str]
     #: A typed-in model, packed.
     model: str = ""
-    #: Returned with the answer, so that the browser knows which request it belongs to.
-    serial: int = 0
+    #: For a key that was just typed: its last valid text, which stands in if the new one is not.
+    before: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def read(cls, data: Any) -> "Address":
         match data:
-            case {"name": str(name), "query": dict(query)} if len(query) <= _MOST_KEYS:
-                model, serial = data.get("model", ""), data.get("serial", 0)
-                texts = [name, model, *query, *query.values()]
-                if all(isinstance(text, str) for text in texts) and type(serial) is int:
-                    query = {_encodable(key): _encodable(text) for key, text in query.items()}
-                    return cls(_encodable(name), query, model, serial % 2**31)
+            case {"name": str(name), "query": dict(query)}:
+                model, before = data.get("model", ""), data.get("before", {})
+                if isinstance(model, str) and _is_query(query) and _is_query(before):
+                    return cls(_encodable(name), _cleaned(query), model, _cleaned(before))
         raise ModelError("The request does not describe a page. Reload it.")
+
+
+def _is_query(data: Any) -> bool:
+    fits = isinstance(data, dict) and len(data) <= _MOST_KEYS
+    return fits and all(isinstance(text, str) for text in [*data, *data.values()])
+
+
+def _cleaned(query: Mapping[str, str]) -> dict[str, str]:
+    return {_encodable(key): _encodable(text) for key, text in query.items()}
 
 
 def _encodable(text: str) -> str:
@@ -70,7 +82,7 @@ def exact(value: float) -> str:
 
 @dataclass
 class Page:
-    """A model page's state. A bad value goes into `problems`, and its default is used."""
+    """A model page's state. A bad value goes into `problems`, and another stands in."""
 
     site: Site
     address: Address
@@ -83,19 +95,35 @@ class Page:
     @classmethod
     def open(cls, site: Site, address: Address) -> "Page":
         page = cls(site, address, find_model(site, address))
-        for key, text in address.query.items():
+        for key in address.query:
             if "-" in key or key in ("view", "dispersal") or _TRACKING.fullmatch(key):
                 continue
             try:
                 parameter = page.model.parameter(key)
-                page.changes[parameter.name] = parameter.accept(text)
             except ModelError as error:
                 page.problems[key[:60]] = str(error)
-                if known := page.model.parameters.get(key):
-                    value = "" if known.follows else f", {exact(known.default)},"
-                    page.problems[key] += f" The default{value} is used meanwhile."
+                continue
+            default = "" if parameter.follows else compact(parameter.default)
+            if (value := page.read(key, parameter.accept, default)) is not None:
+                page.changes[parameter.name] = value
         page.shown |= {name: float(v) for name, v in page.model.complete(page.changes).items()}
         return page
+
+    def read(self, key: str, accept: Callable[[str], Result], default: str = "") -> Result | None:
+        """The key's value. For a bad one: the last valid value, or else None for the default."""
+        if key not in self.address.query:
+            return None
+        try:
+            return accept(self.address.query[key])
+        except ModelError as error:
+            usual = f"The default, {default}," if default else "The default"
+            self.problems[key] = f"{error} {usual} is used meanwhile."
+            if before := self.address.before.get(key):
+                with suppress(ModelError):
+                    value = accept(before)
+                    self.problems[key] = f"{error} The last valid value, {before}, is still used."
+                    return value
+        return None
 
     def with_query(self, query: Mapping[str, str]) -> "Page":
         return Page.open(self.site, Address(self.address.name, query, self.address.model))
@@ -114,16 +142,14 @@ class Page:
 
     def number(self, key: str, name: str, low: float, high: float) -> float | None:
         """The option's value if it is set and between the limits."""
-        if key not in self.address.query:
-            return None
-        try:
-            value = read_number(self.address.query[key], name)
+
+        def accept(text: str) -> float:
+            value = read_number(text, name)
             if not low <= value <= high:
                 raise ModelError(f"{name} must be between {low:g} and {high:g}.")
-        except ModelError as error:
-            self.problems[key] = f"{error} The default is used meanwhile."
-            return None
-        return value
+            return value
+
+        return self.read(key, accept)
 
     @cached_property
     def scenario(self) -> Scenario:
@@ -172,11 +198,11 @@ class Page:
             diffuses = self.shown.get("dispersal", self.model.file.dispersal) == "diffusion"
             unit = "length²/time" if diffuses else "1/time"
         unit = unit or ("length" if name == "kernel_width" else "")
-        return re.sub("length|time", lambda word: self.units.get(word[0], word[0]), unit)
+        return _DIMENSION.sub(lambda found: found[1] + self.units.get(found[2], found[2]), unit)
 
-    def titled(self, title: str, dimension: str) -> str:
-        """An axis title, with its unit if the model has one."""
-        return f"{title} ({self.units[dimension]})" if dimension in self.units else title
+    @cached_property
+    def subject(self) -> Subject:
+        return Subject(self.scenario, self.units)
 
     @property
     def speed_unit(self) -> str:

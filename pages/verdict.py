@@ -6,13 +6,15 @@ It is plain only on a proof, and what a run shows comes before what theory says.
 from ..solvers import Analysis, Run, Wake
 from ..solvers.linear.control import has_one_entry
 from .state import Page
-from .text import near_one, number
+from .text import near_one, number, symbol_text, worded
 
 
 def _cause(analysis: Analysis) -> str:
     if analysis.r0 is None:
         does = "shrinks" if analysis.growth_rate < 0 else "neither grows nor shrinks at first"
         return f"A small outbreak {does if analysis.c_star is None else 'grows'}"
+    if analysis.scenario.model.is_infected.all():
+        return f"Each generation is {near_one(analysis.r0)} times the last"
     if has_one_entry(analysis):
         return f"Each case causes {near_one(analysis.r0)} new ones"
     return f"Each generation of infections is {near_one(analysis.r0)} times the last"
@@ -21,10 +23,11 @@ def _cause(analysis: Analysis) -> str:
 def _from_theory(page: Page, speed: str) -> str:
     analysis = page.analysis
     cause, caveat = _cause(analysis), analysis.caveat
+    it = worded(page.model, "the infection", symbol_text(page.model.lead))
     if not analysis.linearisable:
         return f"Only a run can tell what an outbreak does, because {caveat}."
     if analysis.dies_out:
-        return f"{cause}, so the infection dies out and no wave exists."
+        return f"{cause}, so {it} dies out and no wave exists."
     if analysis.c_star is None:
         return (
             f"{cause}, yet a large outbreak may still spread, because {caveat}."
@@ -32,10 +35,10 @@ def _from_theory(page: Page, speed: str) -> str:
             else f"{cause}."
         )
     if analysis.c_star == 0:
-        return f"{cause}, but the infection cannot move, so it stays where it starts."
+        return f"{cause}, but {it} cannot move, so it stays where it starts."
     if caveat:
         return f"{cause}. The linear speed is {speed}; the front's may differ, as {caveat}."
-    return f"{cause}, so the infection spreads: an outbreak becomes a front of speed {speed}."
+    return f"{cause}, so {it} spreads: an outbreak becomes a front of speed {speed}."
 
 
 def _from_run(page: Page, run: Run, speed: str) -> str | None:

@@ -3,31 +3,64 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from ..animation import Animation
+from ..figures.animation import Animation
 from ..state import Page
 from ..views import VIEWS, front
-from .gif import Progress, gif
+from .gif import Painter, Progress, gif
+from .model_file import model_file
+from .names import file_name
 from .offline import offline_page
 from .report import report
 from .snippet import snippet
 from .table import frames_csv
+from .tex_text import font_note
 
 
 @dataclass(frozen=True)
-class Export:
-    suffix: str
-    make: Callable[[Page, Progress], bytes]
+class File:
+    name: str
+    data: bytes
+    #: What the person should know about it.
+    note: str = ""
 
 
 def _animation(page: Page) -> Animation:
     return (VIEWS[page.choice("view", VIEWS)].animate or front.animate)(page)
 
 
-EXPORTS = {
-    "gif": Export(".gif", lambda page, progress: gif(_animation(page), progress)),
-    "html": Export(".html", lambda page, _: offline_page(_animation(page)).encode()),
-    "csv": Export(".csv", lambda page, progress: frames_csv(_animation(page), progress)),
-    "latex": Export(".tex", lambda page, _: report(page).encode()),
-    "python": Export(".py", lambda page, _: snippet(page).encode()),
-    "model": Export(".toml", lambda page, _: page.model.text.encode()),
+def _hidden(page: Page) -> list[str]:
+    return page.address.query.get("hidden-curves", "").split(",")
+
+
+def _gif(page: Page, progress: Progress) -> File:
+    animation, query = _animation(page), page.address.query
+    camera = animation.camera(query.get("camera-mode", ""))
+    painter = Painter(animation, camera, query.get("y-axis") == "log", _hidden(page))
+    data = gif(painter, progress)
+    return File(file_name(page, animation.title, ".gif"), data, painter.lettering.note)
+
+
+def _html(page: Page, _: Progress) -> File:
+    animation = _animation(page)
+    text = offline_page(page, animation, _hidden(page))
+    return File(file_name(page, animation.title, ".html"), text.encode())
+
+
+def _csv(page: Page, progress: Progress) -> File:
+    animation = _animation(page)
+    return File(file_name(page, animation.title, ".csv"), frames_csv(animation.run, progress))
+
+
+def _latex(page: Page, _: Progress) -> File:
+    source = report(page)
+    return File(file_name(page, "report", ".tex"), source.encode(), font_note(source))
+
+
+EXPORTS: dict[str, Callable[[Page, Progress], File]] = {
+    "gif": _gif,
+    "html": _html,
+    "csv": _csv,
+    "latex": _latex,
+    "python": lambda page, _: File(file_name(page, "", ".py"), snippet(page).encode()),
+    "model": lambda page, _: File(file_name(page, "", ".toml"), model_file(page).encode()),
 }

@@ -1,38 +1,25 @@
-"""An animation as a GIF for slides, drawn with Pillow."""
+"""An animation as a GIF for slides, drawn with Pillow from the figure's own traces."""
 
 import io
 import math
-import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
-from ...solvers.arrays import Array
+from ...solvers.arrays import TINY, Array
 from ...solvers.budget import checkpoint, require
-from ...solvers.model.syntax import spelled_out
-from ..animation import Animation
-from ..figures import LOG_DEPTH, Panel
-from ..palette import colours
-from ..text import compartment_label
+from ..figures.animation import Animation, Camera
+from ..figures.parts import Trace
+from ..text import number, plot_text
+from .lettering import Lettering
 
 Progress = Callable[[float], None]
 
 #: Drawn at twice the size and reduced, which smooths the lines.
-_WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM, _GAP = 1920, 1080, 170, 50, 150, 130, 50
-_FRAMES, _INK, _GRID = 61, "#1b2430", "#dde2e8"
-_KEYS = {
-    "upper": "dashed: upper solution",
-    "lower": "dotted: lower",
-    "plain": "dashed: unperturbed",
-}
-_DASHES = {"upper": (22, 14), "lower": (6, 10), "plain": (14, 10)}
-
-
-def _plain(text: str) -> str:
-    """Pillow's own font has Latin letters only."""
-    decomposed = unicodedata.normalize("NFKD", spelled_out(text.replace("–", "-")))
-    return " ".join(decomposed.encode("ascii", "ignore").decode().split())
+_WIDTH, _HEIGHT, _LEFT, _RIGHT, _BOTTOM, _GAP, _LINE = 1920, 1080, 210, 50, 130, 50, 44
+_FRAMES, _GRID = 61, "#dde2e8"
+_DASHES = {"dash": (22, 14), "dot": (6, 10)}
 
 
 def _ticks(low: float, high: float, count: int) -> Array:
@@ -42,106 +29,125 @@ def _ticks(low: float, high: float, count: int) -> Array:
     return step * np.arange(math.ceil(low / step), math.floor(high / step) + 1)
 
 
-class _Frame:
+class _Panel:
     """One panel's rectangle, and the map from data to its pixels."""
 
-    def __init__(self, panel: Panel, log: bool, span: tuple[float, float], height: int) -> None:
-        self.panel, self.log, self.span = panel, log and panel.infected, span
-        self.size = (_WIDTH - _LEFT - _RIGHT, height)
-        self.low, self.high = panel.axis(log)["range"]
+    def __init__(self, x_axis: Trace, y_axis: Trace, top: int, height: int) -> None:
+        self.span, self.log, self.top = x_axis["range"], y_axis.get("type") == "log", top
+        self.size, self.title = (_WIDTH - _LEFT - _RIGHT, height), y_axis["title"]["text"]
+        self.low, self.high = y_axis["range"]
 
     def across(self, x: Array) -> Array:
         return (x - self.span[0]) / (self.span[1] - self.span[0]) * self.size[0]
 
     def down(self, y: Array) -> Array:
-        y = np.log10(np.maximum(y, LOG_DEPTH * self.panel.top / 100)) if self.log else y
-        return np.clip((self.high - y) / (self.high - self.low), -1, 2) * self.size[1]
+        y = np.log10(np.maximum(y, TINY)) if self.log else y
+        return np.clip((self.high - y) / (self.high - self.low), -3, 4) * self.size[1]
 
     def ticks(self) -> Array:
         ticks = _ticks(self.low, self.high, 4)
         return 10.0**ticks if self.log else ticks
 
     def path(self, x: Array, y: Array) -> Array:
-        return np.column_stack([self.across(x), self.down(y)])
+        return np.column_stack([self.across(x), self.down(y)])[np.isfinite(y)]
 
 
-def _dashed(draw: ImageDraw.ImageDraw, path: Array, colour: str, role: str, width: int) -> None:
-    ink, gap = _DASHES[role]
-    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
-    starts = np.arange(0, min(along[-1], 1e5), ink + gap)
-    ends = np.array([np.interp([starts, starts + ink], along, axis) for axis in path.T])
-    for x0, y0, x1, y1 in ends.transpose(2, 1, 0).reshape(-1, 4).tolist():
-        if 0 <= x0 <= width:
-            draw.line([x0, y0, x1, y1], colour, 3)
+def _stroke(draw: ImageDraw.ImageDraw, path: Array, trace: Trace) -> None:
+    colour, dash, width = (trace["line"][part] for part in ("color", "dash", "width"))
+    if len(path) < 2:
+        return
+    if trace["mode"] == "markers" and len(path) <= 400:
+        for x, y in path.tolist():
+            draw.circle((x, y), 6, colour)
+    elif dash == "solid":
+        draw.line(path.ravel().tolist(), colour, round(2.4 * width))
+    else:
+        ink, gap = _DASHES[dash]
+        along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
+        starts = np.arange(0, min(along[-1], 1e5), ink + gap)
+        ends = np.array([np.interp([starts, starts + ink], along, axis) for axis in path.T])
+        for x0, y0, x1, y1 in ends.transpose(2, 1, 0).reshape(-1, 4).tolist():
+            if 0 <= x0 <= _WIDTH:
+                draw.line([x0, y0, x1, y1], colour, 3)
 
 
-class _Painter:
-    def __init__(self, animation: Animation) -> None:
-        self.animation, self.page = animation, animation.page
-        self.colour, self.font = colours(self.page.model), ImageFont.load_default(32)
-        camera = self.page.choice("camera-mode", ("fixed", "follow"))
-        self.follows = animation.moving_frame or camera == "follow"
-        half, panels = animation.window / 2, animation.panels
-        span = (-half, half) if self.follows else (animation.x[0], animation.x[-1])
-        log = self.page.choice("y-axis", ("linear", "log")) == "log"
-        height = (_HEIGHT - _TOP - _BOTTOM + _GAP) // len(panels) - _GAP
-        self.frames = {
-            _TOP + i * (height + _GAP): _Frame(p, log, span, height) for i, p in enumerate(panels)
+def _is_on(trace: Trace, hidden: Collection[str]) -> bool:
+    needs = [trace["legendgroup"], *trace.get("meta", {}).get("needs", [])]
+    return "fill" not in trace and not any(key in hidden for key in needs)
+
+
+class Painter:
+    """`hidden` names the entries of the legend that are switched off."""
+
+    def __init__(
+        self, animation: Animation, camera: Camera, log: bool, hidden: Collection[str]
+    ) -> None:
+        self.animation, self.camera, self.lettering = animation, camera, Lettering()
+        self.traces = {i: t for i, t in enumerate(animation.traces) if _is_on(t, hidden)}
+        self.background = Image.new("RGB", (_WIDTH, _HEIGHT), "white")
+        draw = ImageDraw.Draw(self.background)
+        self.lettering.write(draw, (_LEFT, 50), self._short_title(), 42)
+        top = self._legend(draw)
+        x_axis, *y_axes = animation.axes(camera, log)
+        height = (_HEIGHT - top - _BOTTOM + _GAP) // len(y_axes) - _GAP
+        self.panels = {
+            f"y{i + 1}" if i else "y": _Panel(x_axis, y_axis, top + i * (height + _GAP), height)
+            for i, y_axis in enumerate(y_axes)
         }
-        self.background = self._axes(span)
+        self._axes(draw, x_axis)
 
-    def _axes(self, span: tuple[float, float]) -> Image.Image:
-        image, model = Image.new("RGB", (_WIDTH, _HEIGHT), "white"), self.page.model
-        draw, left = ImageDraw.Draw(image), float(_LEFT)
-        draw.text((_LEFT, 25), _plain(model.title)[:70], _INK, ImageFont.load_default(42))
-        for name in model.compartments:
-            label = _plain(compartment_label(model, name) if len(model.compartments) < 6 else name)
-            draw.line([left, 112, left + 36, 112], self.colour[name], 7)
-            draw.text((left + 46, 112), label[:28], _INK, self.font, "lm")
-            left += 80 + draw.textlength(label[:28], self.font)
-        roles = dict.fromkeys(curve.role for curve in self.animation.overlays)
-        key = "   ".join(_KEYS[role] for role in roles)
-        draw.text((_WIDTH - _RIGHT, _HEIGHT - 25), key, _INK, ImageFont.load_default(26), "rb")
-        for top, frame in self.frames.items():
-            for tick, y in zip(frame.ticks(), top + frame.down(frame.ticks()), strict=True):
+    def _short_title(self) -> str:
+        title = self.animation.subject.model.title
+        while self.lettering.width(plot_text(title), 42) > _WIDTH - _LEFT - 450:
+            title = title[:-2] + "…"
+        return plot_text(title)
+
+    def _legend(self, draw: ImageDraw.ImageDraw) -> int:
+        """Gives the height at which the panels can start."""
+        entries = [trace for trace in self.traces.values() if trace.get("showlegend", True)]
+        x, y = float(_LEFT), 115
+        for trace in sorted(entries, key=lambda entry: entry.get("legendrank", 0)):
+            is_long = len(entries) > 8 or self.lettering.width(trace["name"], 30) > 700
+            name = trace["name"].rpartition(" (")[2].rstrip(")") if is_long else trace["name"]
+            width = 70 + self.lettering.width(name, 30)
+            if x + width > _WIDTH - _RIGHT:
+                x, y = _LEFT, y + _LINE
+            _stroke(draw, np.array([[x, y], [x + 58, y]]), trace)
+            self.lettering.write(draw, (x + 70, y), name)
+            x += width + 36
+        return y + _LINE
+
+    def _axes(self, draw: ImageDraw.ImageDraw, x_axis: Trace) -> None:
+        write = self.lettering.write
+        for panel in self.panels.values():
+            for tick, y in zip(panel.ticks(), panel.top + panel.down(panel.ticks()), strict=True):
                 draw.line([_LEFT, y, _WIDTH - _RIGHT, y], _GRID, 2)
-                draw.text((_LEFT - 14, y), f"{tick:.3g}", _INK, self.font, "rm")
-        ticks = _ticks(*span, 8)
-        for tick, x in zip(ticks, _LEFT + frame.across(ticks), strict=True):
-            draw.text((x, _HEIGHT - _BOTTOM + 14), f"{tick:.6g}", _INK, self.font, "mt")
-        title = self.page.titled(
-            "Place in the moving frame" if self.follows else "Place x", "length"
-        )
-        draw.text((_WIDTH / 2, _HEIGHT - 25), _plain(title), _INK, self.font, "mb")
-        return image
+                write(draw, (_LEFT - 14, y), number(tick, 3), align=1)
+            label = Image.new("RGB", (panel.size[1], 50), "white")
+            write(ImageDraw.Draw(label), (panel.size[1] / 2, 25), panel.title, align=0.5)
+            self.background.paste(label.rotate(90, expand=True), (10, panel.top))
+        ticks = _ticks(x_axis["range"][0], x_axis["range"][1], 8)
+        for tick, x in zip(ticks, _LEFT + panel.across(ticks), strict=True):
+            write(draw, (x, _HEIGHT - _BOTTOM + 30), number(tick, 6), align=0.5)
+        write(draw, (_WIDTH / 2, _HEIGHT - 40), x_axis["title"]["text"], align=0.5)
 
     def frame(self, index: int) -> Image.Image:
-        animation, image = self.animation, self.background.copy()
-        time, origin = animation.t[index], animation.camera[index] if self.follows else 0.0
-        for top, frame in self.frames.items():
-            part = image.crop((_LEFT, top, _LEFT + frame.size[0], top + frame.size[1]))
-            draw = ImageDraw.Draw(part)
-            for curve in animation.overlays:
-                if curve.name in frame.panel.names:
-                    path = frame.path(curve.speed * time - curve.z - origin, curve.values)
-                    _dashed(draw, path, self.colour[curve.name], curve.role, frame.size[0])
-            for name in frame.panel.names:
-                row = self.page.model.compartments.index(name)
-                path = frame.path(animation.x - origin, animation.values[row, index])
-                if animation.on_sites and len(path) <= 400:
-                    for x, y in path.tolist():
-                        draw.circle((x, y), 6, self.colour[name])
-                else:
-                    draw.line(path.ravel().tolist(), self.colour[name], 6)
-            image.paste(part, (_LEFT, top))
-        clock = _plain(f"t = {time:.4g} {self.page.units.get('time', '')}")
-        ImageDraw.Draw(image).text((_WIDTH - _RIGHT, 35), clock, _INK, self.font, "rt")
+        image, moved = self.background.copy(), self.animation.moved(self.camera, index)
+        for name, panel in self.panels.items():
+            part = image.crop((_LEFT, panel.top, _LEFT + panel.size[0], panel.top + panel.size[1]))
+            for place, trace in self.traces.items():
+                if trace["yaxis"] == name and place in moved:
+                    _stroke(ImageDraw.Draw(part), panel.path(**moved[place]), trace)
+            image.paste(part, (_LEFT, panel.top))
+        unit = plot_text(self.animation.subject.units.get("time", ""))
+        clock = f"t = {number(self.animation.t[index])} {unit}"
+        self.lettering.write(ImageDraw.Draw(image), (_WIDTH - _RIGHT, 50), clock, align=1)
         return image.reduce(2)
 
 
-def gif(animation: Animation, progress: Progress) -> bytes:
+def gif(painter: Painter, progress: Progress) -> bytes:
+    animation = painter.animation
     require(_FRAMES * (0.02 + 0.002 * len(animation.overlays)), "Export the HTML file instead.")
-    painter = _Painter(animation)
     images: list[Image.Image] = []
     palette = painter.frame(len(animation.t) // 2).quantize(128, Image.Quantize.FASTOCTREE)
     for index in np.unique(np.linspace(0, len(animation.t) - 1, _FRAMES).round().astype(int)):

@@ -8,7 +8,7 @@ from dash import html
 from ..state import Page
 from ..text import number
 from ..widgets import Content, action, attempt, attributes, badge, setter
-from . import LESSONS, Step
+from . import LESSONS, Lesson, Step
 from .facts import FACTS
 
 
@@ -20,6 +20,25 @@ def answer_text(page: Page, step: Step) -> str:
 
 def _go(label: str, state: dict[str, str]) -> Content:
     return action(label, "go", state=json.dumps(state))
+
+
+def _marks(step: Step, guess: int) -> list[Content]:
+    """A wrong guess is the one in red. The right answer never is."""
+    right = badge(True, f"The answer: {step.choices[step.correct]}.", "")
+    if guess == step.correct:
+        return [badge(True, "Right.", "")]
+    return [badge(False, "", f"Your guess: {step.choices[guess]}."), " ", right]
+
+
+def _onward(page: Page, lesson: Lesson) -> Content:
+    """A link to the next lesson, or after the last one, to the gallery."""
+    lessons = list(LESSONS.values())
+    for following in lessons[lessons.index(lesson) + 1 :]:
+        kept = {key: text for key, text in page.address.query.items() if key == "present-mode"}
+        link = page.site.link(following.model, following.address(0) | kept)
+        return html.A(f"Next lesson: {following.title}", href=link, className="button primary")
+    done = "That was the last lesson: choose a model"
+    return html.A(done, href=page.site.link(), className="button primary")
 
 
 def lesson_panel(page: Page) -> Content:
@@ -39,10 +58,9 @@ def lesson_panel(page: Page) -> Content:
         text: Content = html.P(step.question)
         buttons = [_go(choice, lesson.address(index, n)) for n, choice in enumerate(step.choices)]
     else:
-        mark = badge(guess == step.correct, "Right.", f"The answer: {step.choices[step.correct]}.")
-        text = attempt(lambda: html.P([mark, " ", answer_text(page, step)]))
+        text = attempt(lambda: html.P([*_marks(step, guess), " ", answer_text(page, step)]))
         text = [html.P(step.question, className="hint"), text]
-        buttons = [html.A("Finish, and choose another", href=page.site.link(), className="button")]
+        buttons = [_onward(page, lesson)]
         if index + 1 < len(lesson.steps):
             buttons = [_go("Next step", lesson.address(index + 1))]
     heading = html.H2(f"{lesson.title} · step {index + 1} of {len(lesson.steps)}")

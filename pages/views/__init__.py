@@ -1,14 +1,25 @@
 """The views of a model's page. A new view is a file here and a line in this list."""
 
+from ...solvers.errors import BusyError, EpifrontError
+from ..state import Page
 from . import control, critical, front, notes, speed, stability, wave
-from .view import View
+from .view import Refusal, Shown, View
 
 VIEWS = {
     "front": View("Front", front.render),
     "wave": View("Wave", wave.render),
     "critical": View("Critical wave", critical.render),
-    "stability": View("Stability", stability.render, stability.animate),
+    "stability": View("Stability", stability.render, stability.animate, stability.VISIBLE_BUMP),
     "speed": View("Speed", speed.render),
     "control": View("Control", control.render),
     "notes": View("Notes", notes.render),
 }
+
+
+def render(page: Page) -> Shown:
+    try:
+        return VIEWS[page.choice("view", VIEWS)].render(page)
+    except BusyError:
+        raise
+    except EpifrontError as error:
+        return Shown("", Refusal(str(error)))

@@ -9,7 +9,8 @@ from ...solvers.linear.control import active_parameters
 from ...solvers.linear.sweeps import Sweep
 from ...solvers.linear.thresholds import Thresholds
 from ..controls import parameter_title
-from ..figures import Trace, axis, bars, heatmap, line, plot, points
+from ..figures.parts import Figure, Trace, axis, bars, figure, heatmap, line, points
+from ..graphs import plot
 from ..palette import BLUE, FAINT, GREEN, INK, VERMILLION
 from ..state import Page
 from ..text import compartment_label, number, plot_symbol, plot_text, symbol_text
@@ -18,6 +19,7 @@ from .view import Shown
 
 _MAP_SIDE = 60
 _QUANTITIES = {"speed": "c*", "r0": "R0"}
+_R0 = "R<sub>0</sub>"
 
 
 def sweep_over(scenario: Scenario, names: list[str], grids: list[Array]) -> Sweep:
@@ -40,7 +42,7 @@ def _grid(page: Page, name: str, count: int, *also: float | None) -> tuple[Array
     return grid, axis(title, grid[[0, -1]], log)
 
 
-def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Content:
+def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Figure:
     stops, halves = (found.stops, found.halves) if found else (None, None)
     grid, x_axis = _grid(page, name, 240, stops, halves)
     if stops is not None and grid[0] < stops < grid[-1]:  # c* rises from there like a square root.
@@ -59,12 +61,12 @@ def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Co
     axes = [axis("c*", rangemode="tozero")]
     if found and analysis.r0 is not None:
         traces += [
-            line(grid, result.r0, "R0", BLUE, panel=1),
-            line(grid[[0, -1]], [1, 1], "R0 = 1", FAINT, "dash", panel=1),
+            line(grid, result.r0, _R0, BLUE, panel=1),
+            line(grid[[0, -1]], [1, 1], f"{_R0} = 1", FAINT, "dash", panel=1),
             points([current], [analysis.r0], "now", INK, panel=1, showlegend=False),
         ]
-        axes.append(axis("R<sub>0</sub>", rangemode="tozero"))
-    return plot(f"Against {name}", traces, x_axis, *axes, click={"x": name})
+        axes.append(axis(_R0, rangemode="tozero"))
+    return figure(f"Against {name}", traces, x_axis, *axes, click={"x": name})
 
 
 def _beyond_range(page: Page, name: str, value: float) -> str | None:
@@ -120,21 +122,20 @@ def _map(page: Page, across: str, up: str, quantity: str) -> Content:
     (x, x_axis), (y, y_axis) = _grid(page, across, _MAP_SIDE), _grid(page, up, _MAP_SIDE)
     result = page.solve(sweep_over, names=[across, up], grids=[x, y])
     values = result.r0 if quantity == "r0" else result.c_star
-    traces = [heatmap(x, y, values, _QUANTITIES[quantity])]
+    traces = [heatmap(x, y, values, _R0 if quantity == "r0" else "c*")]
     excess = np.where(np.isnan(result.r0), result.growth_rate, result.r0 - 1)
     if (excess < 0).any() and (excess > 0).any():
-        contour = heatmap(x, y, excess, "R0 = 1") | {
+        contour = heatmap(x, y, excess, f"{_R0} = 1") | {
             "type": "contour",
             "showscale": False,
-            "showlegend": True,
             "hoverinfo": "skip",
             "contours": {"coloring": "none", "start": 0, "end": 0, "size": 1},
             "line": {"color": "#e8a0c8", "width": 3},
         }
         traces.append(contour)
-    now = points([page.scenario[across]], [page.scenario[up]], "now", VERMILLION, showlegend=True)
+    now = points([page.scenario[across]], [page.scenario[up]], "now", VERMILLION)
     now["marker"]["line"] = {"color": "white", "width": 2}
-    return plot("Map", [*traces, now], x_axis, y_axis, click={"x": across, "y": up}, height=400)
+    return plot(figure("Map", [*traces, now], x_axis, y_axis, click={"x": across, "y": up}), 400)
 
 
 def _elasticities(page: Page) -> Content:
@@ -142,32 +143,44 @@ def _elasticities(page: Page) -> Content:
     labels = [plot_symbol(entry.parameter) for entry in ranked]
     series = (
         ([entry.c_star for entry in ranked], "c*", VERMILLION),
-        ([entry.r0 for entry in ranked], "R0", BLUE),
+        ([entry.r0 for entry in ranked], _R0, BLUE),
     )
     traces = [
-        bars(labels, *entry) | {"showlegend": True}
-        for entry in series
-        if any(value is not None for value in entry[0])
+        bars(labels, *entry) for entry in series if any(value is not None for value in entry[0])
     ]
     if not traces:
         return reason("There is neither an R0 nor a c* here, so there is nothing to rank.")
-    return plot(
-        "Elasticities",
-        traces,
-        axis("% change for a 1% rise", zeroline=True),
-        axis("", autorange="reversed", dtick=1),
-        height=max(380, 110 + 22 * len(labels)),
-    )
+    axes = axis("% change for a 1% rise", zeroline=True), axis("", autorange="reversed", dtick=1)
+    return plot(figure("Elasticities", traces, *axes), max(380, 110 + 22 * len(labels)))
 
 
 def chosen_parameter(page: Page) -> str:
+    return page.choice("x-parameter", active_parameters(page.scenario), _usual_parameter(page))
+
+
+def telling_parameters(page: Page) -> list[str]:
+    """Those that move R0 or c* at the model's defaults, in the file's order, and then the rest.
+
+    The defaults decide, so that the view does not change its subject while a slider moves.
+    """
     names = active_parameters(page.scenario)
-    return page.choice("x-parameter", names, _usual_parameter(page))
+    ranked = page.with_query({}).solve(elasticities)
+    # A rate of dispersal moves c*, but can never stop the wave.
+    on_r0 = {entry.parameter: abs(entry.r0 or 0) for entry in ranked}
+    on_speed = {entry.parameter: abs(entry.c_star or 0) for entry in ranked}
+
+    def rank(name: str) -> int:
+        for place, effects in enumerate((on_r0, on_speed)):
+            if effects.get(name, 0) > max(effects.values()) / 5:
+                return place
+        return 2
+
+    return sorted(names, key=rank)
 
 
 def _usual_parameter(page: Page) -> str:
-    names = active_parameters(page.scenario)
-    return page.model.file.control if page.model.file.control in names else names[0]
+    stated = page.model.file.control
+    return stated if stated in active_parameters(page.scenario) else telling_parameters(page)[0]
 
 
 def render(page: Page) -> Shown:
@@ -177,7 +190,7 @@ def render(page: Page) -> Shown:
         n: parameter_title(page.model.parameters[n]) for n in active_parameters(page.scenario)
     }
     across = chosen_parameter(page)
-    second = next((name for name in titles if name != across), across)
+    second = next((name for name in telling_parameters(page) if name != across), across)
     up, quantity = page.choice("y-parameter", titles, second), page.choice("map-shows", _QUANTITIES)
     found = page.solve(thresholds, name=across)
     choices = [

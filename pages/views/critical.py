@@ -5,14 +5,15 @@ from dash import html
 
 from ...solvers import critical_limit
 from ...solvers.waves.critical import CriticalLimit
-from ..figures import axis, line, plot, thinned
+from ..figures.parts import axis, figure, line, thinned
+from ..figures.profile import visible, z_axis
+from ..graphs import plot
 from ..notes import paper_sections
 from ..palette import BLUE, GREEN, INK, ORANGE, PURPLE, VERMILLION
 from ..state import Page
-from ..text import number, plot_symbol
+from ..text import number, plot_label, plot_symbol
 from ..widgets import Content, section, term
 from .view import Shown
-from .wave import compartment_axis, visible, z_axis
 
 
 def _edge(page: Page, limit: CriticalLimit) -> Content:
@@ -24,7 +25,7 @@ def _edge(page: Page, limit: CriticalLimit) -> Content:
         line(z, edge, "critical wave", VERMILLION),
         line(z, np.maximum(edge[0] - (z - z[0]), 0), "|z| + constant", INK, "dash"),
     ]
-    return plot("The leading edge", traces, axis("z"), axis(f"{lead}·e<sup>−λ*z</sup>"))
+    return plot(figure("Critical edge", traces, axis("z"), axis(f"{lead}·e<sup>−λ*z</sup>")))
 
 
 def render(page: Page) -> Shown:
@@ -37,9 +38,10 @@ def render(page: Page) -> Shown:
         line(z, np.interp(z, wave.z, values), f"{ratio:g} c*", colour, "dash")
         for ratio, values, colour in faster
     ]
-    picture = plot("Waves falling to c*", traces, z_axis(page), compartment_axis(page, lead))
+    height = axis(plot_label(page.model, lead))
+    picture = figure("Waves falling to c*", traces, z_axis(page.subject), height)
     gaps = line(limit.ratios - 1, limit.distances, "distance", BLUE, mode="lines+markers")
-    distances = plot(
+    distances = figure(
         "Distance from the critical wave",
         [gaps],
         axis("c/c* − 1", log=True),
@@ -47,7 +49,7 @@ def render(page: Page) -> Shown:
     )
     details = [
         *paper_sections(page, "critical", wave),
-        section("Distance from the critical wave", distances),
+        section("Distance from the critical wave", plot(distances)),
         section(
             "The edge is |z|·exp(λ*z)",
             _edge(page, limit),

@@ -6,10 +6,11 @@ from dash import html
 from ...solvers import ModelError, Pair, SolverError, build_bounds
 from ...solvers.bounds.check import Verdict
 from ...solvers.papers import paper_of, qin
-from ..figures import axis, line, plot, points
+from ..figures.parts import axis, figure, line, points
+from ..graphs import plot
 from ..palette import INK, colours
 from ..state import Page
-from ..text import number
+from ..text import number, plot_symbol
 from ..widgets import (
     Content,
     action,
@@ -105,7 +106,7 @@ def _residuals(page: Page, pair: Pair) -> Content:
             line(
                 verdict.z[kept],
                 verdict.relative[kept],
-                f"{verdict.side} {name}",
+                f"{verdict.side} {plot_symbol(name)}",
                 colour[name],
                 "dot" if panel else "dash",
                 panel,
@@ -113,11 +114,10 @@ def _residuals(page: Page, pair: Pair) -> Content:
         )
         if verdict.worst_z is not None:
             height = np.interp(verdict.worst_z, verdict.z, verdict.relative)
-            traces.append(points([verdict.worst_z], [height], f"{name} fails", INK, "x", panel))
-    span = (-1.05, 1.05)
-    return plot(
-        "Relative residuals", traces, axis("z"), axis("upper: ≤ 0", span), axis("lower: ≥ 0", span)
-    )
+            failure = f"{verdict.side} {plot_symbol(name)} fails"
+            traces.append(points([verdict.worst_z], [height], failure, INK, "x", panel))
+    panels = [axis(title, (-1.05, 1.05)) for title in ("upper: ≤ 0", "lower: ≥ 0")]
+    return plot(figure("Relative residuals", traces, axis("z"), *panels))
 
 
 def sections(page: Page, pair: Pair) -> list[Content]:
@@ -136,7 +136,7 @@ def sections(page: Page, pair: Pair) -> list[Content]:
         section(
             "The pair as printed" if printed else "The pair",
             formula(pair.latex(), "The upper and lower solutions"),
-            html.Div(action("Copy as LaTeX", "copy", text=pair.latex())),
+            html.Div(action("Copy as LaTeX", "copy", copied=pair.latex())),
             wide=True,
         ),
         section(

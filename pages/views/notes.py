@@ -4,9 +4,9 @@ from dash import html
 
 from ..notes import paper_notes
 from ..state import Page
-from ..text import compartment_label, number
+from ..text import compartment_label, number, worded
 from ..widgets import section, table
-from .view import Shown
+from .view import Prose, Shown
 
 
 def render(page: Page) -> Shown:
@@ -29,14 +29,15 @@ def render(page: Page) -> Shown:
         standing = (
             f"Linear theory does not settle what an outbreak does, because {analysis.caveat}."
         )
+    settled = worded(model, "endemic", "settled")
     stability = {
-        True: "The endemic state is stable against small changes of every wavelength.",
-        False: "The endemic state is unstable, so the wake does not settle there.",
-        None: "Whether the endemic state is stable could not be told.",
+        True: f"The {settled} state is stable against small changes of every wavelength.",
+        False: f"The {settled} state is unstable, so the wake does not settle there.",
+        None: f"Whether the {settled} state is stable could not be told.",
     }[analysis.endemic_stable]
     states = section(
         "Equilibria, and the standing of c*",
-        table(("Compartment", "Disease-free", "Endemic"), rows),
+        table(("Compartment", worded(model, "Disease-free", "Empty"), settled.title()), rows),
         html.P(standing),
         *([html.P(stability)] if analysis.endemic else []),
         wide=True,
@@ -45,4 +46,4 @@ def render(page: Page) -> Shown:
     sentence = "What the paper proves, and where Epifront departs from its text."
     if not papers:
         sentence = "These equations are not those of one of the three papers, so no notes apply."
-    return Shown(sentence, html.Div([*papers, states], className="details prose"))
+    return Shown(sentence, Prose(html.Div([*papers, states], className="details prose")))

@@ -10,13 +10,14 @@ from ...solvers.linear.control import delay_parameters, has_one_entry
 from ...solvers.linear.formula import r0_formulas
 from ...solvers.model.latex import number_latex
 from ..equations import new_infections
-from ..figures import axis, bars, line, plot, points
+from ..figures.parts import Figure, axis, bars, figure, line, points
+from ..graphs import plot
 from ..palette import BLUE, FAINT, INK, VERMILLION
 from ..state import Page
 from ..text import compartment_label, number
-from ..widgets import Content, attempt, formula, reason, section, table, term
+from ..widgets import Content, attempt, formula, section, table, term
 from .control import curves_against
-from .view import Shown
+from .view import Refusal, Shown
 
 
 def _roots(page: Page) -> list[float]:
@@ -32,7 +33,7 @@ def _rates(page: Page) -> Array:
     return np.linspace(0, min(last, 0.999 * float(page.scenario.operator.steepest)), 401)
 
 
-def _speed_curve(page: Page) -> Content:
+def _speed_curve(page: Page) -> Figure:
     c_star, lambda_star = page.analysis.spreading()
     rates, roots = _rates(page)[1:], sorted(_roots(page))
     traces = [
@@ -41,9 +42,11 @@ def _speed_curve(page: Page) -> Content:
         points([lambda_star], [c_star], f"minimum c* = {number(c_star)}", VERMILLION),
     ]
     if len(roots) == 2:
-        traces.append(points(roots, [page.speed] * 2, "λ1 and λ2", INK, "diamond"))
+        traces.append(
+            points(roots, [page.speed] * 2, "λ<sub>1</sub> and λ<sub>2</sub>", INK, "diamond")
+        )
     top = max(2.4 * c_star, 1.25 * page.speed)
-    return plot("Speed against steepness", traces, axis("Steepness λ"), axis("Speed c", (0, top)))
+    return figure("Speed against steepness", traces, axis("Steepness λ"), axis("Speed c", (0, top)))
 
 
 def _characteristic(page: Page) -> Content:
@@ -57,9 +60,8 @@ def _characteristic(page: Page) -> Content:
     ]
     traces += [points(roots, [0] * len(roots), "roots", INK, "diamond")] if roots else []
     span = (1.2 * min(chosen.min(), -0.2 * chosen[0]), 1.3 * chosen[0])
-    return plot(
-        "The characteristic function", traces, axis("λ"), axis("Δ(λ, c)", span, zeroline=True)
-    )
+    height = axis("Δ(λ, c)", span, zeroline=True)
+    return plot(figure("Characteristic function", traces, axis("λ"), height))
 
 
 def _reproduction(page: Page) -> list[Content]:
@@ -109,7 +111,7 @@ def _dispersals(page: Page) -> Content:
         VERMILLION if n == page.scenario.dispersal else BLUE for n in speeds
     ]
     trace["text"] = [number(speed) for speed in speeds.values()]
-    return plot("c* by dispersal", [trace], axis("c*"), axis("", autorange="reversed"))
+    return plot(figure("c* by dispersal", [trace], axis("c*"), axis("", autorange="reversed")))
 
 
 def render(page: Page) -> Shown:
@@ -117,7 +119,7 @@ def render(page: Page) -> Shown:
     try:
         picture, roots = _speed_curve(page), sorted(_roots(page))
     except (NoWaveError, SolverError) as error:
-        return Shown("", reason(error), details)
+        return Shown("", Refusal(str(error)), details)
     same_spread = "Every dispersal rate is rescaled to give the same spread, d·ℓ″(0)."
     details[:0] = [
         section("Two roots merge at c*", _characteristic(page)),
@@ -128,7 +130,7 @@ def render(page: Page) -> Shown:
         ),
     ]
     for name in delay_parameters(page.model)[:2]:
-        details.append(section("Against the delay", curves_against(page, name), wide=True))
+        details.append(section("Against the delay", plot(curves_against(page, name)), wide=True))
     none = "No edge fits the chosen speed, so it has no wave."
     if not roots and page.analysis.why_a_wave_may_exist(page.speed):
         none = "No single edge fits all classes at the chosen speed, which may still have a wave."

@@ -8,16 +8,20 @@ from dash import html
 from ...solvers import Trial, perturb_wave
 from ...solvers.waves.predicted_rates import weight_window
 from ...solvers.waves.stability import PERTURBATIONS
-from ..animation import Animation, Overlay
-from ..figures import axis, line, plot
+from ..figures.animation import Animation
+from ..figures.parts import axis, figure, line
+from ..figures.scenes import trial_animation
+from ..graphs import plot
 from ..notes import paper_sections
 from ..palette import BLUE, GREEN, INK, VERMILLION
 from ..state import Page
-from ..text import number, plot_text
+from ..text import number
 from ..widgets import Content, section, setter, slider, symbol, table, term
 from .view import Shown
 
 _TITLES = {"ahead": "Bump ahead", "front": "Bump on the front", "tail": "Changed tail"}
+#: The automatic bump ahead is too small to see at first. Links rely on it, so buttons set a size.
+VISIBLE_BUMP = {"bump-kind": "ahead", "bump-size": "0.3"}
 
 
 def trial_options(page: Page) -> dict[str, Any]:
@@ -30,19 +34,8 @@ def trial_options(page: Page) -> dict[str, Any]:
     return {"speed": page.speed, "perturbation": page.choice("bump-kind", PERTURBATIONS), **given}
 
 
-def _animation(page: Page, trial: Trial) -> Animation:
-    wave, reach = trial.wave, max(abs(trial.place) + 6 / trial.wave.rate, 14 / trial.wave.rate)
-    z = wave.front + np.linspace(-reach, reach, 300)
-    plain = [
-        Overlay(name, "plain", wave.speed, z, values)
-        for name, values in zip(wave.names, wave.at(z), strict=True)
-    ]
-    camera = wave.speed * trial.t - wave.front
-    return Animation(page, trial.x, trial.t, trial.values, camera, 2 * reach, plain, None, True)
-
-
 def animate(page: Page) -> Animation:
-    return _animation(page, page.solve(perturb_wave, **trial_options(page)))
+    return trial_animation(page.subject, page.solve(perturb_wave, **trial_options(page)))
 
 
 def _distances(page: Page, trial: Trial) -> Content:
@@ -60,8 +53,9 @@ def _distances(page: Page, trial: Trial) -> Content:
         t = np.array(trial.fit_window)
         start = np.interp(t[0], trial.t, trial.distance)
         traces.append(line(t, start * np.exp(-trial.decay_rate * (t - t[0])), "fit", INK, "dash"))
-    time = axis(plot_text(page.titled("Time t", "time")))
-    return plot("Distance against time", traces, time, axis("Distance from the wave", log=True))
+    time = axis(page.subject.titled("Time t", "time"))
+    distance = axis("Distance from the wave", log=True)
+    return plot(figure("Distance against time", traces, time, distance))
 
 
 def _rates(trial: Trial) -> list[Content]:
@@ -124,7 +118,8 @@ def render(page: Page) -> Shown:
     buttons = [
         setter(
             title,
-            {"bump-kind": None if kind == "ahead" else kind, "bump-size": None, "bump-place": None},
+            {"bump-kind": kind, "bump-size": None, "bump-place": None}
+            | (VISIBLE_BUMP if kind == "ahead" else {}),
             kind == options["perturbation"],
         )
         for kind, title in _TITLES.items()
@@ -137,10 +132,5 @@ def render(page: Page) -> Shown:
         *paper_sections(page, "stability", trial),
     ]
     tools = [html.Div(buttons, className="switch")]
-    return Shown(
-        trial.note,
-        _animation(page, trial).player("The perturbed wave"),
-        details,
-        tools,
-        wake=trial.wave.wake,
-    )
+    animation = trial_animation(page.subject, trial)
+    return Shown(trial.note, animation, details, tools, wake=trial.wave.wake)

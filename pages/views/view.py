@@ -1,16 +1,29 @@
 """What a view is: a title, and a function from the page's state to what is shown."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from dash import html
 
 from ...solvers import Run, Wake
 from ...solvers.accuracy import Change
-from ..animation import Animation
+from ..figures.animation import Animation
+from ..figures.parts import Figure
 from ..state import Page
 from ..text import number
 from ..widgets import Content, attempt, setter, table
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """Why there is no picture. The page adds a button to a state that has one."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Prose:
+    content: Content
 
 
 @dataclass(frozen=True)
@@ -18,7 +31,7 @@ class Shown:
     """One sentence and one picture, with the detail below. The last three feed the readouts."""
 
     sentence: Content
-    picture: Content
+    picture: Figure | Animation | Refusal | Prose
     details: list[Content] = field(default_factory=list)
     tools: list[Content] = field(default_factory=list)
     run: Run | None = None
@@ -32,6 +45,8 @@ class View:
     render: Callable[[Page], Shown]
     #: What the animation exports take from this view, if not the front.
     animate: Callable[[Page], Animation] | None = None
+    #: What the view's tab puts into the address, unless one of these keys is there already.
+    opening: Mapping[str, str] = field(default_factory=dict)
 
 
 def accuracy_check(page: Page, check: Callable[[], list[Change]]) -> Content:

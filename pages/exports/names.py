@@ -1,0 +1,29 @@
+"""File names that say what they hold: cholera_front_beta_w=0.4.gif."""
+
+import re
+
+from ..site import CUSTOM
+from ..state import Page
+from ..text import compact
+
+_MOST_VALUES = 3
+
+
+def name_parts(page: Page) -> dict[str, str]:
+    """The model and the changed values. What the file shows goes between them."""
+    model, query = page.model, page.address.query
+    title = re.sub(r"[\W_]+", "-", model.title.lower())[:40].strip("-") or "model"
+    values = [f"{name[:20]}={compact(value, 6)}" for name, value in page.changes.items()]
+    if "c-ratio" in query and "c-ratio" not in page.problems:
+        values.append(f"c={compact(page.ratio, 6)}cstar")
+    if len(values) > _MOST_VALUES:
+        values = [*values[:_MOST_VALUES], "etc"]
+    if (dispersal := page.shown.get("dispersal", model.file.dispersal)) != model.file.dispersal:
+        values.insert(0, str(dispersal))
+    return {"model": title if model.name == CUSTOM else model.name, "values": "_".join(values)}
+
+
+def file_name(page: Page, content: str, suffix: str) -> str:
+    parts = name_parts(page)
+    content = content.lower().replace(" ", "-")
+    return "_".join(filter(None, [parts["model"], content, parts["values"]])) + suffix

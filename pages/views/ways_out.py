@@ -1,0 +1,78 @@
+"""Where a view has no picture: buttons to the nearest state that has one."""
+
+import time
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ...solvers import EpifrontError, sweep
+from ...solvers.errors import BusyError
+from ..state import DEFAULT_RATIO, Page
+from ..text import compact, number, symbol_text
+from ..widgets import Content, setter
+from . import render
+from .control import chosen_parameter
+from .view import Refusal
+
+Changes = Mapping[str, str | None]
+#: No further state is tried after this many seconds of work.
+_PATIENCE = 1.5
+#: A pushed front has waves only well above c*.
+_RATIOS = (DEFAULT_RATIO, 1.5, 2.5)
+
+
+def _changed(page: Page, changes: Changes) -> Page:
+    query = {**page.address.query, **changes}
+    return page.with_query({key: text for key, text in query.items() if text is not None})
+
+
+def _faster_waves(page: Page) -> Iterator[tuple[str, Changes]]:
+    if page.analysis.c_star and page.shown.get("view") != "critical":
+        for ratio in (ratio for ratio in _RATIOS if ratio != page.ratio):
+            text = None if ratio == DEFAULT_RATIO else compact(ratio)
+            yield f"Show the wave of {number(ratio)} c*", {"c-ratio": text}
+
+
+def _defaults(page: Page) -> Iterator[tuple[str, Changes]]:
+    keys = {*page.model.parameters, "dispersal", "preset-name", "c-ratio"}
+    keys |= {"outbreaks-at", "bump-size", "bump-place", "weight-sigma0"}
+    if changed := [key for key in page.address.query if key in keys or key in page.problems]:
+        yield "Go back to the model’s own values", dict.fromkeys(changed)
+
+
+def _spreading_values(page: Page) -> Iterator[tuple[str, Changes]]:
+    """The value of the Control view's parameter that is half way into those with a speed."""
+    if page.analysis.c_star:
+        return
+    parameter = page.model.parameters[chosen_parameter(page.with_query(page.address.query))]
+    grid = (np.geomspace if parameter.log else np.linspace)(parameter.low, parameter.high, 21)
+    spreading = grid[sweep(page.scenario, **{parameter.name: grid}).c_star > 0]
+    if len(spreading):
+        value = compact(spreading[len(spreading) // 2], 2)
+        yield f"Set {symbol_text(parameter.name)} to {value}", {parameter.name: value}
+
+
+def _working_state(page: Page) -> Content | None:
+    """Each state is drawn before it is offered, which also leaves it in the cache."""
+    started = time.thread_time()
+    for candidates in (_faster_waves, _defaults, _spreading_values):
+        try:
+            for label, changes in candidates(page):
+                if time.thread_time() - started > _PATIENCE:
+                    return None
+                if not isinstance(render(_changed(page, changes)).picture, Refusal):
+                    return setter(label, changes)
+        except BusyError:
+            raise
+        except EpifrontError:
+            continue
+    return None
+
+
+def ways_out(page: Page) -> list[Content]:
+    buttons = [button] if (button := _working_state(page)) is not None else []
+    in_front_view = page.shown.get("view") == "front"
+    if not in_front_view or page.shown.get("run-mode") == "wave":
+        label = "Start a local outbreak instead"
+        buttons.append(setter(label, {"view": None, "run-mode": "outbreak"}))
+    return buttons
