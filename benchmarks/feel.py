@@ -13,16 +13,31 @@ PLACES = [0.35 + 0.04 * step for step in range(11)]
 #: For each release: the milliseconds until the browser has drawn a frame of the new run.
 _STOPWATCH = """() => {
   window.waits = [];
+  const edition = () => document.querySelector(".player .js-plotly-plot").layout.meta.edition;
   document.addEventListener("pointerup", ({ timeStamp }) => {
-    const old = Epifront.player.scene;
-    const look = () => Epifront.player.scene === old
+    const old = edition();
+    const look = () => edition() === old
       ? requestAnimationFrame(look)
       : setTimeout(() => waits.push(performance.now() - timeStamp));
     look();
   }, true);
 }"""
+#: Counts the screen's frames in which the last curve of the figure has another outline.
+_FRAME_RATE = """async (seconds) => {
+  const outline = () => [...document.querySelectorAll(".player .scatterlayer .trace")]
+    .findLast((trace) => trace.querySelector(".js-line, .point"))?.innerHTML;
+  const started = performance.now();
+  let [frames, before] = [0, outline()];
+  while (performance.now() - started < 1000 * seconds) {
+    await new Promise(requestAnimationFrame);
+    const now = outline();
+    frames += now !== before;
+    before = now;
+  }
+  return (1000 * frames) / (performance.now() - started);
+}"""
 _LAST_ANSWER = """() => performance.getEntriesByType("resource")
-  .filter((entry) => entry.name.includes("update-component")).at(-1).transferSize"""
+  .filter((entry) => entry.name.endsWith("api/view")).at(-1).transferSize"""
 
 
 def median_wait(tab: Dashboard, key: str) -> float:
@@ -33,14 +48,6 @@ def median_wait(tab: Dashboard, key: str) -> float:
         tab.page.wait_for_timeout(700)
         tab.until("(count) => waits.length > count", count)
     return statistics.median(tab.page.evaluate("waits.splice(0)"))
-
-
-def frames_per_second(tab: Dashboard, seconds: float = 3) -> float:
-    read = "[Epifront.player.painted, performance.now()]"
-    first, started = tab.page.evaluate(read)
-    tab.page.wait_for_timeout(1000 * seconds)
-    last, ended = tab.page.evaluate(read)
-    return 1000 * (last - first) / (ended - started)
 
 
 def requests_per_second_of_dragging(tab: Dashboard, key: str) -> float:
@@ -65,7 +72,7 @@ def main() -> None:
         for model, key in SLIDERS.items():
             tab = Dashboard(browser, server.url).go(f"/{model}")
             tab.page.wait_for_timeout(3000)
-            size, rate = tab.page.evaluate(_LAST_ANSWER), frames_per_second(tab)
+            size, rate = tab.page.evaluate(_LAST_ANSWER), tab.page.evaluate(_FRAME_RATE, 5)
             tab.page.evaluate(_STOPWATCH)
             uncached, cached = median_wait(tab, key), median_wait(tab, key)
             dragging = requests_per_second_of_dragging(tab, key)

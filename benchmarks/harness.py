@@ -17,8 +17,6 @@ from typing import Any
 
 import psutil
 
-from epifront.serving.callbacks import callback_body
-
 EPIFRONT = str(Path(sys.executable).parent / "epifront")
 CHROMIUM = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
@@ -132,12 +130,10 @@ class Server:
         name: str,
         query: Mapping[str, str] = {},
         *,
-        store: str = "refresh",
+        kind: str = "view",
         tab: str = "tab",
         model: str = "",
     ) -> Answer:
         """What a browser sends for a page's state."""
-        body = callback_body(
-            store, {"name": name, "query": dict(query), "model": model, "serial": 1}
-        )
-        return fetch(self.port, "/_dash-update-component", body, {"X-Epifront-Tab": tab})
+        body = {"name": name, "query": dict(query), "model": model}
+        return fetch(self.port, f"/api/{kind}", body, {"X-Epifront-Tab": tab})

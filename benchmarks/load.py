@@ -49,7 +49,7 @@ def timed(server: Server, name: str, query: dict[str, str], tab: str) -> Outcome
     started = time.monotonic()
     try:
         answer = server.ask(name, query, tab=tab)
-        status = answer.status * (answer.status != 200 or b'"Player"' in answer.body)
+        status = answer.status * (answer.status != 200 or b'"scene"' in answer.body)
     except (OSError, HTTPException):
         status = 0
     return status, time.monotonic() - started
@@ -71,7 +71,7 @@ def lesson(server: Server, people: int, seconds: float) -> list[Outcome]:
         for move in range(round(seconds / PAUSE)):
             time.sleep(max(first + move * PAUSE - time.monotonic(), 0))
             for _ in range(PREVIEWS):
-                server.ask(*new_value(chance), store="preview", tab=str(index))
+                server.ask(*new_value(chance), kind="preview", tab=str(index))
                 time.sleep(0.1)
             outcomes.append(timed(server, *new_value(chance), tab=str(index)))
         return outcomes

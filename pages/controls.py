@@ -1,6 +1,7 @@
 """The column of controls: presets, the few sliders that matter, and the rest in folded groups."""
 
 import json
+from collections.abc import Mapping
 
 from dash import html
 
@@ -35,20 +36,35 @@ def _slider(parameter: Parameter) -> Content:
     )
 
 
+def scenario_keys(model: Model) -> list[str]:
+    return [*model.parameters, "dispersal", "preset-name"]
+
+
+def preset_in_use(model: Model, query: Mapping[str, str]) -> dict[str, str]:
+    """The menu's choice, which is "?" once a value differs from the preset's, and its note."""
+    name = query.get("preset-name", "")
+    preset = model.file.presets.get(name)
+    state = {key: query[key] for key in scenario_keys(model) if key in query}
+    untouched = state == (preset_state(model, name) if preset else {})
+    return {"choice": name if untouched else "?", "note": preset.description if preset else ""}
+
+
 def _presets(model: Model) -> Content:
-    states = {name: preset_state(model, name) for name in model.file.presets}
-    options = [html.Option("Teaching values" if states else "Defaults", value="")]
-    options += [
-        html.Option(preset.title, value=name) for name, preset in model.file.presets.items()
-    ]
+    def option(title: str, name: str) -> Content:
+        state = dict.fromkeys([*scenario_keys(model), "outbreaks-at"])
+        state |= preset_state(model, name) if name else {}
+        return html.Option(title, value=name, **attributes(data_state=json.dumps(state)))
+
+    options = [option("Teaching values" if model.file.presets else "Defaults", "")]
+    options += [option(preset.title, name) for name, preset in model.file.presets.items()]
     options.append(html.Option("Your own values", value="?", disabled=True))
-    notes = {name: preset.description for name, preset in model.file.presets.items()}
-    data = attributes(data_states=json.dumps(states), data_notes=json.dumps(notes))
-    row = [html.Select(options, id="presets", **data), action("Reset", "reset")]
     return html.Div(
         [
-            html.Label("Preset", htmlFor="presets"),
-            html.Div(row, className="row"),
+            html.Div(
+                [html.Label("Preset", htmlFor="presets"), action("Reset", "reset")],
+                className="row spread",
+            ),
+            html.Select(options, id="presets"),
             html.P(id="preset-note", className="hint"),
         ],
         className="presets",
@@ -70,7 +86,7 @@ def _dispersal(model: Model) -> Content:
     return html.Div([chooser, *pictures], className="dispersal")
 
 
-def controls(model: Model) -> Content:
+def controls(model: Model) -> list[Content]:
     main = main_parameters(model)
     groups: dict[str, list[Content]] = {}
     for name, parameter in model.parameters.items():
@@ -78,26 +94,18 @@ def controls(model: Model) -> Content:
             groups.setdefault(parameter.group or "More parameters", []).append(_slider(parameter))
     ratio = slider(
         "c-ratio",
-        html.Span("c/c*", className="symbol"),
+        html.Span("c/c*", className="symbol notranslate"),
         "Speed of the wave",
         (0.5, 2.5),
         default=DEFAULT_RATIO,
         note="times c*",
     )
-    return html.Aside(
-        [
-            _presets(model),
-            *(_slider(model.parameters[name]) for name in main),
-            ratio,
-            _dispersal(model),
-            _slider(model.parameters["kernel_width"]),
-            *(html.Details([html.Summary(title), *parts]) for title, parts in groups.items()),
-            field("pin-state", [action("Pin this scenario", "pin")]),
-        ],
-        className="controls",
-        **attributes(
-            aria_label="Controls",
-            data_parameters=json.dumps(list(model.parameters)),
-            data_main=json.dumps(main),
-        ),
-    )
+    return [
+        _presets(model),
+        *(_slider(model.parameters[name]) for name in main),
+        ratio,
+        _dispersal(model),
+        _slider(model.parameters["kernel_width"]),
+        *(html.Details([html.Summary(title), *parts]) for title, parts in groups.items()),
+        field("pin-state", [action("Pin this scenario", "pin")]),
+    ]

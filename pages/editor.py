@@ -1,11 +1,11 @@
 """The editor above a typed-in model's page. It is outside the page, so no answer can reset it."""
 
-from dash import html
+from dash import dcc, html
 
 from ..solvers import EpifrontError, Model
 from ..solvers.model.hints import hints
 from .equations import equations_latex, new_infections
-from .widgets import Content, action, attributes, formula, own, signal
+from .widgets import Content, action, attributes, formula
 
 _MOST_HINTS = 5
 TEMPLATE = """\
@@ -42,14 +42,15 @@ def editor() -> Content:
         action("Upload a file", "upload"),
         action("Download", "download-model"),
         action("Close the editor", "edit"),
-        own("Input", type="file", id="editor-file", hidden=True, accept=".toml,.txt"),
     ]
+    kept = html.Span(id="draft-status", className="hint")
     return html.Section(
         [
-            html.Div([html.H2("Model file"), *buttons], className="row"),
+            dcc.Store(id="model-request"),
+            html.Div([html.H2("Model file"), *buttons, kept], className="row"),
             html.Div(
                 [html.Pre(id="editor-lines", **attributes(aria_hidden="true")), text],
-                className="code",
+                className="code notranslate",
             ),
             html.Div(id="editor-feedback"),
         ],
@@ -58,7 +59,7 @@ def editor() -> Content:
     )
 
 
-def accepted(text: str, model: Model, serial: int) -> list[Content]:
+def accepted(model: Model) -> list[Content]:
     return [
         html.P("✓ The model is valid. The page below follows it.", className="good", role="status"),
         *(html.P(hint, className="notice") for hint in hints(model)[:_MOST_HINTS]),
@@ -69,15 +70,11 @@ def accepted(text: str, model: Model, serial: int) -> list[Content]:
             "The link to this page carries the model.",
             className="hint",
         ),
-        signal("model", text=text, valid=True, line=None, serial=serial),
     ]
 
 
-def refused(text: str | None, error: EpifrontError, serial: int) -> list[Content]:
+def refused(text: str | None, error: EpifrontError) -> list[Content]:
     line = getattr(error, "line", None)
     lines = (text or "").split("\n")
     quoted = [html.Pre(lines[line - 1][:300])] if line and line <= len(lines) else []
-    return [
-        html.Div([html.P(str(error)), *quoted], className="mistake", role="alert"),
-        signal("model", text=text, valid=False, line=line, serial=serial),
-    ]
+    return [html.Div([html.P(str(error)), *quoted], className="mistake", role="alert")]

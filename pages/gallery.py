@@ -49,6 +49,7 @@ def gallery(site: Site) -> Content:
                 className="lead",
             ),
             html.A("New model", href=new, className="button primary"),
+            html.Div(id="drafts"),
             *_shelf("Three papers", cards[:3], "papers"),
             *_shelf("This group's models", cards[len(BUILT_IN) :]),
             *broken,

@@ -1,93 +1,77 @@
-"""The one page that serves every model: its fixed frame, and what changes with the state."""
+"""The one page that serves every model: its frame, and the parts that depend on the model alone.
 
-from dash import html
+pages/answers.py fills in what depends on the rest of the address.
+"""
 
-from ..solvers import EpifrontError, Model
-from ..solvers.errors import BusyError
-from .controls import controls
+import json
+from typing import Any
+
+from dash import dcc, html
+
+from ..solvers import Model
+from .controls import controls, main_parameters, scenario_keys
+from .editor import editor
 from .equations import about
-from .lessons.panel import lesson_panel
+from .graphs import player
 from .links import pack_model
-from .readouts import headline_numbers, readouts
+from .shell import dialogs, masthead
 from .site import Site
-from .state import Address, Page
-from .verdict import verdict
 from .views import VIEWS
-from .views.view import Shown
-from .widgets import Content, action, attributes, reason, signal, untracked
+from .widgets import Content, action, attributes
 
 
-def model_page(model: Model, address: Address) -> Content:
-    tabs = [action(view.title, "view", view=name) for name, view in VIEWS.items()]
-    main = [
+def model_regions(model: Model) -> dict[str, Content]:
+    return {"model-title": model.title, "controls": controls(model), "about": about(model)}
+
+
+def model_facts(model: Model) -> dict[str, Any]:
+    """What the page's scripts know of the model."""
+    defaults = {name: parameter.default for name, parameter in model.parameters.items()}
+    return {
+        "title": model.title,
+        "packed": pack_model(model.text),
+        "defaults": defaults | {"dispersal": model.file.dispersal},
+        "scenarioKeys": scenario_keys(model),
+        "mainSliders": main_parameters(model)[:3],
+    }
+
+
+def model_page(site: Site, model: Model | None) -> list[Content]:
+    """Without a model this is the editor's page, which finds its model in the address."""
+    regions = model_regions(model) if model else {"model-title": "Your own model"}
+    tabs = [
+        action(view.title, "view", view=name, opening=json.dumps(view.opening))
+        for name, view in VIEWS.items()
+    ]
+    picture = html.Div([html.Div(id="instead"), player()], className="picture")
+    first_screen = [
         html.Div(id="lesson"),
         html.Div(id="readouts"),
         html.P(id="verdict", role="status"),
         html.Div(id="stray-problems", role="alert"),
-        html.Nav(untracked(tabs), className="tabs", **attributes(aria_label="Views")),
-        html.Div(html.Div(className="stage"), id="view"),
-        html.Div(untracked(about(model)), className="details about"),
-        html.Div(id="reply"),
-    ]
-    parts = [
-        untracked(controls(model)),
-        html.Main(main),
-        html.Div(action("Leave the presentation", "leave-presentation"), className="leave"),
-        signal(
-            "page",
-            title=model.title,
-            model=pack_model(model.text),
-            defaults={name: parameter.default for name, parameter in model.parameters.items()}
-            | {"dispersal": model.file.dispersal},
-            serial=address.serial,
+        html.Nav(tabs, className="tabs", **attributes(aria_label="Views")),
+        html.Div(
+            [html.Div(id="caption", className="caption"), picture], id="stage", className="stage"
         ),
     ]
-    return html.Div(html.Div(parts, className="model-page", key=f"{address.serial}"))
-
-
-def _render(page: Page) -> Shown:
-    try:
-        return VIEWS[page.choice("view", VIEWS)].render(page)
-    except BusyError:
-        raise
-    except EpifrontError as error:
-        return Shown("", reason(error))
-
-
-def refresh(site: Site, address: Address) -> dict[str, Content]:
-    """Only the open view is computed."""
-    page = Page.open(site, address)
-    shown, _ = _render(page), page.ratio
-    try:
-        tiles = readouts(page, shown.run, shown.pinned_run, shown.wake)
-        sentence = verdict(page, shown.run, shown.wake)
-    except BusyError:
-        raise
-    except EpifrontError:
-        tiles, sentence = [], "These values cannot be analysed."
-    caption = [html.P(shown.sentence, className="sentence"), *shown.tools]
-    stage = [html.Div(caption, className="caption"), html.Div(shown.picture, className="picture")]
-    view = [html.Div(stage, className="stage"), html.Div(shown.details, className="details")]
-    lesson = lesson_panel(page)
-    return {
-        "readouts": untracked(tiles),
-        "verdict": sentence,
-        "lesson": lesson,
-        "view": untracked(view),
-        "reply": signal(
-            "reply",
-            serial=address.serial,
-            values={key: value for key, value in page.shown.items() if value == value},
-            problems=page.problems,
-            units={name: page.unit_of(name) for name in page.model.parameters},
-        ),
-    }
-
-
-def preview(site: Site, address: Address) -> dict[str, Content]:
-    """R0 and c* alone, while a slider is held."""
-    try:
-        numbers = headline_numbers(Page.open(site, address).analysis)
-    except EpifrontError:
-        numbers = {"r0": "–", "speed": "–"}
-    return {"preview-reply": signal("preview", serial=address.serial, **numbers)}
+    main = [
+        html.Div(first_screen, id="view"),
+        html.P(id="printed-values"),
+        html.Div(id="details", className="details"),
+        html.Div(regions.get("about"), id="about", className="details about"),
+    ]
+    column = html.Aside(
+        regions.get("controls"),
+        id="controls",
+        className="controls",
+        **attributes(aria_label="Controls"),
+    )
+    return [
+        dcc.Store(id="model-facts", data=model_facts(model) if model else None),
+        dcc.Store(id="view-request"),
+        dcc.Store(id="preview-request"),
+        masthead(site, regions["model-title"]),
+        *([] if model else [editor()]),
+        html.Div([column, html.Main(main, className="stale")], id="page", className="model-page"),
+        *dialogs(),
+    ]

@@ -1,45 +1,55 @@
-"""Which page an address opens."""
+"""Registers the pages with Dash Pages: the gallery, one for each model, and the editor's."""
 
-from ..solvers import EpifrontError, analyze, read_model
-from ..solvers.errors import BusyError
-from . import editor
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from dash import State, dcc, html, register_page
+from dash.exceptions import PreventUpdate
+from flask import current_app
+
 from .gallery import gallery, not_found
-from .links import pack_model, unpack_model
 from .model_page import model_page
 from .shell import masthead
 from .site import CUSTOM, Site
-from .state import Address
-from .widgets import Content
+from .widgets import Content, translatable
+
+#: Dash Pages hands this to each layout, beside the keys of the address.
+ROUTING_INPUTS = {"page_on_screen": State("page-name", "data", allow_optional=True)}
 
 
 def is_page(site: Site, path: str) -> bool:
     return path.strip("/") in ("", CUSTOM, *site.models)
 
 
-def route(site: Site, address: Address) -> dict[str, Content]:
-    if address.name == CUSTOM:
-        return _typed_in(site, address)
-    if address.name in site.models:
-        model = site.models[address.name]
-        return {"masthead": masthead(site, model.title, True), "page": model_page(model, address)}
-    page = not_found(site, address.name) if address.name else gallery(site)
-    return {"masthead": masthead(site), "page": page}
+def page_content(site: Site, name: str) -> list[Content]:
+    if name == CUSTOM or name in site.models:
+        return model_page(site, site.models.get(name))
+    return [masthead(site), not_found(site, name) if name else gallery(site)]
 
 
-def _typed_in(site: Site, address: Address) -> dict[str, Content]:
-    """A mistake leaves the last good page in place, and only the editor changes."""
-    text = None
-    try:
-        text = unpack_model(address.model or pack_model(editor.TEMPLATE))
-        model = read_model(text, CUSTOM)
-        analyze(model.scenario())
-    except BusyError:
-        raise
-    except EpifrontError as error:
-        feedback = editor.refused(text, error, address.serial)
-        return {"masthead": masthead(site, "Your own model"), "editor-feedback": feedback}
-    return {
-        "masthead": masthead(site, model.title, True),
-        "page": model_page(model, address),
-        "editor-feedback": editor.accepted(text, model, address.serial),
-    }
+def _layout(name: str, /, page_on_screen: Any = None, **_: Any) -> Content:
+    # Back and Forward change the query, which the open page follows by itself.
+    if page_on_screen == f"/{name}":
+        raise PreventUpdate
+    # The registry is shared by every app in a process, so the site comes from the request's own.
+    content = page_content(current_app.extensions["site"], name)
+    return html.Div([dcc.Store(id="page-name", data=f"/{name}"), *translatable(content)])
+
+
+def _unknown(unknown_name: str = "", **query: Any) -> Content:
+    return _layout(unknown_name, **query)
+
+
+def register_pages(site: Site) -> None:
+    def register(key: str, title: str, layout: Callable[..., Content], **more: Any) -> None:
+        register_page(
+            f"epifront.{key}", name=title, title=f"{title} · Epifront", layout=layout, **more
+        )
+
+    register("gallery", "Gallery", partial(_layout, ""), path="/", order=0)
+    register("editor", "Your own model", partial(_layout, CUSTOM), path=f"/{CUSTOM}", order=1)
+    for name, model in site.models.items():
+        about = {"path": f"/{name}", "description": model.file.description, "order": 2}
+        register(f"model.{name}", model.title, partial(_layout, name), **about)
+    register("unknown", "No such page", _unknown, path_template="/<unknown_name>", order=3)

@@ -1,12 +1,11 @@
-"""What every page has: the document, the masthead, the dialogs and the stores."""
+"""What every page has: the document, the masthead and the dialogs."""
 
 from urllib.parse import quote
 
-from dash import dcc, html
+from dash import html, page_container
 
-from .editor import editor
 from .site import Site
-from .widgets import Content, action, attributes, own, signal, untracked
+from .widgets import Content, action, attributes, native_input
 
 _ICON = quote(
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><path d="M2 14h5c4 0 4-9 8-9s4 '
@@ -19,6 +18,8 @@ INDEX = """<!DOCTYPE html>
 </head>
 <body>
 <noscript>Epifront needs JavaScript.</noscript>
+<div id="connection" role="alert"></div>
+<div id="tip" role="tooltip" hidden></div>
 {%app_entry%}{%config%}{%scripts%}{%renderer%}
 </body>
 </html>""".replace("ICON", _ICON)
@@ -29,26 +30,29 @@ _EXPORTS = (
     ("csv", "Animation's data as CSV", "Every frame, at full precision."),
     ("latex", "Report as LaTeX", "Equations, parameters, R0, c*, equilibria and bounds."),
     ("python", "Python snippet", "It reproduces this page's numbers."),
-    ("model", "Model file", "With its defaults. Your own values are in the link and the snippet."),
+    ("model", "Model file", "With the current values as its defaults."),
 )
 
 
-def masthead(site: Site, title: str | None = None, editable: bool = False) -> list[Content]:
+def masthead(site: Site, title: str | None = None) -> Content:
+    """A model's page has a title."""
     brand = html.A(
         [html.Img(src=f"data:image/svg+xml,{_ICON}", alt=""), "Epifront"],
         href=site.link(),
-        className="brand",
+        className="brand notranslate",
     )
+    parts: list[Content] = [brand]
     buttons = [action("Theme", "theme")]
-    if editable:
+    if title is not None:
+        parts.append(html.H1(title, id="model-title"))
         buttons[:0] = [
             action("Edit this model", "edit"),
             action("Share", "share"),
             action("Export", "dialog", dialog="export"),
             action("Present", "choose-sliders"),
+            action("Leave the presentation", "leave-presentation"),
         ]
-    heading = [html.H1(title)] if title else []
-    return [brand, *heading, html.Div(buttons, className="actions")]
+    return html.Header([*parts, html.Div(buttons, className="actions")], id="masthead")
 
 
 def _dialog(name: str, title: str, *children: Content) -> Content:
@@ -57,12 +61,12 @@ def _dialog(name: str, title: str, *children: Content) -> Content:
 
 
 def _copyable(name: str, label: str, button: str) -> Content:
-    box = own("Input", type="text", id=name, readOnly=True)
+    box = native_input("text", name, readOnly=True)
     row = html.Div([box, action(button, "copy", source=name)], className="row")
     return html.Div([html.Label(label, htmlFor=name), row])
 
 
-def _dialogs() -> list[Content]:
+def dialogs() -> list[Content]:
     local = html.P(
         [
             "This link points to your own computer, so nobody else can open it. To let a class in, "
@@ -113,17 +117,5 @@ def _dialogs() -> list[Content]:
     ]
 
 
-def shell(site: Site) -> Content:
-    return html.Div(
-        [
-            *(dcc.Store(id=name) for name in ("open", "refresh", "preview")),
-            html.Header(id="masthead"),
-            html.Div(id="connection", role="alert"),
-            editor(),
-            html.Div(id="page"),
-            untracked(_dialogs()),
-            html.Div(id="tip", role="tooltip", hidden=True),
-            html.Div(id="preview-reply"),
-            signal("start", prefix=site.prefix),
-        ]
-    )
+def shell() -> Content:
+    return html.Div(page_container)

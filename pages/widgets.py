@@ -1,13 +1,13 @@
-"""The small parts that pages are made of. assets/components.js has the browser's side."""
+"""The small parts that pages are made of."""
 
 import json
 import tomllib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from dash import html
-from plotly.io.json import to_json_plotly
+from dash import dcc, html
+from dash.development.base_component import Component
 
 from ..solvers import EpifrontError
 from ..solvers.errors import BusyError
@@ -18,22 +18,31 @@ Content = Any
 _GLOSSARY = tomllib.loads((Path(__file__).parent / "glossary.toml").read_text(encoding="utf-8"))
 
 
-def own(kind: str, **props: Any) -> Content:
-    """One of Epifront's own components."""
-    return {"namespace": "epifront", "type": kind, "props": props}
+def components(content: Content) -> Iterator[Any]:
+    """Every component in the content, parents first."""
+    for part in content if isinstance(content, list) else [content]:
+        if isinstance(part, Component):
+            yield part
+            yield from components(getattr(part, "children", None))
 
 
-def untracked(content: Content) -> Content:
-    """Content that no callback writes into. Dash's cost per answer grows with what it tracks."""
-    return own("Untracked", content=content)
+def translatable(content: Content) -> Content:
+    """The content, with each piece of text alone in its element.
 
+    A browser's page translation replaces text nodes. React then updates or removes nodes that are
+    no longer there, unless the text is all that its element holds.
+    """
 
-def opaque(data: Mapping[str, Any]) -> str:
-    """As one string, which Dash hands on without walking through every number."""
-    try:
-        return json.dumps(data, separators=(",", ":"), allow_nan=False)
-    except (TypeError, ValueError):
-        return to_json_plotly(data)  # Slower, but it knows NaN and NumPy's types.
+    def apart(children: Content) -> Content:
+        if not isinstance(children, list):
+            return children
+        return [html.Span(part) if isinstance(part, str) else part for part in children]
+
+    content = apart(content)
+    for component in components(content):
+        if isinstance(getattr(component, "children", None), list):
+            component.children = apart(component.children)
+    return content
 
 
 def attributes(**named: Any) -> dict[str, Any]:
@@ -41,15 +50,11 @@ def attributes(**named: Any) -> dict[str, Any]:
     return {name.replace("_", "-"): value for name, value in named.items() if value is not None}
 
 
-def signal(topic: str, **data: Any) -> Content:
-    """Hands data to the page's script once what came with it is on screen."""
-    return own("Signal", topic=topic, data=data)
-
-
 def formula(latex: str, label: str = "Formula") -> Content:
+    """The key makes a new Markdown for a new formula: an old one would keep its typeset form."""
     return html.Div(
-        own("Formula", latex=latex),
-        className="formula",
+        html.Div(dcc.Markdown(f"$$\n{latex}\n$$", mathjax=True), key=latex),
+        className="formula notranslate",
         tabIndex=0,
         role="group",
         **attributes(aria_label=label, data_latex=latex),
@@ -58,7 +63,8 @@ def formula(latex: str, label: str = "Formula") -> Content:
 
 def symbol(name: str) -> Content:
     stem, subscript = symbol_parts(name)
-    return html.Span([stem, html.Sub(subscript)] if subscript else stem, className="symbol")
+    parts: Content = [stem, html.Sub(subscript)] if subscript else stem
+    return html.Span(parts, className="symbol notranslate")
 
 
 def term(name: str, shown: Content = None) -> Content:
@@ -71,10 +77,12 @@ def term(name: str, shown: Content = None) -> Content:
     )
 
 
-def action(label: Content, name: str, **data: Any) -> Content:
-    """A button that the page's script answers."""
-    extra = attributes(data_action=name, **{f"data_{key}": value for key, value in data.items()})
-    return html.Button(label, type="button", **extra)
+def action(text: Content, name: str, label: str | None = None, **data: Any) -> Content:
+    """A button that the page's script answers. `label` is for a screen reader."""
+    extra = {f"data_{key}": value for key, value in data.items()}
+    return html.Button(
+        text, type="button", **attributes(data_action=name, aria_label=label, **extra)
+    )
 
 
 def setter(label: Content, state: Mapping[str, str | None], pressed: bool | None = None) -> Content:
@@ -108,16 +116,17 @@ def menu(label: Content, key: str, options: Mapping[str, str], default: str) -> 
     return field(key, [html.Label(label, htmlFor=f"menu-{key}"), select], default=default)
 
 
-def text_box(key: str, label: str, **extra: Any) -> Content:
-    return own(
-        "Input",
-        type="text",
-        id=f"box-{key}",
-        autoComplete="off",
-        spellCheck=False,
-        **attributes(aria_label=label, aria_describedby=f"problem-{key}"),
-        **extra,
-    )
+def unseen_label(text: str, target: str) -> Content:
+    return html.Label(text, htmlFor=target, className="unseen")
+
+
+def native_input(kind: Literal["text", "range"], name: str, **properties: Any) -> Content:
+    """The browser's own input, which is accessible. base.css takes Dash's frame off it."""
+    return dcc.Input(type=kind, id=name, className="native", **properties)
+
+
+def text_box(key: str) -> Content:
+    return native_input("text", f"box-{key}", spellCheck=False)
 
 
 def slider(
@@ -131,18 +140,21 @@ def slider(
     note: Content = None,
 ) -> Content:
     """A slider with a box for the exact value. The box is text: a number input would change it."""
-    heading = html.Div(
-        [sign, html.Span(label, className="name", hidden=label == key)], className="heading"
-    )
-    track = own("Input", type="range", min=0, max=200, step=1, **attributes(aria_label=label))
-    parts = [heading, track, text_box(key, f"{label}, exact value")]
+    name = html.Label(label, htmlFor=f"track-{key}", className="unseen" if label == key else "name")
+    parts = [
+        html.Div([sign, name], className="heading"),
+        native_input("range", f"track-{key}", min=0, max=200, step=1),
+        unseen_label(f"{label}, exact value", f"box-{key}"),
+        text_box(key),
+    ]
     parts.append(html.Span(note, className="unit"))
     return field(key, parts, low=span[0], high=span[1], log=str(log).lower(), default=default)
 
 
 def reason(message: object, *extras: Content) -> Content:
     """Stands where a picture cannot."""
-    return html.Div([html.P(str(message)), *extras], className="reason")
+    buttons = [html.Div(list(extras), className="row")] if extras else []
+    return html.Div([html.P(str(message)), *buttons], className="reason")
 
 
 def attempt(build: Callable[[], Content]) -> Content:

@@ -1,17 +1,18 @@
 """Puts the application together."""
 
 import logging
+import mimetypes
 from pathlib import Path
 
 from dash import Dash
 from flask import Flask, Response, request
 
-from ..pages.router import is_page
+from ..pages.callbacks import add_callbacks
+from ..pages.router import ROUTING_INPUTS, is_page, register_pages
 from ..pages.shell import INDEX, shell
 from ..pages.site import Site, gather_models
 from ..solvers.cache.results import Results
 from . import http
-from .callbacks import add_callbacks
 from .gate import Gate
 from .routes import PLOTLY_PATH, add_routes
 from .settings import Settings
@@ -39,6 +40,9 @@ def create_app(settings: Settings) -> Dash:
         while_waiting=gate.stepping_aside,
     )
     site = Site(*gather_models(settings.models), results, settings.url_prefix)
+    server.extensions["site"] = site
+    for suffix in (".js", ".mjs"):  # A browser runs no module of another type.
+        mimetypes.add_type("text/javascript", suffix)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -46,6 +50,10 @@ def create_app(settings: Settings) -> Dash:
         update_title="",
         index_string=INDEX,
         assets_folder=str(Path(__file__).parent.parent / "assets"),
+        assets_path_ignore=["scripts"],  # Modules that assets/main.mjs imports.
+        use_pages=True,
+        pages_folder="",
+        routing_callback_inputs=ROUTING_INPUTS,  # type: ignore[arg-type]
         external_scripts=[settings.url_prefix + PLOTLY_PATH],
         requests_pathname_prefix=settings.url_prefix,
         routes_pathname_prefix="/",
@@ -54,11 +62,12 @@ def create_app(settings: Settings) -> Dash:
         enable_mcp=False,
         shared_storage=None,
     )
-    app.layout = shell(site)
-    add_callbacks(app, site, gate)
+    register_pages(site)
+    app.layout = shell()
+    add_callbacks(app)
     add_routes(server, site, gate)
     http.answer_errors(server)
-    http.secure(server, app.csp_hashes())
+    http.secure(server, app.csp_hashes)
     http.compress(server)
     http.strip_prefix(server, settings.url_prefix)
     server.extensions["warmer"] = warmer = Warmer(site, gate, settings.warm)

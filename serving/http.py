@@ -18,6 +18,8 @@ log = logging.getLogger("epifront")
 LARGEST_BODY = 400_000
 _SCRIPTS = ("/_dash-component-suites/", "/assets/", "/api/plotly-")
 _TEXT = ("text/", "application/json", "application/javascript", "image/svg")
+#: Dash trusts the shape of its own requests, and meets any other with one of these.
+_MALFORMED = (AttributeError, LookupError, TypeError, ValueError)
 UNEXPECTED = "Something went wrong inside Epifront. The server's log has the details."
 
 
@@ -44,20 +46,24 @@ def answer_errors(server: Flask) -> None:
             return _sentence(error.description or error.name, error.code or 400)
         if isinstance(error, RecursionError):
             return _sentence("The request is nested too deeply.", 400)
+        if request.path.startswith("/_dash") and isinstance(error, _MALFORMED):
+            log.info("A malformed request at %r: %r", request.path, error)
+            return _sentence("This is not a request that the page makes. Reload the page.", 400)
         log.exception("Unexpected failure at %r", request.path)
         return _sentence(UNEXPECTED, 500)
 
 
-def secure(server: Flask, script_hashes: Iterable[str]) -> None:
-    # Plotly and MathJax style their drawings inline.
-    policy = (
-        f"default-src 'self'; script-src 'self' {' '.join(script_hashes)}; "
-        "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; "
-        "base-uri 'none'; form-action 'self'"
-    )
+def secure(server: Flask, script_hashes: Callable[[], Iterable[str]]) -> None:
+    """Dash Pages adds a script on the first request, so the hashes are not known before."""
 
     @server.after_request
     def add_headers(response: Response) -> Response:
+        # Plotly and MathJax style their drawings inline.
+        policy = (
+            f"default-src 'self'; script-src 'self' {' '.join(script_hashes())}; "
+            "style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; object-src 'none'; "
+            "base-uri 'none'; form-action 'self'"
+        )
         embeddable = request.args.get("present-mode") == "on"
         ancestors = "" if embeddable else "; frame-ancestors 'none'"
         response.headers["Content-Security-Policy"] = policy + ancestors
@@ -70,7 +76,7 @@ def secure(server: Flask, script_hashes: Iterable[str]) -> None:
 
 
 def compress(server: Flask) -> None:
-    """Scripts are compressed once and kept. Their addresses change with their content."""
+    """Scripts are compressed once. A browser keeps those whose address names their version."""
     kept: dict[tuple[int, int], bytes] = {}
     lock = threading.Lock()
 

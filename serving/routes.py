@@ -1,4 +1,4 @@
-"""The addresses that are not pages: health, plotly.js, pictures, files and downloads."""
+"""The addresses that are not pages: health, plotly.js, a page's answers, pictures and files."""
 
 import json
 import queue
@@ -8,10 +8,13 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import plotly
 import segno
 from flask import Flask, Response, abort, jsonify, request
+from plotly.io.json import to_json_plotly
 
+from ..pages.answers import ANSWERS
 from ..pages.exports import EXPORTS
 from ..pages.exports.offline import PLOTLY_JS
 from ..pages.pictures import model_picture
@@ -32,6 +35,17 @@ def person() -> str:
     return request.headers.get("X-Epifront-Tab", request.remote_addr or "")[:64]
 
 
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value.to_plotly_json()
+
+
+def _json(answer: dict[str, Any]) -> str:
+    try:
+        return json.dumps(answer, separators=(",", ":"), allow_nan=False, default=_plain)
+    except ValueError:
+        return to_json_plotly(answer)  # Slower, but it knows what to do with NaN.
+
+
 def add_routes(server: Flask, site: Site, gate: Gate) -> None:
     @server.get("/health")
     def health() -> Response:
@@ -40,6 +54,12 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
     @server.get(f"/{PLOTLY_PATH}")
     def plotly_js() -> Response:
         return Response(PLOTLY_JS.read_bytes(), mimetype="text/javascript")
+
+    @server.post(f"/api/<any({', '.join(ANSWERS)}):kind>")
+    def answer(kind: str) -> Response:
+        address = Address.read(request.get_json())
+        with gate.turn(person()):
+            return Response(_json(ANSWERS[kind](site, address)), mimetype="application/json")
 
     @lru_cache(maxsize=256)
     def picture_of(name: str) -> str:
@@ -81,9 +101,9 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
             try:
                 with gate.turn(asker):
                     page = Page.open(site, address)
-                    data = EXPORTS[kind].make(page, lambda share: lines.put({"progress": share}))
-                name = f"{page.model.name}{EXPORTS[kind].suffix}"
-                lines.put({"name": name, "file": b64encode(data).decode()})
+                    made = EXPORTS[kind](page, lambda share: lines.put({"progress": share}))
+                file = b64encode(made.data).decode()
+                lines.put({"name": made.name, "file": file, "note": made.note})
             except EpifrontError as error:
                 lines.put({"message": str(error), "busy": isinstance(error, BusyError)})
             except Exception:

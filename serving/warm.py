@@ -5,7 +5,7 @@ import threading
 import time
 from contextlib import suppress
 
-from ..pages.model_page import refresh
+from ..pages.answers import view_answer
 from ..pages.pictures import model_picture
 from ..pages.site import Site
 from ..pages.state import Address, preset_state
@@ -31,7 +31,7 @@ class Warmer:
         pages += [Address(m.name, preset_state(m, name)) for m in models for name in m.file.presets]
         for address in pages:
             with suppress(EpifrontError), self.gate.turn("warming"):
-                refresh(self.site, address)
+                view_answer(self.site, address)
                 if not address.query:
                     model_picture(self.site, self.site.models[address.name])
             time.sleep(0.02)

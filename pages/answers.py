@@ -1,0 +1,143 @@
+"""What the server answers when a model's page asks for a view, a preview or a typed-in model.
+
+An answer's `regions` are the children of elements, by their ids, in the order that
+pages/callbacks.py declares.
+"""
+
+from typing import Any
+
+from dash import html
+
+from ..solvers import EpifrontError, analyze, read_model
+from ..solvers.errors import BusyError
+from . import editor
+from .controls import preset_in_use
+from .exports.names import name_parts
+from .figures.animation import Animation
+from .lessons.panel import lesson_panel
+from .links import pack_model, unpack_model
+from .model_page import model_facts, model_regions
+from .readouts import headline_numbers, readouts
+from .site import CUSTOM, Site
+from .state import Address, Page
+from .text import compact, values_text
+from .verdict import verdict
+from .views import render
+from .views.view import Prose, Refusal, Shown
+from .views.ways_out import ways_out
+from .widgets import Content, components, reason, setter, translatable
+
+Answer = dict[str, Any]
+VIEW_REGIONS = (
+    "lesson",
+    "readouts",
+    "verdict",
+    "stray-problems",
+    "caption",
+    "instead",
+    "printed-values",
+    "details",
+)
+MODEL_REGIONS = ("editor-feedback", "model-title", "controls", "about")
+#: A longer text would not fit its box, and 1400000000 would read as 14000000.
+_BOX_CHARACTERS = 7
+
+
+def _regions(order: tuple[str, ...], contents: dict[str, Content]) -> dict[str, Content]:
+    return {name: translatable(contents[name]) for name in order if name in contents}
+
+
+def _box_texts(page: Page) -> dict[str, str]:
+    """What was typed, if it is short or wrong. Otherwise the value, as briefly as it goes."""
+    texts = dict(page.address.query)
+    for key, value in page.shown.items():
+        if isinstance(value, float) and value == value and key not in page.problems:
+            brief = compact(value, 17 if key in texts else 6)
+            if key not in texts or len(texts[key]) > max(len(brief), _BOX_CHARACTERS):
+                texts[key] = brief
+    return texts
+
+
+def _stray_problems(page: Page, shown: Shown) -> list[Content]:
+    """The problems that have no control to stand beside."""
+    placed = {getattr(part, "data-key", None) for part in components(shown.details + shown.tools)}
+    placed |= {*page.model.parameters, "dispersal", "c-ratio", "pin-state"}
+    return [
+        html.P([f"{message} ", setter("Remove it", {key: None})], className="notice")
+        for key, message in page.problems.items()
+        if key not in placed
+    ]
+
+
+def _picture(page: Page, shown: Shown) -> tuple[Content, Answer]:
+    """What stands instead of a figure; and the figure, with its scene if it moves."""
+    match shown.picture:
+        case Refusal(why):
+            return reason(why, *ways_out(page)), {"kind": "reason"}
+        case Prose(content):
+            return content, {"kind": "prose"}
+        case Animation() as moving:
+            figure = moving.figure(moving.camera())
+            return None, {"kind": "animation", "figure": figure, "scene": moving.scene()}
+    return None, {"kind": "figure", "figure": shown.picture}
+
+
+def view_answer(site: Site, address: Address) -> Answer:
+    """Only the open view is computed."""
+    page = Page.open(site, address)
+    shown, _ = render(page), page.ratio
+    try:
+        tiles = readouts(page, shown.run, shown.pinned_run, shown.wake)
+        sentence, values = verdict(page, shown.run, shown.wake), values_text(page.scenario)
+    except BusyError:
+        raise
+    except EpifrontError:
+        tiles, sentence, values = [], "These values cannot be analysed.", ""
+    instead, picture = _picture(page, shown)
+    contents = {
+        "lesson": lesson_panel(page),
+        "readouts": tiles,
+        "verdict": sentence,
+        "stray-problems": _stray_problems(page, shown),
+        "caption": [html.P(shown.sentence, className="sentence"), *shown.tools],
+        "instead": instead,
+        "printed-values": values,
+        "details": shown.details,
+    }
+    fields = {
+        "values": {key: value for key, value in page.shown.items() if value == value},
+        "texts": _box_texts(page),
+        "problems": page.problems,
+        "units": {name: page.unit_of(name) for name in page.model.parameters},
+        "preset": preset_in_use(page.model, address.query),
+    }
+    regions = _regions(VIEW_REGIONS, contents)
+    return {"regions": regions, "fields": fields, "fileName": name_parts(page), **picture}
+
+
+def preview_answer(site: Site, address: Address) -> Answer:
+    """R0 and c* alone, while a slider is held."""
+    try:
+        return headline_numbers(Page.open(site, address).analysis)
+    except EpifrontError:
+        return {"r0": "–", "speed": "–"}
+
+
+def model_answer(_: Site, address: Address) -> Answer:
+    """A mistake leaves the last good page in place, and only the editor changes."""
+    text = None
+    try:
+        text = unpack_model(address.model or pack_model(editor.TEMPLATE))
+        model = read_model(text, CUSTOM)
+        analyze(model.scenario())
+    except BusyError:
+        raise
+    except EpifrontError as error:
+        regions = _regions(MODEL_REGIONS, {"editor-feedback": editor.refused(text, error)})
+        return {"regions": regions, "text": text, "line": getattr(error, "line", None)}
+    contents = {"editor-feedback": editor.accepted(model), **model_regions(model)}
+    return {"regions": _regions(MODEL_REGIONS, contents), "text": text, "facts": model_facts(model)}
+
+
+#: By their routes under api/.
+ANSWERS = {"view": view_answer, "preview": preview_answer, "model": model_answer}
