@@ -1,0 +1,82 @@
+// The address holds the page's whole state. This module reads it, changes it and keeps its history.
+import { withStorage } from "./dom.js";
+
+export const home = new URL("../../", import.meta.url).href;
+/** `model` is a typed-in model, packed. `query` has no prototype, as a parameter may have any name. */
+export const address = { name: "", query: {}, model: "" };
+
+// Safari throws after 100 writes to the history in 30 s. These allow at most 80.
+const WINDOW_MILLISECONDS = 30000;
+const PROMPT_WRITES = 20;
+const SPACING_MILLISECONDS = 500;
+const record = { times: [], timer: null, isBehind: false, needsEntry: false, gesture: null };
+const listeners = [];
+
+const withoutNulls = (query) =>
+  Object.assign(Object.create(null), Object.fromEntries(Object.entries(query).filter(([, text]) => text != null)));
+
+function read() {
+  address.name = location.pathname.slice(new URL(home).pathname.length).replace(/\/+$/, "");
+  address.query = withoutNulls(Object.fromEntries(new URLSearchParams(location.search)));
+  address.model = new URLSearchParams(location.hash.slice(1)).get("model") ?? "";
+}
+
+export function link(changes = {}) {
+  const { name, query, model } = { ...address, ...changes };
+  const search = new URLSearchParams(withoutNulls(query)).toString();
+  return `${home}${name}${search && `?${search}`}${model && `#model=${model}`}`;
+}
+
+/** Brings the address bar up to date, as soon as the budget allows. */
+export function writeHistory(delay = 0) {
+  clearTimeout(record.timer);
+  if (!record.isBehind || link() === location.href) return (record.isBehind = false);
+  const now = performance.now();
+  record.times = record.times.filter((time) => now - time < WINDOW_MILLISECONDS);
+  const due = record.times.length < PROMPT_WRITES ? 0 : record.times.at(-1) + SPACING_MILLISECONDS - now;
+  if (delay > 0 || due > 0) return (record.timer = setTimeout(writeHistory, Math.max(delay, due)));
+  record.times.push(now);
+  history[record.needsEntry ? "pushState" : "replaceState"](null, "", link());
+  record.isBehind = record.needsEntry = false;
+}
+
+/** The listener gets the changed keys, or null if any may have changed, and whether to recompute. */
+export const onChange = (listener) => listeners.push(listener);
+
+/**
+ * Sets some keys; null removes one. With `whole`, every other key goes.
+ * Changes that name the same `gesture` share one Back entry, and an `amend` makes none.
+ * `delay` holds the entry back, for a change that the server may refuse.
+ */
+export function change(changes, { recompute = true, whole = false, gesture, amend, model, delay = 0 } = {}) {
+  const continues = amend || (gesture && gesture === record.gesture);
+  if (!continues) {
+    writeHistory();
+    Object.assign(record, { gesture, needsEntry: true });
+  }
+  // The check of accuracy describes one scenario, and ends with it.
+  const kept = whole ? {} : { ...address.query, ...(recompute && { "check-accuracy": null }) };
+  address.query = withoutNulls({ ...kept, ...changes });
+  address.model = model ?? address.model;
+  record.isBehind = true;
+  writeHistory(Math.max(delay, continues && !amend ? SPACING_MILLISECONDS : 0));
+  for (const listener of listeners) listener(whole ? null : Object.keys(changes), recompute);
+}
+
+export const kept = (...keys) => Object.fromEntries(keys.map((key) => [key, address.query[key]]));
+
+for (const type of ["pointerdown", "focusout"]) addEventListener(type, () => (record.gesture = null), true);
+
+addEventListener("popstate", () => {
+  Object.assign(record, { isBehind: false, needsEntry: false, gesture: null });
+  read();
+  for (const listener of listeners) listener(null, true);
+});
+
+// A reload must not lose what the address bar has yet to show.
+addEventListener("pagehide", () => withStorage(() => {
+  sessionStorage.setItem("epifront-unwritten", JSON.stringify(record.isBehind ? [location.href, link()] : []));
+}));
+const [written, latest] = withStorage(() => JSON.parse(sessionStorage.getItem("epifront-unwritten"))) ?? [];
+if (written === location.href) history.replaceState(history.state, "", latest);
+read();

@@ -1,0 +1,114 @@
+// Sharing, exporting and the presentation mode.
+import { address, change, link } from "./address.js";
+import { all, byId, element, on, onAction, root, setValue } from "./dom.js";
+import { graphs } from "./graph.js";
+import { picture } from "./player.js";
+import { bytesOf, saveFigure, saveFile } from "./save.js";
+import { post } from "./server.js";
+import { chosenSliders, page, question } from "./view.js";
+
+const show = (name) => byId(`dialog-${name}`).open || byId(`dialog-${name}`).showModal();
+onAction("dialog", ({ dataset }) => show(dataset.dialog));
+onAction("close", (button) => button.closest("dialog").close());
+
+onAction("copy", async (button) => {
+  const text = button.dataset.copied ?? byId(button.dataset.source).value;
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    // A lab server on plain http has no clipboard interface.
+    const area = button.parentElement.appendChild(element("textarea", { value: text }));
+    area.select();
+    document.execCommand("copy");
+    area.remove();
+    button.focus();
+  }
+  button.classList.add("done");
+  setTimeout(() => button.classList.remove("done"), 1500);
+});
+
+onAction("share", async () => {
+  const query = { ...address.query, "edit-mode": null };
+  const framed = link({ query: { ...query, "present-mode": "on" } }).replaceAll("&", "&amp;");
+  setValue(byId("share-link"), link({ query }));
+  setValue(byId("share-frame"), `<iframe src="${framed}" title="Epifront" width="1100" height="760"></iframe>`);
+  byId("share-local").hidden = !/^(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/.test(location.hostname);
+  byId("share-code").replaceChildren();
+  show("share");
+  byId("share-code").replaceChildren(await post("api/qr", link({ query })).then(
+    ({ image }) => element("img", { src: image, alt: "QR code of the link" }),
+    ({ message }) => element("p", { className: "notice" }, message),
+  ));
+});
+
+/** The answer is lines of JSON: progress, and then the file or a message. */
+async function download(kind) {
+  const body = JSON.stringify(question({ "hidden-curves": [...picture.hidden].join(",") }));
+  const response = await post(`api/export/${kind}`, body, { read: (streaming) => streaming });
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  const next = () => reader.read().catch(() => ({ done: true }));
+  for (let pending = "", part = await next(); !part.done; part = await next()) {
+    const lines = part.value.split("\n");
+    lines[0] = pending + lines[0];
+    pending = lines.pop();
+    for (const line of lines.map((text) => JSON.parse(text))) {
+      if (line.message) throw new Error(line.message);
+      if (line.name) return line;
+      byId("export-progress").value = line.progress;
+    }
+  }
+  throw new Error("The connection was lost before the file was complete. Try again.");
+}
+
+async function exportFile(kind) {
+  const [progress, status, wasOpen] = [byId("export-progress"), byId("export-status"), byId("dialog-export").open];
+  show("export");
+  progress.removeAttribute("value");
+  progress.hidden = false;
+  status.textContent = "Making the file…";
+  try {
+    const { name, file, note } = await download(kind);
+    saveFile(name, bytesOf(file));
+    status.textContent = `Saved as ${name}. ${note}`;
+    if (!wasOpen) byId("dialog-export").close();
+  } catch (error) {
+    status.textContent = error.message;
+  }
+  progress.hidden = true;
+}
+
+onAction("export", ({ dataset }) => exportFile(dataset.kind));
+onAction("save-figure", ({ dataset: { graph, format } }) => {
+  const { csv } = graphs.get(graph).source().layout.meta;
+  if (format === "CSV" && csv) exportFile(csv);
+  else saveFigure(graphs.get(graph), format, page.fileName);
+});
+
+onAction("choose-sliders", () => {
+  byId("present-choices").replaceChildren(...all(".controls .field:not([hidden]):has([type=range])").map((field) => {
+    const { key } = field.dataset;
+    const tick = element("input", { type: "checkbox", value: key, checked: chosenSliders().includes(key) });
+    return element("label", {}, tick, field.querySelector("label").textContent);
+  }));
+  show("present");
+});
+
+function present(changes) {
+  change(changes, { recompute: false });
+  document.activeElement.blur();
+  scrollTo(0, 0);
+}
+
+onAction("present", (button) => {
+  const chosen = all("#present-choices :checked").map((tick) => tick.value).join(",");
+  button.closest("dialog").close();
+  present({ "present-mode": "on", ...(chosen !== chosenSliders().join(",") && { "show-sliders": chosen }) });
+});
+
+// Only the presentation mode may be embedded, so a framed page cannot leave it.
+const isFramed = root.classList.toggle("framed", window.top !== window);
+const leave = () => "present" in root.dataset && !isFramed && present({ "present-mode": null });
+onAction("leave-presentation", leave);
+addEventListener("keydown", ({ key }) => key === "Escape" && leave());
+// A dragged slider would keep the focus, and take the arrow keys from the animation.
+on("pointerup", "[data-present] [type=range]", (track) => setTimeout(() => track.blur(), 100));

@@ -1,0 +1,63 @@
+// Every request of the page's own. It waits out "busy" and lost connections, and says so meanwhile.
+import { home } from "./address.js";
+import { byId, pause, until } from "./dom.js";
+
+const LOST = "The server cannot be reached. The page keeps trying, and nothing you entered is lost.";
+const BUSY = "The server is busy. Trying again…";
+const headers = { "Content-Type": "application/json", "X-Epifront-Tab": Math.random().toString(36).slice(2) };
+
+export function announce(message) {
+  if (byId("connection").textContent !== message) byId("connection").textContent = message;
+}
+
+/**
+ * Gives what `read` makes of the response, or null once the request is no longer `wanted`.
+ * Throws the server's sentence if it refuses.
+ */
+export async function post(path, body, { wanted = () => true, read = (response) => response.json() } = {}) {
+  for (let failures = 0; wanted(); failures++) {
+    const response = await fetch(home + path, { method: "POST", body, headers }).catch(() => null);
+    // An answer that is cut short counts as a lost connection.
+    const answer = response?.ok && (await Promise.resolve(read(response)).catch(() => null));
+    if (!wanted()) break;
+    if (answer || (response && !response.ok && ![502, 503, 504].includes(response.status))) {
+      announce("");
+      if (answer) return answer;
+      const { message } = await response.json().catch(() => ({}));
+      throw new Error(message ?? `The server refused the request (${response.status}).`);
+    }
+    announce(response?.status === 503 ? BUSY : LOST);
+    // The jitter keeps a whole class from coming back at the same moment.
+    await pause(Math.min(500 * 1.5 ** failures, 3000) * (0.7 + 0.6 * Math.random()));
+  }
+  return null;
+}
+
+/** One kind of question to the server, of which only the latest matters. */
+export class Channel {
+  serial = 0;
+  inFlight = 0;
+
+  constructor(name) {
+    this.name = name;
+  }
+
+  /** Writes the store that makes Dash run this channel's callback. */
+  request(question) {
+    window.dash_clientside.set_props(`${this.name}-request`, { data: { ...question, serial: ++this.serial } });
+  }
+
+  isLatest = (question) => question.serial === this.serial;
+
+  /** At most two at a time: a held arrow key would otherwise queue a solve for every step. */
+  async ask(question) {
+    const wanted = () => this.isLatest(question);
+    await until(() => this.inFlight < 2 || !wanted());
+    this.inFlight++;
+    try {
+      return await post(`api/${this.name}`, JSON.stringify(question), { wanted });
+    } finally {
+      this.inFlight--;
+    }
+  }
+}

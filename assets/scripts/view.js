@@ -1,0 +1,177 @@
+// Asks for the view that the address describes, and puts the answer on the page.
+import { address, change, kept, link, onChange, writeHistory } from "./address.js";
+import { before, held, showFields } from "./controls.js";
+import { all, byId, on, onAction, pause, root, until } from "./dom.js";
+import { Graph, graphs, redrawAll } from "./graph.js";
+import { load as loadPicture, mainRun, origin, picture, player, setOptions } from "./player.js";
+import { announce, Channel } from "./server.js";
+import { toggleTheme } from "./theme.js";
+
+const QUIET_MILLISECONDS = 1000;
+const NOTHING = { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } } };
+const channel = new Channel("view");
+/** `facts` describe the model on the page, also while the editor's text is wrong. */
+export const page = { facts: null, fileName: null };
+/** The stretch of line in which an outbreak was just seeded. */
+let seededIn = null;
+
+export const question = (changes = {}) => ({
+  name: decodeURIComponent(address.name),
+  query: { ...address.query, ...changes },
+  model: address.name === "custom" ? page.facts.packed : "",
+});
+export const chosenSliders = () => address.query["show-sliders"]?.split(",") ?? page.facts.mainSliders;
+
+export function markStale(isStale) {
+  byId("view").parentElement.classList.toggle("stale", isStale);
+  byId("view").ariaBusy = player.isHeld = isStale;
+}
+
+function refresh() {
+  markStale(true);
+  // A box notes its last valid text just after it has changed the address.
+  queueMicrotask(() => channel.request({ ...question(), before: Object.fromEntries(before) }));
+}
+
+/** What follows from the address alone, without waiting for the server. */
+function showModes() {
+  const { query } = address;
+  const wasPresenting = "present" in root.dataset;
+  const isPresenting = root.toggleAttribute("data-present", query["present-mode"] === "on");
+  root.toggleAttribute("data-edit", query["edit-mode"] === "on");
+  if (isPresenting !== wasPresenting) redrawAll();
+  if (!page.facts || !byId("presets")) return;
+  for (const tab of all(".tabs button")) tab.ariaCurrent = tab.dataset.view === (query.view ?? "front") ? "page" : null;
+  for (const field of all(".controls .field")) field.classList.toggle("chosen", chosenSliders().includes(field.dataset.key));
+  if (isPresenting) for (const group of all(".controls details")) group.open = true;
+  document.querySelector("[data-action=pin]").textContent = "pin-state" in query ? "Unpin" : "Pin this scenario";
+}
+
+/** The callback for a model that has arrived on the page. */
+export function start(facts) {
+  if (!facts) return;
+  if (address.name !== "custom" && address.query["edit-mode"] === "on") return location.replace(editorLink(facts));
+  page.facts = facts;
+  document.title = `${facts.title} · Epifront`;
+  showModes();
+  refresh();
+}
+
+export function editorLink(facts = page.facts) {
+  const query = { ...address.query, "edit-mode": "on", "lesson-name": null, "lesson-step": null, "lesson-guess": null };
+  return link({ name: "custom", query, model: facts.packed });
+}
+
+/** What a plain click on the figure does, if anything. It is given the place, and gives the deed. */
+function clickAction({ layout }, scene) {
+  if (layout.meta.click) {
+    return (place) => () => change(Object.fromEntries(Object.entries(layout.meta.click).map(([axis, key]) => [key, String(place[axis])])));
+  }
+  return scene?.seeds && (({ x }) => {
+    const [shift, { range }] = [origin(), picture.plot.layout.xaxis];
+    const places = [address.query["outbreaks-at"], Math.max(shift ? Number((x + shift).toPrecision(6)) : x, 0)];
+    return () => {
+      change({ "outbreaks-at": places.join(" ").trim(), "camera-mode": null });
+      [seededIn, player.progress] = [range.map((end) => end + shift), 0];
+    };
+  });
+}
+
+/** Calls `visit` with the type and the properties of each component in an answer's regions. */
+export function eachComponent(node, visit) {
+  if (Array.isArray(node)) node.forEach((child) => eachComponent(child, visit));
+  if (!node?.props) return;
+  // An input that Dash renders anew would otherwise lose what it shows.
+  if (node.type === "Input") node.props.value = byId(node.props.id)?.value;
+  visit?.(node.type, node.props);
+  eachComponent(node.props.children, visit);
+}
+
+/** The figures below the main one wait, unseen, so that it never waits for them. */
+function holdBackDetails(regions) {
+  const present = new Set([picture.id]);
+  eachComponent(Object.values(regions), (type, props) => {
+    if (type !== "Graph") return;
+    const [graph, { figure }] = [graphs.get(props.id) ?? new Graph(props.id), props];
+    const run = mainRun();
+    const filled = (trace) => (trace.meta?.field >= 0 ? { ...trace, ...run.field(trace.meta.field) } : trace);
+    graph.show(() => ({ ...figure, data: figure.data.map(filled) }), figure.layout);
+    graph.onClick = clickAction(figure);
+    props.figure = graph.latest ?? NOTHING;
+    present.add(props.id);
+  });
+  for (const id of graphs.keys()) if (!present.has(id)) graphs.delete(id);
+}
+
+async function drawDetails(request) {
+  const waiting = [...graphs.values()].filter((graph) => graph !== picture);
+  const scrolled = new Promise((resume) => addEventListener("scroll", resume, { once: true }));
+  if (byId("details").getBoundingClientRect().top > innerHeight - 60) await Promise.race([scrolled, pause(QUIET_MILLISECONDS)]);
+  for (const graph of waiting) {
+    await pause(30);
+    await until(() => !held.field);
+    if (!channel.isLatest(request)) return;
+    graph.redraw();
+    await until(() => graph.isDrawn || !channel.isLatest(request));
+    if (channel.isLatest(request)) byId(graph.id).classList.remove("outdated");
+  }
+}
+
+async function finish(request, answer) {
+  const isOnScreen = () => byId("view").dataset.request === String(request.serial) && (!answer.figure || picture.isDrawn);
+  await until(() => isOnScreen() || !channel.isLatest(request));
+  if (!channel.isLatest(request)) return;
+  showModes();
+  showFields(answer.fields);
+  writeHistory();
+  markStale(Boolean(held.field));
+  drawDetails(request);
+}
+
+/** The callback: the main figure, the request's number, and the regions. */
+export async function load(request) {
+  const answer = await channel.ask(request).catch((error) => announce(error.message));
+  if (!answer) return window.dash_clientside.no_update;
+  const { kind, figure, scene, regions } = answer;
+  byId("stage").dataset.kind = kind;
+  page.fileName = answer.fileName;
+  loadPicture(figure, scene, address.query);
+  picture.onClick = figure && clickAction(figure, scene);
+  // The run gets a longer line, yet its new outbreak has to appear under the pointer.
+  if (seededIn && scene?.seeds) picture.zoom.xaxis = seededIn;
+  holdBackDetails(regions);
+  for (const graph of all("#details .graph")) graph.classList.add("outdated");
+  finish(request, answer);
+  return [figure ? picture.nextFigure() : NOTHING, request.serial, ...Object.values(regions)];
+}
+
+onChange((keys, recompute) => {
+  seededIn = null;
+  showModes();
+  if (recompute && page.facts) refresh();
+  else if (mainRun() && keys?.some((key) => key === "y-axis" || key === "camera-mode")) {
+    setOptions(address.query);
+    picture.redraw();
+  }
+});
+showModes();
+
+on("click", "[data-set]", (control, event) => {
+  if (event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  change(JSON.parse(control.dataset.set));
+});
+onAction("view", ({ dataset: { view, opening } }) => {
+  const isUntouched = !Object.keys(JSON.parse(opening)).some((key) => key in address.query);
+  change({ view: view === "front" ? null : view, ...(isUntouched && JSON.parse(opening)) });
+});
+onAction("go", ({ dataset }) => change({ ...JSON.parse(dataset.state), ...kept("present-mode", "show-sliders") }, { whole: true }));
+onAction("toggle", ({ dataset: { key, value } }) => change({ [key]: address.query[key] === value ? null : value }, { recompute: false }));
+onAction("pin", () => {
+  const scenario = Object.entries(address.query).filter(([key]) => [...page.facts.scenarioKeys, "c-ratio"].includes(key));
+  change({ "pin-state": "pin-state" in address.query ? null : new URLSearchParams(scenario).toString() });
+});
+onAction("theme", () => {
+  toggleTheme();
+  redrawAll();
+});
