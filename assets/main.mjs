@@ -2,5 +2,6 @@
 import "./scripts/dialogs.js";
 import "./scripts/editor.js";
 import "./scripts/preview.js";
+import "./scripts/print.js";
 import "./scripts/terms.js";
 import "./scripts/view.js";

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Locator
+from playwright.sync_api import Browser, BrowserContext, Locator
 
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touch": True}
@@ -11,11 +11,17 @@ MOVING = {"reduced_motion": "no-preference"}
 
 _SETTLED = """() => document.querySelector('.gallery, .mistake')
   || (document.querySelector('#verdict')?.textContent && !document.querySelector('main.stale'))"""
+_PAINTED = """async () => {
+  for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
+  return !document.querySelector('.graph.outdated');
+}"""
 
 
 class Dashboard:
-    def __init__(self, browser: Browser, url: str, **options: Any) -> None:
-        self.url, self.page = url, browser.new_context(**(LAPTOP | options)).new_page()
+    def __init__(self, browser: Browser | BrowserContext, url: str, **options: Any) -> None:
+        if isinstance(browser, Browser):
+            browser = browser.new_context(**(LAPTOP | options))
+        self.url, self.page = url, browser.new_page()
         self.requests: list[str] = []
         self.errors: list[str] = []
         self.page.on("request", lambda request: self.requests.append(request.url))
@@ -36,6 +42,17 @@ class Dashboard:
     def settle(self) -> "Dashboard":
         self.until(_SETTLED)
         return self
+
+    def painted(self) -> "Dashboard":
+        """Waits until the figures have stopped changing their look, those below too."""
+        self.page.wait_for_timeout(120)
+        self.until(_PAINTED)
+        return self
+
+    def legend(self, name: str) -> "Dashboard":
+        entry = self.page.locator(".player .legend .traces", has_text=name)
+        entry.locator(".legendtoggle").click()
+        return self.painted()
 
     def until(self, function: str, argument: object = None) -> None:
         """Polls from outside, as the page's security policy forbids evaluating text inside it."""

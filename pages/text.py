@@ -47,7 +47,9 @@ def symbol_text(name: str) -> str:
 
 def values_text(scenario: Scenario) -> str:
     """The scenario in one line, for where its controls are not shown."""
-    values = (f"{symbol_text(n)} = {number(scenario[n], 6)}" for n in active_parameters(scenario))
+    values = (
+        f"{symbol_text(n)}\xa0=\xa0{number(scenario[n], 6)}" for n in active_parameters(scenario)
+    )
     return f"{scenario.operator.label}; {', '.join(values)}."
 
 

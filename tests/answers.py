@@ -4,7 +4,6 @@ import json
 from base64 import b64decode
 
 from epifront.pages.links import pack_model
-from epifront.serving.callbacks import callback_body
 
 
 def address(model, query=None):
@@ -14,8 +13,8 @@ def address(model, query=None):
     return {"name": model, "query": query or {}}
 
 
-def post(client, store, data):
-    return client.post("/_dash-update-component", json=callback_body(store, data))
+def post(client, kind, data):
+    return client.post(f"/api/{kind}", json=data)
 
 
 def components(node):
@@ -29,17 +28,18 @@ def components(node):
 
 def words(node):
     if isinstance(node, dict):
-        props = node.get("props", node)
-        return words(props.get("children", props.get("content")))
+        return "" if node["type"] == "Markdown" else words(node.get("props", node).get("children"))
     return "".join(map(words, node)) if isinstance(node, list) else str(node or "")
 
 
 class Regions:
     def __init__(self, body):
-        self.regions = json.loads(body)["response"]
+        self.answer = json.loads(body)
+        self.regions = self.answer["regions"]
 
     def text(self, region):
-        return words(self.regions[region])
+        parts = ("caption", "instead", "details") if region == "view" else (region,)
+        return "".join(words(self.regions[part]) for part in parts)
 
     def find(self, **wanted):
         """The props of each component that has this type or these props."""
@@ -51,20 +51,33 @@ class Regions:
 
     @property
     def problems(self):
-        return self.find(topic="reply")[0]["data"]["problems"]
+        return self.answer["fields"]["problems"]
 
     @property
     def frames(self):
-        return json.loads(self.find(type="Player")[0]["data"])["frames"]
+        return self.answer["scene"]["runs"]["main"]
+
+    @property
+    def figures(self):
+        """By their titles: the main figure first."""
+        main = [self.answer["figure"]] if "figure" in self.answer else []
+        found = main + [graph["figure"] for graph in self.find(type="Graph")]
+        return {figure["layout"]["meta"]["title"]: figure for figure in found}
 
 
-def shown(client, model, query=None, store="refresh"):
-    response = post(client, store, address(model, query))
+def shown(client, model, query=None, kind="view", **more):
+    response = post(client, kind, address(model, query) | more)
     assert response.status_code == 200, response.text
     return Regions(response.text)
 
 
-def exported(client, kind, model, query=None):
+def export(client, kind, model, query=None):
+    """The file's name, its bytes and its note."""
     response = client.post(f"/api/export/{kind}", json=address(model, query))
     assert response.status_code == 200, response.text
-    return b64decode(json.loads(response.text.splitlines()[-1])["file"])
+    last = json.loads(response.text.splitlines()[-1])
+    return last["name"], b64decode(last["file"]), last["note"]
+
+
+def exported(client, kind, model, query=None):
+    return export(client, kind, model, query)[1]

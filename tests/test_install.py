@@ -15,6 +15,8 @@ from answers import Regions
 from cases import ROOT
 from harness import Server, fetch
 
+from epifront.pages.lessons import LESSONS
+
 DOCKERFILE = (ROOT / "Dockerfile").read_text()
 
 
@@ -46,9 +48,9 @@ def environment(folder):
 
 def assert_serves_the_dashboard(server):
     assert Regions(server.ask("cholera").body).readout("r0") == "2.568"
-    assert "The threshold R0 = 1" in server.ask("", store="open").text
-    for asset in (ROOT / "assets").glob("*.*s"):
-        assert fetch(server.port, f"/assets/{asset.name}").status == 200
+    assert "still above 1" in server.ask("cholera", LESSONS["threshold"].address(0, 1)).text
+    for asset in (ROOT / "assets").rglob("*.*s"):
+        assert fetch(server.port, f"/{asset.relative_to(ROOT).as_posix()}").status == 200
 
 
 def test_every_package_is_listed():

@@ -1,9 +1,9 @@
 // A graph on the page: its figure, and what the person has done to it (zoom, legend, clicks).
-import { byId, until } from "./dom.js";
+import { byId, pause, until } from "./dom.js";
 import { boldness, onScreen, phone } from "./theme.js";
 
 const DOUBLE_CLICK_MILLISECONDS = 300;
-const PRINTED_WIDTH = 680;
+const AT_ONCE = { mode: "immediate", frame: { duration: 0, redraw: false }, transition: { duration: 0 } };
 const isAxis = (name) => /^[xy]axis\d*$/.test(name);
 const legendKey = (trace) => trace.legendgroup ?? trace.name;
 const listenedTo = new WeakSet();
@@ -11,7 +11,6 @@ let editions = 0;
 
 /** By the id of their dcc.Graph. */
 export const graphs = new Map();
-export const printing = { now: false };
 
 export class Graph {
   /** The entries of the legend that are switched off, for each title that this graph has had. */
@@ -19,6 +18,8 @@ export class Graph {
   /** The range of each zoomed axis. */
   zoom = {};
   onClick = null;
+  /** Settles when Plotly has finished the last frame of an animation. */
+  lastFrame = null;
 
   constructor(id) {
     this.id = id;
@@ -65,15 +66,25 @@ export class Graph {
 
   /** The figure to hand to Dash. `isDrawn` tells when Plotly has it. */
   nextFigure() {
-    // Replacing a figure does not stop its animation.
-    if (this.plot?.layout) Plotly.animate(this.plot, [], { mode: "immediate" }).catch(() => {});
     const figure = this.figure();
     const edition = (figure.layout.meta.edition = this.edition = ++editions);
     until(() => this.isDrawn || this.edition !== edition || !graphs.has(this.id)).then(() => this.listen());
     return (this.latest = figure);
   }
 
-  redraw() {
+  /** Moves the traces' points, and leaves the axes as they are. */
+  animate(data) {
+    this.lastFrame = Plotly.animate(this.plot, { data }, AT_ONCE).catch(() => {});
+  }
+
+  /** A frame that is under way would land on the new figure, and spoil the scale of its axes. */
+  stop() {
+    this.edition = ++editions;
+    return Promise.race([this.lastFrame, pause(200)]);
+  }
+
+  async redraw() {
+    await this.stop();
     if (!this.source || !byId(this.id)) return;
     if (window.dash_clientside) window.dash_clientside.set_props(this.id, { figure: this.nextFigure() });
     else Plotly.react(this.plot, { ...this.nextFigure(), config: this.config });
@@ -85,6 +96,11 @@ export class Graph {
     listenedTo.add(plot);
     plot.on("plotly_legendclick", ({ data, curveNumber }) => graphs.get(id).toggle(legendKey(data[curveNumber])));
     plot.on("plotly_relayout", (changes) => graphs.get(id).remember(changes));
+    // Plotly also lays out the axes by itself, as on a resize. During a frame it gets them wrong.
+    let isInFrame = false;
+    plot.on("plotly_transitioning", () => (isInFrame = true));
+    plot.on("plotly_transitioned", () => (isInFrame = false));
+    plot.on("plotly_afterplot", () => isInFrame && graphs.get(id).redraw());
     plot.on("plotly_click", ({ event }) => graphs.get(id).click(event));
   }
 
@@ -124,19 +140,3 @@ export class Graph {
 
 export const redrawAll = () => graphs.forEach((graph) => graph.redraw());
 phone.addEventListener("change", redrawAll);
-
-// The browser lays out the paper at once, so this cannot wait for Dash. print.css has the same width.
-function print(now) {
-  if (now === printing.now) return;
-  printing.now = now;
-  if (!now) return redrawAll();
-  for (const graph of [...graphs.values()].filter(({ source, plot }) => source && plot?.layout)) {
-    Plotly.animate(graph.plot, [], { mode: "immediate" }).catch(() => {});
-    const { data, layout } = graph.figure({ forPaper: true });
-    const height = parseFloat(graph.plot.closest(".screen").style.height) || 420;
-    Plotly.react(graph.plot, data, { ...layout, width: PRINTED_WIDTH, height });
-  }
-}
-addEventListener("beforeprint", () => print(true));
-addEventListener("afterprint", () => print(matchMedia("print").matches));
-matchMedia("print").addEventListener("change", ({ matches }) => print(matches));

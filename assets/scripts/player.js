@@ -1,11 +1,10 @@
 // Plays the main figure through Plotly.animate, one frame at a time. pages/graphs.py has its controls.
 import { all, byId, on, onAction, root, setValue } from "./dom.js";
 import { Frames } from "./frames.js";
-import { Graph, printing } from "./graph.js";
+import { Graph } from "./graph.js";
 
 const SECONDS_PER_RUN = 12;
 const REST_AT_END = 1.06;
-const AT_ONCE = { mode: "immediate", frame: { duration: 0, redraw: false }, transition: { duration: 0 } };
 
 export const picture = new Graph("graph-picture");
 /** `progress` goes from 0 to 1. `isHeld` is set while the picture is out of date. */
@@ -51,7 +50,7 @@ function showTime() {
 }
 
 function drawFrame() {
-  if (picture.isDrawn) Plotly.animate(picture.plot, { data: points() }, AT_ONCE).catch(() => {});
+  if (picture.isDrawn) picture.animate(points());
   else picture.redraw();
 }
 
@@ -65,7 +64,7 @@ function run() {
     const seconds = Math.min(time - (before ?? time), 100) / 1000;
     before = time;
     // An outdated picture holds still, which leaves the processor to its successor.
-    if (player.isHeld || !isInSight || document.hidden || printing.now || !picture.isDrawn) return;
+    if (player.isHeld || !isInSight || document.hidden || !picture.isDrawn) return;
     player.progress += (seconds / SECONDS_PER_RUN) * byId("playback-rate").value;
     if (player.progress > REST_AT_END) player.progress = 0;
     drawFrame();

@@ -105,6 +105,7 @@ function holdBackDetails(regions) {
 
 async function drawDetails(request) {
   const waiting = [...graphs.values()].filter((graph) => graph !== picture);
+  for (const graph of waiting) byId(graph.id).classList.add("outdated");
   const scrolled = new Promise((resume) => addEventListener("scroll", resume, { once: true }));
   if (byId("details").getBoundingClientRect().top > innerHeight - 60) await Promise.race([scrolled, pause(QUIET_MILLISECONDS)]);
   for (const graph of waiting) {
@@ -131,7 +132,8 @@ async function finish(request, answer) {
 /** The callback: the main figure, the request's number, and the regions. */
 export async function load(request) {
   const answer = await channel.ask(request).catch((error) => announce(error.message));
-  if (!answer) return window.dash_clientside.no_update;
+  if (answer) await picture.stop();
+  if (!answer || !channel.isLatest(request)) return window.dash_clientside.no_update;
   const { kind, figure, scene, regions } = answer;
   byId("stage").dataset.kind = kind;
   page.fileName = answer.fileName;
@@ -140,7 +142,6 @@ export async function load(request) {
   // The run gets a longer line, yet its new outbreak has to appear under the pointer.
   if (seededIn && scene?.seeds) picture.zoom.xaxis = seededIn;
   holdBackDetails(regions);
-  for (const graph of all("#details .graph")) graph.classList.add("outdated");
   finish(request, answer);
   return [figure ? picture.nextFigure() : NOTHING, request.serial, ...Object.values(regions)];
 }

@@ -21,6 +21,8 @@ ROLES = {
 }
 #: An unbounded upper solution is drawn up to this many times its panel's height.
 _CEILING = 20
+#: Distances before a bound's corner, in units of 1/λ.
+_BACK = np.r_[0, 1e-3, 1e-2, np.arange(0.04, 1.5, 0.06), np.arange(1.5, 9, 0.2)]
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def _sample_points(bound: Bound, rate: float, ceiling: float) -> Array:
     end = bound.corner
     if len(bound.terms) == 1:
         end = min(np.log(ceiling / bound.terms[0][0]) / rate, end)
-    return end - np.concatenate([[0], np.geomspace(1e-3, 0.3, 8), np.arange(0.4, 9, 0.15)]) / rate
+    return end - _BACK / rate
 
 
 def bound_curves(

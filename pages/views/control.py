@@ -3,7 +3,7 @@
 import numpy as np
 from dash import html
 
-from ...solvers import Scenario, elasticities, sweep, thresholds
+from ...solvers import NoWaveError, Scenario, SolverError, elasticities, sweep, thresholds
 from ...solvers.arrays import Array
 from ...solvers.linear.control import active_parameters
 from ...solvers.linear.sweeps import Sweep
@@ -164,14 +164,17 @@ def telling_parameters(page: Page) -> list[str]:
     The defaults decide, so that the view does not change its subject while a slider moves.
     """
     names = active_parameters(page.scenario)
-    ranked = page.with_query({}).solve(elasticities)
+    try:
+        ranked = page.with_query({}).solve(elasticities)
+    except (NoWaveError, SolverError):
+        return names
     # A rate of dispersal moves c*, but can never stop the wave.
     on_r0 = {entry.parameter: abs(entry.r0 or 0) for entry in ranked}
     on_speed = {entry.parameter: abs(entry.c_star or 0) for entry in ranked}
 
     def rank(name: str) -> int:
         for place, effects in enumerate((on_r0, on_speed)):
-            if effects.get(name, 0) > max(effects.values()) / 5:
+            if effects.get(name, 0) > max(effects.values()) / 10:
                 return place
         return 2
 

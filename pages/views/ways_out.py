@@ -11,12 +11,13 @@ from ..state import DEFAULT_RATIO, Page
 from ..text import compact, number, symbol_text
 from ..widgets import Content, setter
 from . import render
-from .control import chosen_parameter
+from .control import telling_parameters
 from .view import Refusal
 
 Changes = Mapping[str, str | None]
 #: No further state is tried after this many seconds of work.
 _PATIENCE = 1.5
+_MOST_PARAMETERS = 6
 #: A pushed front has waves only well above c*.
 _RATIOS = (DEFAULT_RATIO, 1.5, 2.5)
 
@@ -41,15 +42,14 @@ def _defaults(page: Page) -> Iterator[tuple[str, Changes]]:
 
 
 def _spreading_values(page: Page) -> Iterator[tuple[str, Changes]]:
-    """The value of the Control view's parameter that is half way into those with a speed."""
-    if page.analysis.c_star:
-        return
-    parameter = page.model.parameters[chosen_parameter(page.with_query(page.address.query))]
-    grid = (np.geomspace if parameter.log else np.linspace)(parameter.low, parameter.high, 21)
-    spreading = grid[sweep(page.scenario, **{parameter.name: grid}).c_star > 0]
-    if len(spreading):
-        value = compact(spreading[len(spreading) // 2], 2)
-        yield f"Set {symbol_text(parameter.name)} to {value}", {parameter.name: value}
+    """For each parameter that can give a speed: a value half way into those that do."""
+    for name in [] if page.analysis.c_star else telling_parameters(page)[:_MOST_PARAMETERS]:
+        parameter = page.model.parameters[name]
+        grid = (np.geomspace if parameter.log else np.linspace)(parameter.low, parameter.high, 21)
+        spreading = grid[sweep(page.scenario, **{name: grid}).c_star > 0]
+        if len(spreading):
+            value = compact(spreading[len(spreading) // 2], 2)
+            yield f"Set {symbol_text(name)} to {value}", {name: value}
 
 
 def _working_state(page: Page) -> Content | None:

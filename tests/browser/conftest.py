@@ -1,5 +1,8 @@
+import json
+from functools import cache
+
 import pytest
-from dashboard import Dashboard
+from dashboard import LAPTOP, Dashboard
 from harness import CHROMIUM, CHROMIUM_FLAGS
 from playwright.sync_api import sync_playwright
 
@@ -12,17 +15,29 @@ def chromium():
         yield playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
 
 
+@pytest.fixture(scope="session")
+def profiles(chromium):
+    """One browser profile for each device, whose cache of scripts halves the time to open a page."""
+    return cache(lambda options: chromium.new_context(**json.loads(options)))
+
+
 @pytest.fixture
-def open_tab(chromium, server):
+def open_tab(profiles, server):
     """Opens a path in a new tab. A script error, or a request to another host, fails the test."""
     opened = []
 
-    def open_path(path, url=server.url, **options):
+    def open_path(path, url=server.url, viewport=LAPTOP["viewport"], **options):
         # Playback takes a core, so only the tests that watch it ask for motion.
-        opened.append(Dashboard(chromium, url, **{"reduced_motion": "reduce", **options}))
-        return opened[-1].go(path) if path else opened[-1]
+        media = {"reduced_motion": "reduce", "color_scheme": "light"}
+        media = {name: options.pop(name, usual) for name, usual in media.items()}
+        opened.append(tab := Dashboard(profiles(json.dumps(options)), url))
+        tab.page.set_viewport_size(viewport)
+        tab.page.emulate_media(**media)
+        return tab.go(path) if path else tab
 
     yield open_path
     for tab in opened:
-        tab.page.context.close()
-        assert tab.faults == []
+        storage = {"origin": server.url, "storageTypes": "local_storage"}
+        tab.page.context.new_cdp_session(tab.page).send("Storage.clearDataForOrigin", storage)
+        tab.page.close()
+    assert [fault for tab in opened for fault in tab.faults] == []

@@ -5,6 +5,7 @@ from dashboard import PHONE
 from epifront.pages.editor import TEMPLATE
 from epifront.pages.links import pack_model
 from epifront.pages.views import VIEWS
+from epifront.solvers.model.loader import BUILT_IN
 
 OTHER_PAGES = [
     "/",
@@ -52,18 +53,59 @@ def test_nothing_scrolls_sideways_on_a_phone(open_tab):
 
 def test_on_a_phone_the_picture_comes_first_and_sliders_take_a_touch(open_tab):
     tab = open_tab("/cholera", **PHONE)
-    tops = [tab.page.locator(s).bounding_box()["y"] for s in (".screen", "#readouts", ".controls")]
+    tops = [tab.page.locator(s).bounding_box()["y"] for s in ("#screen", "#readouts", ".controls")]
     assert tops == sorted(tops)
     tab.track("beta_w").tap()
     tab.until("() => location.search.includes('beta_w')")
     assert float(tab.settle().box("beta_w").input_value()) == pytest.approx(1.5, abs=0.05)
 
 
+@pytest.mark.parametrize("view", ["front", "wave", "stability"])
+def test_on_a_phone_the_picture_stays_in_sight_of_every_slider(open_tab, view):
+    tab = open_tab(f"/cholera?view={view}", **PHONE)
+    tab.page.locator("details").evaluate_all("(groups) => groups.forEach((g) => (g.open = true))")
+    for track in tab.page.locator(".field [type=range]:visible").all():
+        track.evaluate("(track) => track.scrollIntoView()")
+        picture, slider = tab.page.locator("#screen").bounding_box(), track.bounding_box()
+        assert picture["y"] >= 0 and picture["height"] > 300
+        assert picture["y"] + picture["height"] <= slider["y"] < 844
+
+
+BROKEN_WORDS = """() => {
+  const [broken, walker] = [[], document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT)];
+  while (walker.nextNode()) {
+    for (const word of walker.currentNode.data.matchAll(/\\p{L}{2,}|\\d[\\d.]+/gu)) {
+      const range = new Range();
+      range.setStart(walker.currentNode, word.index);
+      range.setEnd(walker.currentNode, word.index + word[0].length);
+      const isProse = !walker.currentNode.parentElement.closest("svg, a, .unseen, mjx-container");
+      if (isProse && range.getClientRects().length > 1) broken.push(word[0]);
+    }
+  }
+  return broken;
+}"""
+
+
+def test_no_word_is_broken_and_no_preset_is_clipped_on_a_tablet(open_tab):
+    tab = open_tab("", viewport={"width": 820, "height": 1180})
+    broken = {place: tab.page.evaluate(BROKEN_WORDS) for place in every_view(tab, "cholera")}
+    assert not any(broken.values()), broken
+    for model in BUILT_IN[:3]:
+        room, *titles = tab.go(f"/{model}?view=notes").page.evaluate("""() => {
+          const pen = new OffscreenCanvas(1, 1).getContext("2d");
+          pen.font = getComputedStyle(presets).font;
+          return [presets.clientWidth - 36, ...[...presets].map((o) => pen.measureText(o.text).width)];
+        }""")
+        assert max(titles) <= room, model
+
+
 def test_the_keyboard_alone_moves_a_slider_and_the_verdict_is_announced(open_tab):
     tab = open_tab("/cholera")
     for _ in range(9):
         tab.page.keyboard.press("Tab")
-    assert tab.page.evaluate("document.activeElement.ariaLabel") == "Transmission by water"
+    assert (
+        tab.page.evaluate("document.activeElement.labels[0].innerText") == "Transmission by water"
+    )
     tab.page.keyboard.press("Home")
     assert "dies out" in tab.settle().page.locator("#verdict[role=status]").inner_text()
     tab.page.keyboard.press("ArrowRight")

@@ -9,7 +9,7 @@ from harness import Server, fetch, free_port, wait_until
 from epifront.pages.editor import TEMPLATE
 from epifront.pages.links import pack_model
 
-CALLBACKS = "**/_dash-update-component*"
+CALLBACKS = "**/api/view"
 NGINX = """
 daemon off;
 master_process off;
@@ -49,17 +49,40 @@ def test_the_page_says_when_the_server_is_gone_and_recovers(open_tab, tmp_path):
     [
         ("_dash-layout", "/cholera"),
         ("_dash-dependencies", "/cholera"),
+        ("_dash-update-component*", "/cholera"),
+        ("assets/scripts/frames.js", "/cholera"),
+        ("api/plotly-*", "/cholera"),
+        ("async-graph*", "/cholera"),
         ("async-markdown*", "/cholera?view=speed"),
         ("async-mathjax*", "/cholera?view=wave"),
         ("async-m*", f"/custom?edit-mode=on#model={pack_model(TEMPLATE)}"),
     ],
-    ids=["layout", "dependencies", "markdown", "mathjax", "editor"],
+    ids=lambda text: text[:20],
 )
 def test_a_file_lost_while_the_page_opens_is_fetched_again(open_tab, lost, path):
     tab, dropped = open_tab(""), []
     tab.page.route(f"**/{lost}", lambda route: dropped.append(route.abort()), times=2)
-    tab.go(path).until("() => !document.querySelector('.formula:not(:has(svg))')")
-    assert len(dropped) == 2 and tab.page.locator(".formula svg").count() > 0
+    tab.page.goto(tab.url + path, wait_until="commit")
+    tab.page.locator("body:has(.player .js-line):has(.formula svg)").wait_for()
+    assert len(dropped) == 2 and tab.page.inner_text("#connection") == ""
+    tab.errors.clear()  # Dash reports what it lost.
+
+
+def test_a_file_that_never_comes_does_not_reload_the_page_for_ever(open_tab):
+    tab = open_tab("")
+    tab.page.route("**/assets/print.css*", lambda route: route.abort())
+    tab.page.goto(tab.url, wait_until="commit")
+    banner(tab, "does not load")
+
+
+def test_back_works_after_the_connection_returns(open_tab):
+    tab = open_tab("/cholera").type("beta_w", "1").type("beta_w", "2")
+    tab.page.route("**/*", lambda route: route.abort())
+    tab.page.go_back()
+    banner(tab, "cannot be reached")
+    tab.page.unroute("**/*")
+    assert tab.settle().readout("r0") == "3.919"
+    tab.errors.clear()  # Dash reports that it could not ask for the page, which it has.
 
 
 def test_a_view_can_be_left_before_its_formulas_are_typeset(open_tab):
@@ -70,12 +93,16 @@ def test_a_view_can_be_left_before_its_formulas_are_typeset(open_tab):
     wait_until(lambda: tab.page.wait_for_timeout(20) or held)[0].continue_()
     tab.until("() => !document.querySelector('.formula:not(:has(svg))')")
     assert tab.page.get_by_role("group", name="The upper and lower solutions").is_visible()
+    # Dash still typesets the formulas that have left, and MathJax finds that they have no size.
+    tab.errors[:] = [error for error in tab.errors if "NaN" not in error]
 
 
 def test_a_lost_picture_in_the_gallery_is_fetched_again(open_tab):
     tab, dropped = open_tab(""), []
     tab.page.route("**/cholera.svg", lambda route: dropped.append(route.abort()), times=2)
-    tab.go("/").until("() => document.querySelector('[src$=\"/cholera.svg\"]').naturalWidth")
+    with tab.page.expect_response("**/cholera.svg"):
+        tab.page.goto(tab.url, wait_until="commit")
+    tab.until("() => document.querySelector('[src$=\"/cholera.svg\"]').naturalWidth")
     assert len(dropped) == 2
 
 

@@ -40,6 +40,19 @@ def test_a_mistake_is_marked_and_the_text_survives_a_reload(open_tab):
     wait_for_r0(tab, "0.8784")
 
 
+def test_a_link_can_open_a_built_in_model_in_the_editor(open_tab):
+    tab = open_tab("")
+    tab.page.goto(f"{tab.url}/cholera?beta_w=1&edit-mode=on")
+    tab.page.wait_for_url("**/custom?*")
+    wait_for_r0(tab, "3.919")
+    assert tab.page.locator("#editor-text").is_visible() and "beta_w*S*W" in text_of(tab)
+
+
+def test_chinese_names_are_typeset_as_they_are(open_tab):
+    tab = open_tab(f"/custom#model={pack_model(TEMPLATE.replace('gamma', '恢复率'))}")
+    tab.page.locator("#about .formula svg", has_text="恢复率").wait_for()
+
+
 def test_the_typeset_equations_follow_the_text(open_tab):
     tab = open_tab(f"/custom?edit-mode=on#model={pack_model(TEMPLATE)}")
     # MathJax marks each glyph with its code point: italic gamma, then italic omega.

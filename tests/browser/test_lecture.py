@@ -7,22 +7,52 @@ from cases import TYPED
 from dashboard import MOVING
 from PIL import Image
 
+from epifront.pages.editor import TEMPLATE
 from epifront.pages.lessons import LESSONS
 from epifront.pages.links import pack_model
 
 
+PROJECTOR = {"width": 1024, "height": 768}
+
+
+def has_half_the_screen(tab):
+    box = tab.page.locator("#screen").bounding_box()
+    fits = tab.page.evaluate("document.documentElement.scrollHeight") <= 768
+    return fits and box["width"] * box["height"] >= 1024 * 768 / 2
+
+
 @pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
-def test_every_step_of_a_lesson(open_tab, lesson):
-    tab = open_tab("/")
+def test_every_step_of_a_lesson_at_a_projector(open_tab, lesson):
+    tab = open_tab("/", viewport=PROJECTOR)
     tab.page.get_by_role("link", name=lesson.title).click()
     panel = tab.page.locator(".lesson")
+    panel.wait_for()
+    tab.press("Present").press("Start presenting")
     for step in lesson.steps:
-        assert step.question in panel.inner_text()
-        tab.press(step.choices[step.correct])
-        assert "Right." in panel.inner_text() and "{" not in panel.inner_text()
+        assert step.question in panel.inner_text() and has_half_the_screen(tab)
+        tab.press(step.choices[step.correct - 1])  # A wrong guess has the longer answer.
+        assert step.choices[step.correct] in panel.locator(".good").inner_text()
+        assert "{" not in panel.inner_text() and has_half_the_screen(tab)
         assert tab.page.locator(".notice:visible, .problem:not(:empty)").count() == 0
         if step is not lesson.steps[-1]:
             tab.press("Next step")
+    titles = [*(other.title for other in LESSONS.values()), "Watch an epidemic travel"]
+    panel.get_by_role("link").click()
+    tab.page.get_by_role("heading", name=titles[titles.index(lesson.title) + 1]).wait_for()
+
+
+def test_a_wrong_guess_is_red_and_the_answer_is_not(open_tab):
+    panel = open_tab("/cholera?lesson-name=threshold").press("It dies out").page.locator(".lesson")
+    assert panel.locator(".bad").inner_text() == "✗ Your guess: It dies out."
+    assert panel.locator(".good").inner_text() == "✓ The answer: It spreads more slowly."
+    panel.page.go_back()
+    panel.get_by_role("button", name="It spreads more slowly").click()
+    assert panel.locator(".good").inner_text() == "✓ Right." and not panel.locator(".bad").count()
+
+
+@pytest.mark.parametrize("path", ["/cholera?view=wave&", "/cholera-vaccination?"])
+def test_without_a_lesson_the_picture_has_half_the_screen(open_tab, path):
+    assert has_half_the_screen(open_tab(f"{path}present-mode=on", viewport=PROJECTOR))
 
 
 def test_the_presentation_mode_and_its_keys(open_tab):
@@ -35,16 +65,16 @@ def test_the_presentation_mode_and_its_keys(open_tab):
     tab.release().until("() => document.activeElement === document.body")
     for key in (" ", "r", "ArrowRight", "ArrowRight", "ArrowLeft"):
         tab.page.keyboard.press(key)
-    assert tab.page.evaluate("Epifront.player.progress") == pytest.approx(1 / 120)
+    assert tab.painted().page.input_value("#scrubber") == "8"  # The second of 121 frames.
     tab.page.keyboard.press("Escape")
     assert tab.page.locator(".tabs").is_visible()
 
 
 def test_the_theme_reaches_the_figures(open_tab):
     tab = open_tab("/cholera")
-    ink = "document.querySelector('.player .graph').layout.font.color"
+    ink = "getComputedStyle(document.querySelector('.xtick text')).fill"
     light = tab.page.evaluate(ink)
-    assert tab.press("Theme").page.evaluate(ink) != light
+    assert tab.press("Theme").painted().page.evaluate(ink) != light
 
 
 def test_a_term_explains_itself(open_tab):
@@ -78,14 +108,23 @@ def test_a_figure_as_svg_png_and_csv(open_tab, tmp_path):
     assert infected["y"].max() > 1e4 and re.search(r"\.\d{12}", csv.read_text("utf-8"))
 
 
-def test_the_animation_as_a_gif_and_as_a_page_that_plays_offline(open_tab, tmp_path):
+def test_a_saved_figure_is_fit_for_a_thesis(open_tab, tmp_path):
+    text = f'title = "Two stages"\n{TEMPLATE.partition(chr(10))[2]}'.replace("I", "I_1")
+    tab = open_tab(f"/custom?beta=2#model={pack_model(text)}").legend("lower solution")
+    tab.page.get_by_label("Time", exact=True).fill("500")
+    time = tab.painted().page.inner_text("#clock")
+    file = tab.download(tab.page.locator(".picture").get_by_text("SVG", exact=True), tmp_path)
+    assert file.name == f"two-stages_front_beta=2_{time.replace(' ', '')}.svg"
+    texts = [node for node in ElementTree.parse(file).iter() if node.tag.endswith("}text")]
+    words = {"".join(node.itertext()).replace("\u200b", ""): node for node in texts}
+    assert time in words and "upper solution" in words and "lower solution" not in words
+    assert "font-size:70%" in words["I1"][0].get("style") and "I_1" not in words
+    assert "stroke-dasharray: 3px" not in file.read_text("utf-8")
+
+
+def test_the_animation_as_a_gif(open_tab):
     tab = open_tab("/delayed-sir").press("Export")
     with tab.page.expect_download() as gif:
         tab.page.locator("[data-kind=gif]").click()
         tab.until("() => document.querySelector('#export-progress:not([hidden])')?.value > 0")
     assert Image.open(gif.value.path()).n_frames == 61
-    file = tab.download(tab.page.locator("[data-kind=html]"), tmp_path)
-    offline = open_tab("", offline=True, **MOVING)
-    offline.page.goto(file.as_uri())
-    offline.until("() => Epifront.player.painted > 5")
-    assert offline.requests == [file.as_uri()]

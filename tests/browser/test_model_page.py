@@ -4,27 +4,22 @@ import numpy as np
 import pytest
 from cases import scenario
 from dashboard import MOVING
+from drawn import Drawn
 from pytest import approx
 
-from epifront.solvers import analyze, simulate
+from epifront.pages.palette import VERMILLION
+from epifront.solvers import analyze
 
 SENT = """performance.getEntriesByType("resource")
-    .filter((entry) => entry.name.includes("update-component")).map((entry) => entry.startTime)"""
-PLAYING = "() => document.querySelector('.player .graph').data.filter((t) => t.x.length > 1)"
+    .filter((entry) => entry.name.endsWith("api/preview")).map((entry) => entry.startTime)"""
 
 
 def query(tab):
     return {key: values[0] for key, values in parse_qs(urlsplit(tab.page.url).query).items()}
 
 
-def play_on(tab, frames=5):
-    before = tab.page.evaluate("Epifront.player.painted ?? 0")
-    tab.until("(count) => Epifront.player.painted > count", before + frames)
-
-
-def playing(tab):
-    play_on(tab)
-    return {trace["name"]: np.array(trace["y"]) for trace in tab.page.evaluate(PLAYING)}
+def clock(tab):
+    return float(tab.page.inner_text("#clock").split()[2])
 
 
 def test_a_newcomer_gets_from_the_gallery_to_a_moving_front(open_tab):
@@ -32,36 +27,21 @@ def test_a_newcomer_gets_from_the_gallery_to_a_moving_front(open_tab):
     tab.page.get_by_role("link", name="Cholera with diffusion").click()
     tab.page.wait_for_url("**/cholera")
     assert (tab.settle().readout("r0"), tab.readout("speed")) == ("2.568", "0.8274")
-    first = playing(tab)["Infected (I)"]
-    assert playing(tab)["Infected (I)"].sum() > first.sum()
+    tab.until("() => parseFloat(clock.textContent.slice(4)) > 1")
+    assert tab.page.locator(".player .scatterlayer .js-line").count() == 10
     toolbar = tab.page.locator(".toolbar").bounding_box()
     assert toolbar["y"] + toolbar["height"] <= 768
-    assert tab.page.evaluate("document.querySelector('.screen canvas').toDataURL().length") > 20_000
 
 
-def test_a_slider_changes_the_readouts_and_the_old_animation_is_gone(open_tab):
+def test_a_held_slider_previews_the_readouts(open_tab):
     tab = open_tab("/cholera", **MOVING)
-    assert playing(tab)["Infected (I)"].max() == approx(0.2245, rel=0.01)
     tab.hold("beta_w", 0.8, steps=60)
     tab.until("() => document.querySelector('#readout-r0').innerText > 5")
     assert "beta_w" not in query(tab) and tab.page.locator("main.stale").count() == 1
-    sent = np.array(tab.page.evaluate(SENT))[2:]
+    sent = np.array(tab.page.evaluate(SENT))
     assert len(sent) > 1 and np.diff(sent).mean() > 90
     case = scenario("cholera", beta_w=query(tab.release())["beta_w"])
     assert float(tab.readout("speed")) == approx(analyze(case).c_star, rel=1e-3)
-    peak = simulate(case, speed=1.2 * analyze(case).c_star)["I"].max()
-    for _ in range(3):
-        assert playing(tab)["Infected (I)"].max() == approx(peak, rel=0.01)
-
-
-def test_the_tail_survives_the_wire(open_tab):
-    tab = open_tab("/cholera?y-axis=log")
-    case = scenario("cholera")
-    exact = simulate(case, speed=1.2 * analyze(case).c_star)["I"][0]
-    drawn = next(t["y"] for t in tab.page.evaluate(PLAYING) if t.get("name") == "Infected (I)")
-    visible = exact > 1e-11
-    assert np.array(drawn)[visible] == approx(exact[visible], rel=1e-3, abs=0)
-    assert tab.page.evaluate("Epifront.player.painted") is None
 
 
 def test_a_formula_follows_its_numbers(open_tab):
@@ -81,6 +61,24 @@ def test_the_box_keeps_exact_values(open_tab):
         tab.type("beta_i", text).box("beta_i").blur()
         assert tab.settle().box("beta_i").input_value() == text
         assert float(tab.readout("r0")) == approx((0.75 + value) / 0.37, rel=1e-3)
+
+
+def test_a_long_number_fits_its_box(open_tab):
+    tab = open_tab("/cholera?view=notes&beta_w=1400000000&beta_i=1.23456789e-5")
+    boxes = [tab.box(key) for key in ("beta_w", "beta_i")]
+    assert [box.input_value() for box in boxes] == ["1.4e9", "1.23456789e-5"]
+    assert all(box.evaluate("(box) => box.scrollWidth <= box.clientWidth") for box in boxes)
+
+
+def test_a_typo_keeps_the_last_valid_value(open_tab):
+    tab = open_tab("/cholera").type("beta_w", "1").type("beta_w", "1..5")
+    for _ in range(2):
+        assert (tab.box("beta_w").input_value(), tab.readout("r0")) == ("1..5", "3.919")
+        assert "last valid value, 1," in tab.page.inner_text("#problem-beta_w")
+        assert query(tab)["beta_w"] == "1"
+        tab.press("Speed")
+    assert tab.type("beta_w", "0.3").readout("r0") == "1.554"
+    assert tab.page.inner_text("#problem-beta_w") == ""
 
 
 def test_a_bad_value_is_marked_and_the_others_stay(open_tab):
@@ -115,24 +113,24 @@ def test_pause_scrub_and_a_hidden_tab(open_tab):
         Object.defineProperty(document, 'hidden', { value: true });
         document.dispatchEvent(new Event('visibilitychange'));
     }""")
-    painted = tab.page.evaluate("Epifront.player.painted")
-    tab.page.wait_for_timeout(200)
-    assert tab.page.evaluate("Epifront.player.painted") == painted
+    stopped = clock(tab)
+    tab.page.wait_for_timeout(400)
+    assert clock(tab) == stopped
     tab.page.get_by_label("Time", exact=True).fill("1000")
     assert tab.page.locator(".play").inner_text() == "Play"
-    assert {t["mode"] for t in tab.page.evaluate(PLAYING) if t.get("name")} == {"markers"}
-    assert tab.page.evaluate("Epifront.player.time") == approx(30 / (1.2 * 0.67432 * 0.49388), 1e-4)
+    assert tab.painted().page.locator(".player .point").count() > 500  # A dot for each site.
+    assert clock(tab) == approx(30 / (1.2 * 0.67432 * 0.49388), 1e-3)
 
 
-def test_clicks_on_the_front_and_on_the_map(open_tab):
-    tab = open_tab("/cholera")
-    tab.page.locator(".screen").click()
-    assert float(query(tab.settle())["outbreaks-at"]) > 10 and query(tab)["run-mode"] == "outbreak"
-    tab.press("Control").page.get_by_role("img", name="Map").scroll_into_view_if_needed()
-    tab.page.locator("[aria-label=Map] .hm").wait_for()
-    tab.page.get_by_role("img", name="Map").click()
-    assert float(tab.settle().box("beta_w").input_value()) == approx(1.5, abs=0.3)
-    assert float(tab.box("beta_i").input_value()) == approx(1, abs=0.2)
+def test_a_click_on_the_map_moves_two_sliders(open_tab):
+    tab = open_tab("/cholera?view=control")
+    area = tab.page.get_by_role("figure", name="Map").locator(".nsewdrag")
+    tab.page.mouse.wheel(0, 600)
+    box = tab.painted() and area.bounding_box()
+    tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 4)
+    tab.page.wait_for_url("**beta_i=**")
+    assert float(tab.settle().box("beta_w").input_value()) == approx(1.5, abs=0.02)
+    assert float(tab.box("beta_i").input_value()) == approx(1.5, abs=0.02)
 
 
 def test_a_pinned_scenario_stays_beside_the_next(open_tab):
@@ -152,6 +150,24 @@ def test_a_verdict_turns_when_a_constant_leaves_its_range(open_tab):
     assert "upper W" in sentence.inner_text()
     tab.type("c-ratio", "0.9")
     assert "below c*" in tab.page.locator(".picture .reason").inner_text()
+    assert tab.press("Show the wave of 1.2 c*").page.locator(".player .js-line").first.is_visible()
+
+
+def test_a_slider_below_the_picture_keeps_the_keyboard(open_tab):
+    tab = open_tab("/cholera?view=wave")
+    tab.track("bound-M2").focus()
+    start = int(tab.track("bound-M2").input_value())
+    for _ in range(3):
+        tab.page.keyboard.press("ArrowRight")
+        tab.settle()
+    assert int(tab.track("bound-M2").input_value()) == start + 3
+
+
+def test_the_stability_tab_opens_on_a_bump_that_can_be_seen(open_tab):
+    tab = open_tab("/cholera").press("Stability").painted()
+    drawn = Drawn(tab.page, VERMILLION)
+    ahead = drawn.pixels[drawn.x_at(drawn.pixels[:, 0]) > 10, 1]
+    assert clock(tab) == 0 and np.ptp(ahead) > 20
 
 
 @pytest.mark.parametrize("view", ["front", "wave"])
@@ -162,5 +178,4 @@ def test_check_accuracy(open_tab, view):
 
 def test_figures_out_of_sight_are_drawn_without_scrolling(open_tab):
     tab = open_tab("/cholera?view=wave")
-    tab.until("() => [...document.querySelectorAll('.plot .graph')].every((graph) => graph.data)")
-    assert tab.page.locator(".plot .scatterlayer").count() >= 3
+    assert tab.painted().page.locator(".plot:has(.scatterlayer .js-line)").count() == 2

@@ -23,6 +23,6 @@ def test_a_file_of_format_1():
 def test_a_link_keeps_its_numbers(client, sample):
     link = urlsplit(sample["link"])
     state = {"name": link.path[1:], "query": dict(parse_qsl(link.query))}
-    page = Regions(post(client, "refresh", state | {"model": link.fragment[6:]}).text)
+    page = Regions(post(client, "view", state | {"model": link.fragment[6:]}).text)
     assert page.problems == {} and page.find(className="reason") == []
     assert (page.readout("r0"), page.readout("speed")) == (sample["r0"], sample["speed"])

@@ -1,8 +1,9 @@
 import json
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
-from answers import address, post, shown, words
+from answers import Regions, address, post, shown
 from cases import PAPERS, TYPED, scenario
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -56,11 +57,13 @@ ODD = [
     "threshold",
     "9" * 99,
 ]
-
-
-def picture_or_reason(page):
-    picture = page.find(className="picture")[0]["children"]
-    return picture["type"] if picture["namespace"] == "epifront" else words(picture)
+_OF_A_WAVE = {"wave", "critical", "stability"}
+#: The views that may refuse, for want of a single wave at their speed. All others must draw.
+REFUSALS = {
+    **dict.fromkeys(["pushed-front", "two-strains", "kink"], _OF_A_WAVE),
+    **dict.fromkeys(["bistable", "s-i-squared", "backward", "immobile"], _OF_A_WAVE | {"speed"}),
+    "unbounded": _OF_A_WAVE | {"front"},
+}
 
 
 @pytest.mark.parametrize("model", PAPERS)
@@ -72,19 +75,20 @@ def test_every_view_of_a_paper_draws(client, model, view):
 
 
 @pytest.mark.parametrize("model", [*BUILT_IN[3:], *TYPED])
-def test_each_view_works_or_says_why_not(client, model):
-    for view in list(VIEWS)[:-1]:
-        outcome = picture_or_reason(shown(client, TYPED.get(model, model), {"view": view}))
-        assert outcome in ("Plot", "Player") or (len(outcome) > 30 and outcome.endswith(".")), view
+def test_each_view_draws_unless_there_is_no_wave(client, model):
+    pages = {view: shown(client, TYPED.get(model, model), {"view": view}) for view in VIEWS}
+    refusing = {view for view, page in pages.items() if page.answer["kind"] == "reason"}
+    assert refusing == REFUSALS.get(model, set())
+    assert all(pages[view].figures for view in set(VIEWS) - refusing - {"notes"})
 
 
 @pytest.mark.parametrize(("model", "preset"), PRESETS)
 def test_a_preset_plays_within_the_wire_limit(client, model, preset):
     query = preset_state(load_model(model), preset)
-    assert picture_or_reason(shown(client, model, query)) == "Player"
+    assert shown(client, model, query).answer["kind"] == "animation"
     client.environ_base["HTTP_ACCEPT_ENCODING"] = "gzip"
     try:
-        assert len(post(client, "refresh", address(model, query)).data) < 400_000
+        assert len(post(client, "view", address(model, query)).data) < 400_000
     finally:
         del client.environ_base["HTTP_ACCEPT_ENCODING"]
 
@@ -96,7 +100,7 @@ def test_a_preset_plays_within_the_wire_limit(client, model, preset):
 )
 def test_any_address_gets_a_page_and_keeps_its_good_values(client, view, odd):
     page = shown(client, "cholera", {"view": view, **odd, "gamma": "0.3"})
-    assert page.find(topic="reply")[0]["data"]["values"]["gamma"] == 0.3
+    assert page.answer["fields"]["values"]["gamma"] == 0.3
     assert page.text("verdict").endswith(".")
 
 
@@ -136,9 +140,12 @@ def test_a_vector_borne_r0_is_not_read_as_a_sum(client):
     assert "Each generation" in page.text("verdict") and "Part of R0" not in page.text("view")
 
 
-def test_a_figure_is_plain_json(client):
-    for plot in shown(client, "cholera", {"view": "control"}).find(type="Plot"):
-        assert json.loads(plot["figure"], parse_constant=pytest.fail)["data"]
+@pytest.mark.parametrize("view", VIEWS)
+def test_an_answer_is_plain_json_with_figures_that_plotly_accepts(client, view):
+    text = post(client, "view", address("delayed-sir", {"view": view})).text
+    assert json.loads(text, parse_constant=pytest.fail)
+    for figure in Regions(text).figures.values():
+        assert go.Figure(figure).data
 
 
 @pytest.mark.parametrize("model", BUILT_IN)
@@ -159,6 +166,6 @@ def test_a_speed_below_the_fastest_groups_has_no_wave(client):
 
 
 def test_the_map_has_a_speed_exactly_where_r0_is_above_one(client):
-    (picture,) = shown(client, "cholera", {"view": "control"}).find(title="Map")
-    speeds, excess = (np.array(t["z"], float) for t in json.loads(picture["figure"])["data"][:2])
+    picture = shown(client, "cholera", {"view": "control"}).figures["Map"]
+    speeds, excess = (np.array(t["z"], float) for t in picture["data"][:2])
     assert np.isnan(speeds).any() and np.array_equal(np.isnan(speeds), excess <= 0)

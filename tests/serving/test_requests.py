@@ -4,6 +4,7 @@ import re
 import zlib
 from base64 import urlsafe_b64encode
 
+import dash
 import pytest
 from answers import Regions, address, post, shown
 from cases import TYPED, model_text
@@ -11,14 +12,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from epifront.pages.links import pack_model, unpack_model
+from epifront.pages.router import page_content
 from epifront.serving.build import create_app
 from epifront.serving.settings import Settings
+from epifront.solvers.model.loader import BUILT_IN
 
 JSON = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=5),
     lambda inner: (
         st.lists(inner, max_size=3)
-        | st.dictionaries(st.sampled_from(["name", "query", "model", "inputs", "serial"]), inner)
+        | st.dictionaries(st.sampled_from(["name", "query", "model", "inputs", "before"]), inner)
     ),
     max_leaves=6,
 )
@@ -36,35 +39,37 @@ def test_a_body_of_any_shape_gets_a_sentence(client, body):
     for answer in (
         client.post("/_dash-update-component", **raw),
         client.post("/api/export/csv", **raw),
-        post(client, "refresh", body),
+        client.post("/api/model", **raw),
+        client.post("/api/view", **raw),
     ):
         assert answer.status_code in (400, 422) and answer.json["message"].endswith((".", "?"))
 
 
 @pytest.mark.parametrize("value", [float("nan"), 1, None, [], {}, True])
 def test_a_value_of_the_wrong_type_is_refused(client, value):
-    assert post(client, "refresh", address("cholera", {"mu": value})).status_code == 422
+    assert post(client, "view", address("cholera", {"mu": value})).status_code == 422
 
 
 @pytest.mark.parametrize(
     ("body", "status"), [(b"{" * 500_000, 413), (b"[" * 100_000, 400), (b"\xff", 400)], ids=range(3)
 )
-def test_an_oversized_or_unreadable_body(client, body, status):
-    answer = client.post("/_dash-update-component", data=body, content_type="application/json")
+@pytest.mark.parametrize("path", ["/api/view", "/_dash-update-component"])
+def test_an_oversized_or_unreadable_body(client, path, body, status):
+    answer = client.post(path, data=body, content_type="application/json")
     assert answer.status_code == status and "Traceback" not in answer.json["message"]
 
 
 def test_a_model_name_is_never_a_path(client, tmp_path):
     (tmp_path / "own.toml").write_text(TYPED["waning"])
     for name in (str(tmp_path / "own.toml"), "../gallery/cholera"):
-        assert "no model of this name" in post(client, "refresh", address(name)).json["message"]
+        assert "no model of this name" in post(client, "view", address(name)).json["message"]
         assert client.post("/api/export/model", json=address(name)).status_code == 422
 
 
 def test_a_link_that_expands_hugely_or_is_cut_short(client):
     huge = urlsafe_b64encode(zlib.compress(b"#" * 10**8, wbits=-15)).decode()
     for token, words in ((huge, "longer than"), (pack_model(TYPED["waning"])[:-9], "cut short")):
-        answer = post(client, "open", {"name": "custom", "query": {}, "model": token})
+        answer = post(client, "model", {"name": "custom", "query": {}, "model": token})
         assert words in Regions(answer.text).text("editor-feedback")
 
 
@@ -79,6 +84,12 @@ def test_only_the_presentation_mode_can_be_embedded(client):
     assert "frame-ancestors" not in slide["Content-Security-Policy"]
     assert (page["X-Frame-Options"], slide.get("X-Frame-Options")) == ("DENY", None)
     assert page["X-Content-Type-Options"] == slide["X-Content-Type-Options"] == "nosniff"
+
+
+def test_every_page_is_registered_with_dash_pages(client):
+    titles = {page["path"]: page["title"] for page in dash.page_registry.values()}
+    assert {"/", "/custom", *(f"/{name}" for name in BUILT_IN)} <= set(titles)
+    assert titles["/fox-rabies"] == "Fox rabies · Epifront"
 
 
 def test_an_unknown_address_has_the_right_status(client):
@@ -101,7 +112,7 @@ def test_one_broken_file_does_not_stop_a_groups_gallery(tmp_path):
     (tmp_path / "broken.toml").write_text("[equations")
     (tmp_path / "cholera.toml").write_text(TYPED["waning"])
     client = app_client(tmp_path, models=tmp_path)
-    gallery = shown(client, "", store="open").text("page")
+    gallery = str(page_content(client.application.extensions["site"], ""))
     assert all(words in gallery for words in ("Ours", "broken.toml", "/cholera is taken"))
     assert [shown(client, name).readout("r0") for name in ("our-model", "cholera")] == [
         "2",
