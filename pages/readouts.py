@@ -53,7 +53,7 @@ def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str,
     c_star = page.analysis.c_star
     note = f"{run.speed / c_star:.3f} × c*" if c_star else page.speed_unit
     if c_star and run.wave_speed:
-        note = f"set to {number(page.ratio)} × c* = {number(run.wave_speed)}"
+        note = f"measured; set to {number(page.ratio)} × c*"
     note = _against(run.speed, pinned_run.speed) if pinned_run else note
     note = note if run.settled else "not settled: run too short"
     return with_error(run.speed, run.speed_error), note
@@ -120,7 +120,7 @@ def readouts(
     )
     speed_title = term(meaning, f"{kind} speed c*")
     r0_term = worded(page.model, "R0", "R0 without hosts")
-    measured = "This wave’s measured speed" if run and run.wave_speed else "Measured speed"
+    measured = "This wave’s speed" if run and run.wave_speed else "Measured speed"
     return [
         _tile("r0", term(r0_term, ["Reproduction number ", symbol("R0")]), numbers["r0"], r0_note),
         _tile("speed", speed_title, numbers["speed"], speed_note),

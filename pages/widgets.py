@@ -178,4 +178,4 @@ def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]]) -> Con
 
 
 def badge(good: bool, yes: str, no: str) -> Content:
-    return html.Span(f"✓ {yes}" if good else f"✗ {no}", className="good" if good else "bad")
+    return html.Span(f"✓\xa0{yes}" if good else f"✗\xa0{no}", className="good" if good else "bad")

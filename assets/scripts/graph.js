@@ -58,9 +58,13 @@ export class Graph {
       layout.annotations = layout.meta.time ? [{ ...corner, text: layout.meta.time, showarrow: false }] : [];
       return { data: data.filter(isOn).map((trace) => ({ ...trace })), layout };
     }
-    const bold = (part, size) => part?.[size] && { ...part, [size]: part[size] * boldness() };
-    const dressed = (trace) =>
-      ({ ...trace, visible: isOn(trace) || "legendonly", line: bold(trace.line, "width") ?? trace.line });
+    const scaled = (part, size, factor) => (part?.[size] ? { ...part, [size]: part[size] * factor } : part);
+    const dressed = (trace) => ({
+      ...trace,
+      visible: isOn(trace) || "legendonly",
+      line: scaled(trace.line, "width", boldness()),
+      marker: scaled(trace.marker, "size", phone.matches ? 0.7 : 1),
+    });
     return { data: data.map(dressed), layout: { ...layout, dragmode: this.dragmode, clickanywhere: true } };
   }
 

@@ -5,6 +5,7 @@ import { graphs } from "./graph.js";
 
 const WIDTH = 680;
 const MAIN_HEIGHT = 420;
+const paper = matchMedia("print");
 
 function prepare(isPrinting) {
   for (const copy of all(".paper")) {
@@ -20,6 +21,8 @@ function prepare(isPrinting) {
   }
 }
 
-addEventListener("beforeprint", () => prepare(true));
-addEventListener("afterprint", () => prepare(false));
-matchMedia("print").addEventListener("change", ({ matches }) => matches === !all(".paper").length && prepare(matches));
+// While it prints, the browser may switch media several times. It counts the sheets only once.
+let isInDialog = false;
+addEventListener("beforeprint", () => prepare((isInDialog = true)));
+addEventListener("afterprint", () => prepare((isInDialog = false) || paper.matches));
+paper.addEventListener("change", () => isInDialog || prepare(paper.matches));

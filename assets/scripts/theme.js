@@ -28,7 +28,7 @@ export function onScreen({ layout }) {
       font: { family: style.fontFamily, size, color: ink },
       margin: { l: size * 4.6, r: 28, t: size * 2.4, b: size * 3.4 },
       // A legend that starts in the margin may use its width too, which a phone needs.
-      legend: { ...layout.legend, bgcolor: paper, xref: phone.matches ? "container" : "paper", itemdoubleclick: false },
+      legend: { ...layout.legend, bgcolor: paper, x: phone.matches ? -0.16 : 0, maxheight: 0.3, itemdoubleclick: false },
       modebar: { ...layout.modebar, color: faint, activecolor: accent },
       // Under a finger, a drag scrolls the page until the zoom button is pressed.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",

@@ -216,7 +216,7 @@ def test_paper_is_light_without_controls_and_has_the_right_curves(open_tab):
     tab.page.evaluate(
         f"addEventListener('beforeprint', () => window.seen = {reading(VERMILLION, scope=PAPER)})"
     )
-    assert tab.page.pdf().startswith(b"%PDF")
+    assert len(re.findall(rb"/Type /Page\b", tab.page.pdf())) >= 2  # The figures below are there.
     printed = infected(tab, seen=tab.page.evaluate("seen"))
     assert is_the_wave(printed) and printed.area["width"] < 680
     assert infected(tab.painted()).area["width"] > 800

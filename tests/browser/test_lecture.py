@@ -43,11 +43,11 @@ def test_every_step_of_a_lesson_at_a_projector(open_tab, lesson):
 
 def test_a_wrong_guess_is_red_and_the_answer_is_not(open_tab):
     panel = open_tab("/cholera?lesson-name=threshold").press("It dies out").page.locator(".lesson")
-    assert panel.locator(".bad").inner_text() == "✗ Your guess: It dies out."
-    assert panel.locator(".good").inner_text() == "✓ The answer: It spreads more slowly."
+    assert panel.locator(".bad").inner_text() == "✗\xa0Your guess: It dies out."
+    assert panel.locator(".good").inner_text() == "✓\xa0The answer: It spreads more slowly."
     panel.page.go_back()
     panel.get_by_role("button", name="It spreads more slowly").click()
-    assert panel.locator(".good").inner_text() == "✓ Right." and not panel.locator(".bad").count()
+    assert panel.locator(".good").inner_text() == "✓\xa0Right." and not panel.locator(".bad").count()
 
 
 @pytest.mark.parametrize("path", ["/cholera?view=wave&", "/cholera-vaccination?"])
