@@ -1,5 +1,9 @@
 FROM python:3.12-slim
 
+# Letters for the GIF: Greek, and Chinese.
+RUN apt-get update && apt-get install -y --no-install-recommends fonts-dejavu-core fonts-wqy-microhei \
+    && rm -rf /var/lib/apt/lists/*
+
 COPY . /source
 RUN python -m pip install --no-cache-dir /source
 RUN useradd --create-home --uid 1000 epifront

@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NEEDS := pyproject.toml requirements.txt
 
-.PHONY: run test lint benchmark
+.PHONY: run test lint lint-scripts benchmark
 
 run: .venv/run.installed
 	$(BIN)/epifront $(ARGS)
@@ -19,6 +19,11 @@ lint: .venv/test.installed
 	"$(CURDIR)/$(BIN)/mypy" --config-file epifront/pyproject.toml --cache-dir epifront/.mypy_cache \
 		--explicit-package-bases epifront/app.py epifront/pages epifront/serving epifront/solvers; \
 	status=$$?; rm -r "$$link"; exit $$status
+
+# The one target that needs Node.
+lint-scripts:
+	npm install --silent --no-audit --no-fund --no-package-lock
+	npx eslint .
 
 benchmark: .venv/benchmark.installed
 	$(BIN)/python benchmarks/peers.py $(ARGS)
