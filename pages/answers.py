@@ -9,6 +9,7 @@ from typing import Any
 from dash import html
 
 from ..solvers import EpifrontError, analyze, read_model
+from ..solvers.dispersal import DISPERSALS
 from ..solvers.errors import BusyError
 from . import editor
 from .controls import preset_in_use
@@ -17,6 +18,7 @@ from .figures.animation import Animation
 from .lessons.panel import lesson_panel
 from .links import pack_model, unpack_model
 from .model_page import model_facts, model_regions
+from .pictures import kernel_picture
 from .readouts import headline_numbers, readouts
 from .site import CUSTOM, Site
 from .state import Address, Page
@@ -47,15 +49,31 @@ def _regions(order: tuple[str, ...], contents: dict[str, Content]) -> dict[str, 
     return {name: translatable(contents[name]) for name in order if name in contents}
 
 
-def _box_texts(page: Page) -> dict[str, str]:
+def _box_text(page: Page, key: str) -> str:
     """What was typed, if it is short or wrong. Otherwise the value, as briefly as it goes."""
-    texts = dict(page.address.query)
-    for key, value in page.shown.items():
-        if isinstance(value, float) and value == value and key not in page.problems:
-            brief = compact(value, 17 if key in texts else 6)
-            if key not in texts or len(texts[key]) > max(len(brief), _BOX_CHARACTERS):
-                texts[key] = brief
-    return texts
+    typed, value = page.address.query.get(key), page.shown.get(key)
+    if not isinstance(value, float) or key in page.problems:
+        return typed or ""
+    if typed is None:
+        return compact(value, 6)
+    return typed if len(typed) <= max(len(compact(value)), _BOX_CHARACTERS) else compact(value)
+
+
+def _fields(page: Page) -> dict[str, dict[str, Any]]:
+    """What the control of each key shows."""
+    values = {key: value for key, value in page.shown.items() if value == value}
+    fields = {
+        key: {
+            "value": values.get(key),
+            "text": _box_text(page, key),
+            "problem": page.problems.get(key, ""),
+            "unit": page.unit_of(key) if key in page.model.parameters else None,
+        }
+        for key in {**page.address.query, **values, **page.problems}
+    }
+    has_width = DISPERSALS[page.dispersal].has_kernel or "kernel_width" in page.problems
+    fields["kernel_width"]["hidden"] = not has_width
+    return fields
 
 
 def _stray_problems(page: Page, shown: Shown) -> list[Content]:
@@ -104,15 +122,14 @@ def view_answer(site: Site, address: Address) -> Answer:
         "printed-values": values,
         "details": shown.details,
     }
-    fields = {
-        "values": {key: value for key, value in page.shown.items() if value == value},
-        "texts": _box_texts(page),
-        "problems": page.problems,
-        "units": {name: page.unit_of(name) for name in page.model.parameters},
+    return {
+        "regions": _regions(VIEW_REGIONS, contents),
+        "fields": _fields(page),
         "preset": preset_in_use(page.model, address.query),
+        "kernel": kernel_picture(page.dispersal),
+        "fileName": name_parts(page),
+        **picture,
     }
-    regions = _regions(VIEW_REGIONS, contents)
-    return {"regions": regions, "fields": fields, "fileName": name_parts(page), **picture}
 
 
 def preview_answer(site: Site, address: Address) -> Answer:

@@ -8,7 +8,6 @@ from dash import html
 from ..solvers import Model
 from ..solvers.dispersal import DISPERSALS
 from ..solvers.model.parameters import Parameter
-from .pictures import kernel_picture
 from .state import DEFAULT_RATIO, preset_state
 from .text import symbol_text
 from .widgets import Content, action, attributes, field, menu, slider, symbol, term
@@ -74,16 +73,9 @@ def _presets(model: Model) -> Content:
 def _dispersal(model: Model) -> Content:
     titles = {name: kind.label for name, kind in DISPERSALS.items()}
     chooser = menu(term("dispersal", "Dispersal"), "dispersal", titles, model.file.dispersal)
-    pictures = [
-        html.Img(
-            src=kernel_picture(name),
-            alt=f"Where a jump lands: {title}",
-            hidden=True,
-            **attributes(data_kernel=name),
-        )
-        for name, title in titles.items()
-    ]
-    return html.Div([chooser, *pictures], className="dispersal")
+    return html.Div(
+        [chooser, html.Img(id="kernel", alt="Where a jump lands")], className="dispersal"
+    )
 
 
 def controls(model: Model) -> list[Content]:

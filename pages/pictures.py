@@ -1,5 +1,6 @@
 """Small SVG pictures: a model's front for the gallery, and a dispersal's kernel."""
 
+from functools import cache
 from urllib.parse import quote
 
 import numpy as np
@@ -51,6 +52,7 @@ def model_picture(site: Site, model: Model) -> str:
     return _svg(320, 110, "".join(curves))
 
 
+@cache
 def kernel_picture(name: str) -> str:
     """Where one jump lands, as an address for an image. Diffusion's jumps are vanishingly short."""
     operator, y = DISPERSALS[name](1.0), np.linspace(-2.5, 2.5, 101)

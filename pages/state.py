@@ -152,9 +152,12 @@ class Page:
         return self.read(key, accept)
 
     @cached_property
+    def dispersal(self) -> str:
+        return self.choice("dispersal", DISPERSALS, self.model.file.dispersal)
+
+    @cached_property
     def scenario(self) -> Scenario:
-        dispersal = self.choice("dispersal", DISPERSALS, self.model.file.dispersal)
-        return self.model.scenario(dispersal, **self.changes)
+        return self.model.scenario(self.dispersal, **self.changes)
 
     @property
     def analysis(self) -> Analysis:
@@ -195,8 +198,7 @@ class Page:
     def unit_of(self, name: str) -> str:
         unit = self.model.parameters[name].unit
         if not unit and name.startswith("d_"):
-            diffuses = self.shown.get("dispersal", self.model.file.dispersal) == "diffusion"
-            unit = "length²/time" if diffuses else "1/time"
+            unit = "length²/time" if self.dispersal == "diffusion" else "1/time"
         unit = unit or ("length" if name == "kernel_width" else "")
         return _DIMENSION.sub(lambda found: found[1] + self.units.get(found[2], found[2]), unit)
 

@@ -12,6 +12,7 @@ from dash.development.base_component import Component
 from ..solvers import EpifrontError
 from ..solvers.errors import BusyError
 from .text import symbol_parts
+from .ticks import STEPS, tick_texts
 
 #: A Dash component, text, or a list of those.
 Content = Any
@@ -143,12 +144,12 @@ def slider(
     name = html.Label(label, htmlFor=f"track-{key}", className="unseen" if label == key else "name")
     parts = [
         html.Div([sign, name], className="heading"),
-        native_input("range", f"track-{key}", min=0, max=200, step=1),
+        native_input("range", f"track-{key}", min=0, max=STEPS, step=1),
         unseen_label(f"{label}, exact value", f"box-{key}"),
         text_box(key),
     ]
     parts.append(html.Span(note, className="unit"))
-    return field(key, parts, low=span[0], high=span[1], log=str(log).lower(), default=default)
+    return field(key, parts, ticks=tick_texts(*span, log), default=default)
 
 
 def reason(message: object, *extras: Content) -> Content:

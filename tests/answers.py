@@ -51,7 +51,7 @@ class Regions:
 
     @property
     def problems(self):
-        return self.answer["fields"]["problems"]
+        return {key: f["problem"] for key, f in self.answer["fields"].items() if f["problem"]}
 
     @property
     def frames(self):

@@ -6,15 +6,17 @@ import numpy as np
 from scipy.spatial import KDTree
 
 MAIN = ".player"
-_READ = """([scope, colour, panel, dashed]) => {
+_READ = """([scope, colour, panel, dotted]) => {
   const graph = document.querySelector(scope);
   const onScreen = (node, x, y) => new DOMPoint(x, y).matrixTransform(node.getScreenCTM());
   const ticks = (name, along) => [...graph.querySelectorAll(`.${name}tick text`)].map((text) =>
     [text.textContent, onScreen(text, 0, 0)[along]]);
   const paint = document.createElement("i");
   paint.style.color = colour;
-  const path = [...graph.querySelectorAll(`.x${panel} .js-line`)].findLast(
-    ({ style }) => style.stroke === paint.style.color && (dashed ? parseFloat(style.strokeDasharray) < 5 : !style.strokeDasharray));
+  const isWanted = ({ stroke, strokeDasharray: dashes }) =>
+    stroke === paint.style.color && (dotted ? parseFloat(dashes) < 5 : !dashes);
+  const lines = [...graph.querySelectorAll(`.x${panel} .js-line`)];
+  const path = lines.findLast(({ style }) => isWanted(style));
   const corners = [...(path?.getAttribute("d") ?? "").matchAll(/[ML]([-\\d.e]+),([-\\d.e]+)/g)];
   return {
     x: ticks("x", "x"),

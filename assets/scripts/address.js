@@ -63,7 +63,11 @@ export function change(changes, { recompute = true, whole = false, gesture, amen
   for (const listener of listeners) listener(whole ? null : Object.keys(changes), recompute);
 }
 
-export const kept = (...keys) => Object.fromEntries(keys.map((key) => [key, address.query[key]]));
+/** Replaces the whole query, but for these keys and the presentation's. */
+export function startOver(query, keys = []) {
+  const kept = [...keys, "present-mode", "show-sliders"].map((key) => [key, address.query[key]]);
+  change({ ...query, ...Object.fromEntries(kept) }, { whole: true });
+}
 
 for (const type of ["pointerdown", "focusout"]) addEventListener(type, () => (record.gesture = null), true);
 

@@ -1,8 +1,7 @@
 // Keeps the sliders, boxes and menus in step with the address. The server judges every value.
-import { address, change, kept, onChange } from "./address.js";
+import { address, change, onChange, startOver } from "./address.js";
 import { all, byId, on, onAction, setValue } from "./dom.js";
 
-const STEPS = 200;
 const ANSWER_MILLISECONDS = 1500;
 /** For each key that was typed and is not yet judged: its text before, or "" for the default. */
 export const before = new Map();
@@ -11,63 +10,40 @@ const refused = new Map();
 /** The field whose slider is held, and the text that it stands at. */
 export const held = { field: null, text: "" };
 
-const brief = (value) => (value && (Math.abs(value) >= 1e6 || Math.abs(value) < 1e-4) ? value.toExponential().replace("+", "") : String(value));
-
-function scale({ dataset }) {
-  const [map, back] = dataset.log === "true" ? [Math.log, Math.exp] : [Number, Number];
-  const [low, high] = [map(Number(dataset.low)), map(Number(dataset.high))];
-  const valueAt = (step) => back(low + ((high - low) * step) / STEPS);
-  return {
-    // Enough digits to tell neighbouring steps apart, and no more.
-    text(step) {
-      const [value, gap] = [valueAt(step), Math.abs(valueAt(step + 1) - valueAt(step))];
-      if (step === 0 || step === STEPS) return brief(Number(Number(step ? dataset.high : dataset.low).toPrecision(12)));
-      if (Math.abs(value) < gap / 100) return "0";
-      return brief(Number(value.toPrecision(Math.max(3, Math.min(15, Math.ceil(Math.log10(Math.abs(value) / gap)) + 1)))));
-    },
-    step: (value) => Math.max(0, Math.min(STEPS, Math.round(((map(value) - low) / (high - low)) * STEPS) || 0)),
-  };
-}
+const ticksOf = (field) => field.dataset.ticks.split(" ");
 
 function set({ dataset: { key, default: usual } }, text, how) {
   const isUsual = text === "" || text === usual || (usual !== undefined && Number(text) === Number(usual));
   change({ [key]: isUsual ? null : text }, how);
 }
 
-function showField(field, { values, texts, problems, units }) {
-  const { key } = field.dataset;
-  const own = (table) => (Object.hasOwn(table, key) ? table[key] : undefined);
-  const { text = own(texts) ?? "", problem = own(problems) ?? "" } = refused.get(key) ?? {};
+function showField(field, { value, text = "", problem = "", unit, hidden = false }) {
   const [track, box, menu] = ["[type=range]", "[type=text]", "select"].map((kind) => field.querySelector(kind));
+  field.hidden = hidden;
   field.querySelector(".problem").textContent = problem;
   if (problem) field.closest("details")?.setAttribute("open", "");
-  if (menu) menu.value = own(values) ?? field.dataset.default;
-  if (own(units) !== undefined) field.querySelector(".unit").textContent = own(units);
+  if (menu) menu.value = value ?? field.dataset.default;
+  if (unit != null) field.querySelector(".unit").textContent = unit;
   if (!box || field === held.field) return;
   if (!(box === document.activeElement && box.dataset.isEdited)) setValue(box, text);
   field.style.setProperty("--characters", text.length);
   box.ariaInvalid = Boolean(problem);
-  box.setAttribute("aria-describedby", `problem-${key}`);
-  if (!track || own(values) === undefined) return;
-  setValue(track, scale(field).step(own(values)));
-  track.ariaValueText = String(own(values));
+  box.setAttribute("aria-describedby", `problem-${field.dataset.key}`);
+  if (!track || value == null) return;
+  setValue(track, Math.max(ticksOf(field).findLastIndex((tick) => Number(tick) <= value), 0));
+  track.ariaValueText = String(value);
 }
 
-/** `fields` is that part of the latest answer. */
-export function showFields(fields) {
-  for (const [key, text] of before) {
+export function showControls({ fields, preset, kernel }) {
+  for (const [key, valid] of before) {
     before.delete(key);
-    if (!Object.hasOwn(fields.problems, key)) continue;
-    change({ [key]: text || null }, { recompute: false, amend: true });
-    refused.set(key, { text: fields.texts[key], problem: fields.problems[key] });
+    if (!fields[key]?.problem) continue;
+    change({ [key]: valid || null }, { recompute: false, amend: true });
+    refused.set(key, { text: fields[key].text, problem: fields[key].problem });
   }
-  for (const field of all(".field")) showField(field, fields);
-  const { dispersal } = fields.values;
-  for (const kernel of all("[data-kernel]")) kernel.hidden = kernel.dataset.kernel !== dispersal;
-  byId("box-kernel_width").closest(".field").hidden =
-    ["diffusion", "lattice"].includes(dispersal) && !fields.problems.kernel_width;
-  byId("presets").value = fields.preset.choice;
-  byId("preset-note").textContent = fields.preset.note;
+  for (const [key, shown] of refused) fields[key] = { ...fields[key], ...shown };
+  for (const field of all(".field")) showField(field, fields[field.dataset.key] ?? {});
+  [byId("presets").value, byId("preset-note").textContent, byId("kernel").src] = [preset.choice, preset.note, kernel];
 }
 
 onChange((keys) => {
@@ -86,7 +62,7 @@ on("change", ".field [type=text]", (box) => {
 
 on("input", ".field [type=range]", (track) => {
   held.field = track.closest(".field");
-  held.text = track.ariaValueText = scale(held.field).text(Number(track.value));
+  held.text = track.ariaValueText = ticksOf(held.field)[track.value];
   setValue(held.field.querySelector("[type=text]"), held.text);
 });
 
@@ -97,8 +73,9 @@ function release() {
 }
 on("change", ".field [type=range]", release);
 // A slider that is let go where it started reports no change.
-for (const type of ["pointerup", "pointercancel", "touchend"]) addEventListener(type, () => held.field && setTimeout(release, 50));
+for (const type of ["pointerup", "touchend"]) addEventListener(type, () => held.field && setTimeout(release, 50));
 
 on("change", ".field select", (menu) => set(menu.closest(".field"), menu.value, { gesture: menu.id }));
 on("change", "#presets", (menu) => change(JSON.parse(menu.selectedOptions[0].dataset.state), { gesture: menu.id }));
-onAction("reset", () => change(kept("view", "edit-mode", "pin-state", "present-mode", "show-sliders"), { whole: true }));
+onAction("reset", () => startOver({}, ["view", "edit-mode", "pin-state"]));
+onAction("go", ({ dataset }) => startOver(JSON.parse(dataset.state)));

@@ -42,8 +42,8 @@ onAction("share", async () => {
 });
 
 /** The answer is lines of JSON: progress, and then the file or a message. */
-async function download(kind) {
-  const body = JSON.stringify(question({ "hidden-curves": [...picture.hidden].join(",") }));
+async function download(kind, { hidden, title = "" }) {
+  const body = JSON.stringify(question({ "hidden-curves": [...hidden].join("\n"), "figure-title": title }));
   const response = await post(`api/export/${kind}`, body, { read: (streaming) => streaming });
   const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   const next = () => reader.read().catch(() => ({ done: true }));
@@ -60,14 +60,14 @@ async function download(kind) {
   throw new Error("The connection was lost before the file was complete. Try again.");
 }
 
-async function exportFile(kind) {
+async function exportFile(kind, graph = picture) {
   const [progress, status, wasOpen] = [byId("export-progress"), byId("export-status"), byId("dialog-export").open];
   show("export");
   progress.removeAttribute("value");
   progress.hidden = false;
   status.textContent = "Making the file…";
   try {
-    const { name, file, note } = await download(kind);
+    const { name, file, note } = await download(kind, graph);
     saveFile(name, bytesOf(file));
     status.textContent = `Saved as ${name}. ${note}`;
     if (!wasOpen) byId("dialog-export").close();
@@ -78,11 +78,8 @@ async function exportFile(kind) {
 }
 
 onAction("export", ({ dataset }) => exportFile(dataset.kind));
-onAction("save-figure", ({ dataset: { graph, format } }) => {
-  const { csv } = graphs.get(graph).source().layout.meta;
-  if (format === "CSV" && csv) exportFile(csv);
-  else saveFigure(graphs.get(graph), format, page.fileName);
-});
+onAction("save-figure", ({ dataset: { graph, format } }) =>
+  (format === "CSV" ? exportFile("figure", graphs.get(graph)) : saveFigure(graphs.get(graph), format, page.fileName)));
 
 onAction("choose-sliders", () => {
   byId("present-choices").replaceChildren(...all(".controls .field:not([hidden]):has([type=range])").map((field) => {

@@ -25,7 +25,7 @@ function card(draft) {
   const undo = element("button", { type: "button", onclick: () => store([draft, ...stored()]) && list() }, "Undo");
   remove.onclick = () => {
     store(stored().filter((other) => other.packed !== draft.packed));
-    shown.replaceChildren(element("div", { className: "row spread" }, element("p", { role: "status" }, "Deleted."), undo));
+    shown.replaceChildren(element("p", { role: "status" }, "Deleted."), undo);
     undo.focus();
   };
   return shown;

@@ -12,6 +12,7 @@ const channel = new Channel("model");
 const box = () => byId("editor-text");
 /** The packed model that the box holds, or null until it has its text; and the one in its draft. */
 let [inBox, inDraft] = [null, null];
+const scrollNumbers = () => (byId("editor-lines").scrollTop = box().scrollTop);
 let timer = null;
 let wrongLine = null;
 
@@ -26,7 +27,7 @@ function numberLines() {
   const numbers = box().value.split("\n", 5000).map((_, index) =>
     (index + 1 === wrongLine ? element("mark", {}, `${index + 1}\n`) : `${index + 1}\n`));
   byId("editor-lines").replaceChildren(...numbers, "\n");
-  byId("editor-lines").scrollTop = box().scrollTop;
+  scrollNumbers();
 }
 
 const ask = () => channel.request({ name: "custom", query: {}, model: address.model });
@@ -56,8 +57,8 @@ export async function load(request) {
   if (inBox !== address.model) box().value = text ?? draftText(address.model) ?? "";
   else if (facts && page.facts) {
     // A value that was changed in the file wins over its control's older setting.
-    const overridden = Object.keys(page.facts.defaults).filter((key) => facts.defaults[key] !== page.facts.defaults[key]);
-    change(Object.fromEntries(overridden.map((key) => [key, null])), { recompute: false, amend: true });
+    const overridden = Object.entries(page.facts.defaults).filter(([key, value]) => facts.defaults[key] !== value);
+    change(Object.fromEntries(overridden.map(([key]) => [key, null])), { recompute: false, amend: true });
   }
   if (inBox !== address.model) inBox = inDraft = address.model;
   wrongLine = line;
@@ -70,7 +71,7 @@ export async function load(request) {
   return [0, 1, 2, 3].map((index) => Object.values(regions)[index] ?? unchanged);
 }
 
-async function upload({ target: input }) {
+async function upload(input) {
   const [file] = input.files;
   try {
     box().value = (await post("api/read-file", file.slice(0, LARGEST_FILE + 1))).text;
@@ -82,12 +83,12 @@ async function upload({ target: input }) {
   input.value = "";
 }
 
-const fileInput = element("input", { type: "file", id: "editor-file", hidden: true, accept: ".toml,.txt", onchange: upload });
-document.body.append(fileInput);
-onAction("upload", () => fileInput.click());
+document.body.append(element("input", { type: "file", id: "editor-file", hidden: true, accept: ".toml,.txt" }));
+on("change", "#editor-file", upload);
+onAction("upload", () => byId("editor-file").click());
 onAction("download-model", () => saveFile(`${page.fileName?.model ?? "model"}.toml`, box().value));
 on("input", "#editor-text", () => edited({ gesture: "editor" }));
-addEventListener("scroll", ({ target }) => target === box() && (byId("editor-lines").scrollTop = target.scrollTop), true);
+addEventListener("scroll", ({ target }) => target === box() && scrollNumbers(), true);
 // Back or Forward has brought another text.
 onChange(() => box() && inBox !== null && inBox !== address.model && ask());
 

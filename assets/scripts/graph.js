@@ -1,5 +1,5 @@
 // A graph on the page: its figure, and what the person has done to it (zoom, legend, clicks).
-import { byId, pause, until } from "./dom.js";
+import { byId, onAction, pause, until } from "./dom.js";
 import { boldness, onScreen, phone } from "./theme.js";
 
 const DOUBLE_CLICK_MILLISECONDS = 300;
@@ -11,6 +11,13 @@ let editions = 0;
 
 /** By the id of their dcc.Graph. */
 export const graphs = new Map();
+
+/** The value at this share of an axis, with no more digits than a pixel has. */
+function valueAt({ range: [low, high], type }, share) {
+  const value = low + share * (high - low);
+  const decimals = Math.ceil(-Math.log10(Math.abs(high - low) / 2000));
+  return Number(type === "log" ? (10 ** value).toPrecision(3) : `${Math.round(value * 10 ** decimals)}e${-decimals}`);
+}
 
 export class Graph {
   /** The entries of the legend that are switched off, for each title that this graph has had. */
@@ -51,7 +58,7 @@ export class Graph {
   figure({ forPaper = false } = {}) {
     const { data, layout: { template, ...plain } } = this.source();
     const layout = { ...structuredClone(plain), template: forPaper ? template : onScreen(template) };
-    for (const [name, range] of Object.entries(this.zoom)) Object.assign(layout[name], { range: [...range], autorange: false });
+    for (const name in this.zoom) Object.assign(layout[name], { range: [...this.zoom[name]], autorange: false });
     const isOn = (trace) => ![legendKey(trace), ...(trace.meta?.needs ?? [])].some((key) => this.hidden.has(key));
     if (forPaper) {
       const corner = { xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "top", yshift: -24 };
@@ -130,17 +137,13 @@ export class Graph {
     if (!this.onClick || detail > 1 || button || shiftKey || ctrlKey || altKey || metaKey) return;
     // The event's own values are those of the last hover, which lags behind a quick pointer.
     const area = target.getBoundingClientRect();
-    const valueAt = ({ range: [low, high], type }, share) => {
-      const value = low + share * (high - low);
-      const decimals = Math.ceil(-Math.log10(Math.abs(high - low) / 2000));
-      return type === "log" ? Number((10 ** value).toPrecision(3)) : Number(`${Math.round(value * 10 ** decimals)}e${-decimals}`);
-    };
     const { xaxis, yaxis } = this.plot.layout;
-    const place = { x: valueAt(xaxis, (clientX - area.left) / area.width), y: valueAt(yaxis, (area.bottom - clientY) / area.height) };
-    const act = this.onClick(place);
+    const [across, up] = [(clientX - area.left) / area.width, (area.bottom - clientY) / area.height];
+    const act = this.onClick({ x: valueAt(xaxis, across), y: valueAt(yaxis, up) });
     this.pendingClick = setTimeout(act, DOUBLE_CLICK_MILLISECONDS);
   }
 }
 
 export const redrawAll = () => graphs.forEach((graph) => graph.redraw());
 phone.addEventListener("change", redrawAll);
+onAction("theme", redrawAll);

@@ -18,7 +18,7 @@ const sight = new IntersectionObserver((entries) => (isInSight = entries.at(-1).
 const lastFrame = () => scene.runs.main.t.length - 1;
 const now = () => Math.min(player.progress, 1) * scene.runs.main.end;
 const clockText = () => `t = ${Number(now().toPrecision(4))} ${scene.timeUnit}`.trim();
-const camera = () => (Object.hasOwn(scene.cameras, options["camera-mode"]) ? scene.cameras[options["camera-mode"]] : Object.values(scene.cameras)[0]);
+const camera = () => scene.cameras.get(options["camera-mode"]) ?? [...scene.cameras.values()][0];
 export const mainRun = () => scene?.runs.main;
 /** The place on the line that is drawn at 0. */
 export const origin = () => (camera().origin ? scene.runs.main.between(now(), (frame) => camera().origin[frame]) : 0);
@@ -38,8 +38,9 @@ function figureNow() {
   const axes = camera()[options["y-axis"] === "log" ? "log" : "linear"];
   const meta = { ...layout.meta, time: clockText().replaceAll("&", "&amp;").replaceAll("<", "&lt;") };
   // Plotly moves hundreds of dots too slowly, so a lattice plays as steps, one for each site.
-  const asSteps = ({ mode, line }) => player.playing && mode === "markers" && { mode: "lines", line: { ...line, shape: "hvh" } };
-  return { data: points().map((moved, i) => ({ ...data[i], ...moved, ...asSteps(data[i]) })), layout: { ...layout, ...axes, meta } };
+  const asSteps = ({ mode, line }) => mode === "markers" && { mode: "lines", line: { ...line, shape: "hvh" } };
+  const traces = points().map((moved, i) => ({ ...data[i], ...moved, ...(player.playing && asSteps(data[i])) }));
+  return { data: traces, layout: { ...layout, ...axes, meta } };
 }
 
 function showTime() {
@@ -54,7 +55,7 @@ function drawFrame() {
   else picture.redraw();
 }
 
-function run() {
+function restartLoop() {
   cancelAnimationFrame(loop);
   if (!scene) return;
   showTime();
@@ -82,7 +83,7 @@ function pauseAt(frame) {
   player.playing = false;
   if (wasPlaying) picture.redraw();
   else drawFrame();
-  run();
+  restartLoop();
 }
 
 const step = (frames) => pauseAt(Math.min(player.progress, 1) * lastFrame() + frames);
@@ -91,7 +92,7 @@ function togglePlaying() {
   if (player.playing) return step(0);
   Object.assign(player, { playing: true, progress: player.progress >= 1 ? 0 : player.progress });
   picture.redraw();
-  run();
+  restartLoop();
 }
 
 /** `chosen` has the keys y-axis and camera-mode, as an address does. */
@@ -101,7 +102,7 @@ export function setOptions(chosen) {
   for (const button of all("[data-action=toggle]")) {
     const { key, value } = button.dataset;
     button.ariaPressed = options[key] === value;
-    button.hidden = key === "camera-mode" && !(value in scene.cameras);
+    button.hidden = key === "camera-mode" && !scene.cameras.has(value);
   }
   picture.show(figureNow);
 }
@@ -112,7 +113,7 @@ export function load(figure, packed, chosen) {
   if (!picture.title) byId("playback-rate").value = 1;
   sight.observe(byId("screen"));
   byId("screen").ariaLabel = figure?.layout.meta.title ?? null;
-  scene = packed && { ...packed, figure, runs: {} };
+  scene = packed && { ...packed, figure, runs: {}, cameras: new Map(Object.entries(packed.cameras)) };
   for (const [name, frames] of Object.entries(packed?.runs ?? {})) scene.runs[name] = new Frames(frames);
   if (scene) {
     const frame = player.playing || isAnother ? scene.opening : Math.round(Math.min(player.progress, 1) * lastFrame());
@@ -120,7 +121,7 @@ export function load(figure, packed, chosen) {
     setOptions(chosen);
   } else if (figure) picture.show(() => figure);
   else picture.source = null;
-  run();
+  restartLoop();
 }
 
 onAction("play", togglePlaying);

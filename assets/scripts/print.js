@@ -23,6 +23,7 @@ function prepare(isPrinting) {
 
 // While it prints, the browser may switch media several times. It counts the sheets only once.
 let isInDialog = false;
-addEventListener("beforeprint", () => prepare((isInDialog = true)));
-addEventListener("afterprint", () => prepare((isInDialog = false) || paper.matches));
+for (const type of ["beforeprint", "afterprint"]) {
+  addEventListener(type, () => prepare((isInDialog = type === "beforeprint") || paper.matches));
+}
 paper.addEventListener("change", () => isInDialog || prepare(paper.matches));

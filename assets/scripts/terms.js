@@ -18,7 +18,7 @@ function explain(term) {
 }
 
 for (const type of ["mouseover", "focusin", "click"]) {
-  document.addEventListener(type, ({ target }) => target.closest?.("#tip") || explain(target.closest?.(".term") ?? null));
+  document.addEventListener(type, ({ target }) => target.id === "tip" || explain(target.closest?.(".term") ?? null));
 }
 document.addEventListener("keydown", ({ key }) => key === "Escape" && explain(null));
 

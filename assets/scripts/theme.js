@@ -1,14 +1,14 @@
 // Light and dark themes, and how a figure's template changes with the screen.
-import { root, withStorage } from "./dom.js";
+import { onAction, root, withStorage } from "./dom.js";
 
 export const phone = matchMedia("(max-width: 760px)");
 const systemTheme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
 root.dataset.theme = withStorage(() => localStorage.getItem("epifront-theme")) ?? systemTheme;
 
-export function toggleTheme() {
+onAction("theme", () => {
   root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
   withStorage(() => localStorage.setItem("epifront-theme", root.dataset.theme));
-}
+});
 
 /** How much thicker the lines are than on paper. */
 export const boldness = () => ("present" in root.dataset && !phone.matches ? 1.7 : 1);
@@ -28,7 +28,7 @@ export function onScreen({ layout }) {
       font: { family: style.fontFamily, size, color: ink },
       margin: { l: size * 4.6, r: 28, t: size * 2.4, b: size * 3.4 },
       // A legend that starts in the margin may use its width too, which a phone needs.
-      legend: { ...layout.legend, bgcolor: paper, x: phone.matches ? -0.16 : 0, maxheight: 0.3, itemdoubleclick: false },
+      legend: { ...layout.legend, bgcolor: paper, x: phone.matches ? -0.16 : 0, itemdoubleclick: false },
       modebar: { ...layout.modebar, color: faint, activecolor: accent },
       // Under a finger, a drag scrolls the page until the zoom button is pressed.
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",

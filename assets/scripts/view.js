@@ -1,11 +1,10 @@
 // Asks for the view that the address describes, and puts the answer on the page.
-import { address, change, kept, link, onChange, writeHistory } from "./address.js";
-import { before, held, showFields } from "./controls.js";
+import { address, change, link, onChange, writeHistory } from "./address.js";
+import { before, held, showControls } from "./controls.js";
 import { all, byId, on, onAction, pause, root, until } from "./dom.js";
 import { Graph, graphs, redrawAll } from "./graph.js";
 import { load as loadPicture, mainRun, origin, picture, player, setOptions } from "./player.js";
 import { announce, Channel } from "./server.js";
-import { toggleTheme } from "./theme.js";
 
 const QUIET_MILLISECONDS = 1000;
 const NOTHING = { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } } };
@@ -42,7 +41,7 @@ function showModes() {
   if (isPresenting !== wasPresenting) redrawAll();
   if (!page.facts || !byId("presets")) return;
   for (const tab of all(".tabs button")) tab.ariaCurrent = tab.dataset.view === (query.view ?? "front") ? "page" : null;
-  for (const field of all(".controls .field")) field.classList.toggle("chosen", chosenSliders().includes(field.dataset.key));
+  for (const { classList, dataset } of all(".field")) classList.toggle("chosen", chosenSliders().includes(dataset.key));
   if (isPresenting) for (const group of all(".controls details")) group.open = true;
   document.querySelector("[data-action=pin]").textContent = "pin-state" in query ? "Unpin" : "Pin this scenario";
 }
@@ -64,9 +63,8 @@ export function editorLink(facts = page.facts) {
 
 /** What a plain click on the figure does, if anything. It is given the place, and gives the deed. */
 function clickAction({ layout }, scene) {
-  if (layout.meta.click) {
-    return (place) => () => change(Object.fromEntries(Object.entries(layout.meta.click).map(([axis, key]) => [key, String(place[axis])])));
-  }
+  const keys = Object.entries(layout.meta.click ?? {});
+  if (keys.length) return (at) => () => change(Object.fromEntries(keys.map(([axis, key]) => [key, String(at[axis])])));
   return scene?.seeds && (({ x }) => {
     const [shift, { range }] = [origin(), picture.plot.layout.xaxis];
     const places = [address.query["outbreaks-at"], Math.max(shift ? Number((x + shift).toPrecision(6)) : x, 0)];
@@ -107,7 +105,8 @@ async function drawDetails(request) {
   const waiting = [...graphs.values()].filter((graph) => graph !== picture);
   for (const graph of waiting) byId(graph.id).classList.add("outdated");
   const scrolled = new Promise((resume) => addEventListener("scroll", resume, { once: true }));
-  if (byId("details").getBoundingClientRect().top > innerHeight - 60) await Promise.race([scrolled, pause(QUIET_MILLISECONDS)]);
+  const isInSight = byId("details").getBoundingClientRect().top < innerHeight - 60;
+  await Promise.race([scrolled, pause(isInSight ? 0 : QUIET_MILLISECONDS)]);
   for (const graph of waiting) {
     await pause(30);
     await until(() => !held.field);
@@ -119,11 +118,11 @@ async function drawDetails(request) {
 }
 
 async function finish(request, answer) {
-  const isOnScreen = () => byId("view").dataset.request === String(request.serial) && (!answer.figure || picture.isDrawn);
+  const isOnScreen = () => byId("view").dataset.request === `${request.serial}` && (!answer.figure || picture.isDrawn);
   await until(() => isOnScreen() || !channel.isLatest(request));
   if (!channel.isLatest(request)) return;
   showModes();
-  showFields(answer.fields);
+  showControls(answer);
   writeHistory();
   markStale(Boolean(held.field));
   drawDetails(request);
@@ -166,13 +165,10 @@ onAction("view", ({ dataset: { view, opening } }) => {
   const isUntouched = !Object.keys(JSON.parse(opening)).some((key) => key in address.query);
   change({ view: view === "front" ? null : view, ...(isUntouched && JSON.parse(opening)) });
 });
-onAction("go", ({ dataset }) => change({ ...JSON.parse(dataset.state), ...kept("present-mode", "show-sliders") }, { whole: true }));
-onAction("toggle", ({ dataset: { key, value } }) => change({ [key]: address.query[key] === value ? null : value }, { recompute: false }));
+onAction("toggle", ({ dataset: { key, value } }) =>
+  change({ [key]: address.query[key] === value ? null : value }, { recompute: false }));
 onAction("pin", () => {
-  const scenario = Object.entries(address.query).filter(([key]) => [...page.facts.scenarioKeys, "c-ratio"].includes(key));
+  const keys = [...page.facts.scenarioKeys, "c-ratio"];
+  const scenario = Object.entries(address.query).filter(([key]) => keys.includes(key));
   change({ "pin-state": "pin-state" in address.query ? null : new URLSearchParams(scenario).toString() });
-});
-onAction("theme", () => {
-  toggleTheme();
-  redrawAll();
 });

@@ -3,16 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from ...solvers import ModelError
 from ..figures.animation import Animation
 from ..state import Page
-from ..views import VIEWS, front
+from ..views import VIEWS, front, render
+from ..views.view import Refusal
+from ..widgets import components
 from .gif import Painter, Progress, gif
 from .model_file import model_file
 from .names import file_name
 from .offline import offline_page
 from .report import report
 from .snippet import snippet
-from .table import frames_csv
+from .table import figure_csv, frames_csv
 from .tex_text import font_note
 
 
@@ -29,7 +32,7 @@ def _animation(page: Page) -> Animation:
 
 
 def _hidden(page: Page) -> list[str]:
-    return page.address.query.get("hidden-curves", "").split(",")
+    return page.address.query.get("hidden-curves", "").split("\n")
 
 
 def _gif(page: Page, progress: Progress) -> File:
@@ -51,6 +54,21 @@ def _csv(page: Page, progress: Progress) -> File:
     return File(file_name(page, animation.title, ".csv"), frames_csv(animation.run, progress))
 
 
+def _figure(page: Page, progress: Progress) -> File:
+    """The data of the view's figure that `figure-title` names. A run's are all of its frames."""
+    shown, title = render(page), page.address.query.get("figure-title")
+    if isinstance(shown.picture, Refusal):
+        raise ModelError(shown.picture.reason)
+    below = [part.figure for part in components(shown.details) if hasattr(part, "figure")]
+    figures = [shown.picture, *below] if isinstance(shown.picture, dict) else below
+    for figure in (each for each in figures if each["layout"]["meta"]["title"] == title):
+        if not any("field" in trace.get("meta", {}) for trace in figure["data"]):
+            return File(file_name(page, title or "", ".csv"), figure_csv(figure, _hidden(page)))
+    if not isinstance(shown.picture, Animation):
+        raise ModelError("This view has no figure of that title.")
+    return _csv(page, progress)
+
+
 def _latex(page: Page, _: Progress) -> File:
     source = report(page)
     return File(file_name(page, "report", ".tex"), source.encode(), font_note(source))
@@ -60,6 +78,7 @@ EXPORTS: dict[str, Callable[[Page, Progress], File]] = {
     "gif": _gif,
     "html": _html,
     "csv": _csv,
+    "figure": _figure,
     "latex": _latex,
     "python": lambda page, _: File(file_name(page, "", ".py"), snippet(page).encode()),
     "model": lambda page, _: File(file_name(page, "", ".toml"), model_file(page).encode()),

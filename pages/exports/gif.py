@@ -10,7 +10,7 @@ from PIL import Image, ImageDraw
 from ...solvers.arrays import TINY, Array
 from ...solvers.budget import checkpoint, require
 from ..figures.animation import Animation, Camera
-from ..figures.parts import Trace
+from ..figures.parts import Trace, is_on
 from ..text import number, plot_text
 from .lettering import Lettering
 
@@ -71,11 +71,6 @@ def _stroke(draw: ImageDraw.ImageDraw, path: Array, trace: Trace) -> None:
                 draw.line([x0, y0, x1, y1], colour, 3)
 
 
-def _is_on(trace: Trace, hidden: Collection[str]) -> bool:
-    needs = [trace["legendgroup"], *trace.get("meta", {}).get("needs", [])]
-    return "fill" not in trace and not any(key in hidden for key in needs)
-
-
 class Painter:
     """`hidden` names the entries of the legend that are switched off."""
 
@@ -83,7 +78,9 @@ class Painter:
         self, animation: Animation, camera: Camera, log: bool, hidden: Collection[str]
     ) -> None:
         self.animation, self.camera, self.lettering = animation, camera, Lettering()
-        self.traces = {i: t for i, t in enumerate(animation.traces) if _is_on(t, hidden)}
+        self.traces = {
+            i: t for i, t in enumerate(animation.traces) if is_on(t, hidden) and "fill" not in t
+        }
         self.background = Image.new("RGB", (_WIDTH, _HEIGHT), "white")
         draw = ImageDraw.Draw(self.background)
         self.lettering.write(draw, (_LEFT, 50), self._short_title(), 42)
@@ -112,7 +109,7 @@ class Painter:
             width = 70 + self.lettering.width(name, 30)
             if x + width > _WIDTH - _RIGHT:
                 x, y = _LEFT, y + _LINE
-            _stroke(draw, np.array([[x, y], [x + 58, y]]), trace)
+            _stroke(draw, np.array([[x, y], [x + 58, y]]), trace | {"mode": "lines"})
             self.lettering.write(draw, (x + 70, y), name)
             x += width + 36
         return y + _LINE

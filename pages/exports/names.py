@@ -18,12 +18,12 @@ def name_parts(page: Page) -> dict[str, str]:
         values.append(f"c={compact(page.ratio, 6)}cstar")
     if len(values) > _MOST_VALUES:
         values = [*values[:_MOST_VALUES], "etc"]
-    if (dispersal := page.shown.get("dispersal", model.file.dispersal)) != model.file.dispersal:
-        values.insert(0, str(dispersal))
+    if page.dispersal != model.file.dispersal:
+        values.insert(0, page.dispersal)
     return {"model": title if model.name == CUSTOM else model.name, "values": "_".join(values)}
 
 
 def file_name(page: Page, content: str, suffix: str) -> str:
     parts = name_parts(page)
-    content = content.lower().replace(" ", "-")
+    content = re.sub(r"[\W_]+", "-", content.lower().replace("*", "star"))
     return "_".join(filter(None, [parts["model"], content, parts["values"]])) + suffix

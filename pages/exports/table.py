@@ -1,14 +1,50 @@
-"""An animation's frames as CSV, one row for each time and place, with every digit."""
+"""An animation's frames, or a figure's points, as CSV with every digit."""
+
+import csv
+import html
+import io
+import re
+from collections.abc import Collection
+from itertools import product
 
 import numpy as np
 
 from ...solvers import Run, Trial
 from ...solvers.budget import checkpoint
 from ...solvers.errors import OverBudgetError
+from ..figures.parts import Figure, is_on
 from .gif import Progress
 
 #: Spreadsheets stop at about a million rows, and a row takes some 20 bytes for each value.
 _MOST_VALUES = 2_500_000
+
+
+def _cell(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    text = re.sub("</su[bp]>", "", value).replace("<sub>", "_").replace("<sup>", "^")
+    # The apostrophe keeps a spreadsheet from running the text as a formula.
+    return re.sub(r"^(?=\s*[=+\-@]|[\t\r])", "'", html.unescape(text))
+
+
+def figure_csv(figure: Figure, hidden: Collection[str]) -> bytes:
+    """One row for each point of each curve that is switched on."""
+    traces = [t for t in figure["data"] if t["type"] != "contour" and "fill" not in t]
+    with_value = any("z" in trace for trace in traces)
+    rows: list[list[object]] = [["series", "x", "y", *["value"] * with_value, "x_axis", "y_axis"]]
+    for trace in (trace for trace in traces if is_on(trace, hidden)):
+        axes = ("xaxis", trace.get("yaxis", "y").replace("y", "yaxis"))
+        titles = [figure["layout"][name]["title"]["text"] for name in axes]
+        points: list[list[object]] = [
+            [x, y, *[None] * with_value] for x, y in zip(trace["x"], trace["y"], strict=False)
+        ]
+        if "z" in trace:
+            cells = product(enumerate(trace["y"]), enumerate(trace["x"]))
+            points = [[x, y, trace["z"][row][column]] for (row, y), (column, x) in cells]
+        rows += [[trace["name"], *point, *titles] for point in points if point[0] is not None]
+    file = io.StringIO()
+    csv.writer(file).writerows(map(_cell, row) for row in rows)
+    return file.getvalue().encode("utf-8-sig")
 
 
 def frames_csv(run: Run | Trial, progress: Progress) -> bytes:

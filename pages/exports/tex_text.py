@@ -19,7 +19,7 @@ _ESCAPES = (
     | {"ß": r"\ss{}", "ø": r"\o{}", "√": r"$\surd$", "∞": r"$\infty$", "×": r"$\times$"}
 )
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327", "`'^~\"rvc", strict=True))
-#: Fonts with Chinese that XeLaTeX and LuaLaTeX usually find on Linux, Windows and macOS.
+#: Fonts with Chinese that XeLaTeX usually finds on Linux, Windows and macOS.
 _FONTS = (
     "Noto Serif CJK SC",
     "Noto Sans CJK SC",
@@ -40,13 +40,13 @@ _PREAMBLE = r"""% \foreign{family}{code points}{text} sets letters that LaTeX la
     \IfFileExists{c70##1.fd}{\begin{CJK}{UTF8}{##1}##3\end{CJK}}{\lacking{##2}}}}{}
 \else
   \makeatletter
-  \newcommand{\eachletter}[2]{\@tfor\letter:=#2\do{%
+  \newcommand{\eachletter}[1]{\@tfor\letter:=#1\do{%
     \expandafter\iffontchar\expandafter\font\expandafter`\letter\letter\allowbreak
     \else\global\lackingtrue?\fi}}
   \IfFileExists{fontspec.sty}{\usepackage{fontspec}\@for\name:={FONTS}\do{%
     \ifdefined\foreignfont\else\expandafter\IfFontExistsTF\expandafter{\name}{%
       \expandafter\newfontfamily\expandafter\foreignfont\expandafter{\name}}{}\fi}}{}
-  \ifdefined\foreignfont\DeclareRobustCommand{\foreign}[3]{{\foreignfont\eachletter{#2}{#3}}}\fi
+  \ifdefined\foreignfont\DeclareRobustCommand{\foreign}[3]{{\foreignfont\eachletter{#3}}}\fi
   \makeatother
 \fi
 \AtEndDocument{\iflacking\par\bigskip\noindent\textbf{A font is missing.} Some letters stand as

@@ -90,7 +90,7 @@ class Animation:
             traces.append(curve | {"legendgroup": name, "meta": {"run": "main", "row": row}})
         if self.pinned:
             key = line([None], [None], "pinned", FAINT, legendgroup=PINNED, legendrank=3000)
-            traces.append(key | {"line": {"color": FAINT, "width": 1}})
+            traces.append(key | {"line": key["line"] | {"width": 1}})
         return traces
 
     def axes(self, camera: Camera, log: bool) -> list[Trace]:
@@ -99,7 +99,7 @@ class Animation:
         return [axis(title, camera.span), *(panel.axis(log) for panel in camera.panels)]
 
     def figure(self, camera: Camera, log: bool = False) -> Figure:
-        made = figure(self.title, self.traces, *self.axes(camera, log), csv="csv")
+        made = figure(self.title, self.traces, *self.axes(camera, log))
         made["layout"] |= {"hovermode": "x unified", "hoversubplots": "axis"}
         return made
 

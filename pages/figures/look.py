@@ -29,6 +29,7 @@ TEMPLATE: dict[str, Any] = {
             "y": 1,
             "yanchor": "bottom",
             "traceorder": "normal",
+            "maxheight": 0.3,
             "bgcolor": "rgba(0,0,0,0)",
         },
         "hoverlabel": {"namelength": -1},

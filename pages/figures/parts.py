@@ -1,6 +1,6 @@
 """Traces, axes and still figures. Every name and title here is already written for Plotly."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -104,12 +104,15 @@ def stacked(x: Trace, *ys: Trace) -> dict[str, Any]:
 
 
 def figure(title: str, traces: Sequence[Trace], x: Trace, *ys: Trace, **meta: Any) -> Figure:
-    """In `meta`, `click` maps x and y to the parameters that a click sets.
-
-    `csv` names the export that has the figure's data at full precision.
-    """
+    """In `meta`, `click` maps x and y to the parameters that a click sets."""
     layout = {**stacked(x, *ys), "template": TEMPLATE, "meta": {"title": title, **meta}}
     return {"data": list(traces), "layout": layout}
+
+
+def is_on(trace: Trace, hidden: Collection[str]) -> bool:
+    """Whether the trace is drawn while these entries of the legend are switched off."""
+    needs = [trace.get("legendgroup", trace["name"]), *trace.get("meta", {}).get("needs", [])]
+    return not any(key in hidden for key in needs)
 
 
 def thinned(count: int, most: int = 500) -> slice:

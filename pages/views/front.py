@@ -112,7 +112,7 @@ def _space_time(page: Page, run: Run) -> Content:
         traces.append(line(places, ends, "moving at c*", "#e8a0c8", "dash"))
     x_axis = axis(page.subject.titled("Place x", "length"), run.x[[0, -1]])
     t_axis = axis(page.subject.titled("Time t", "time"), ends)
-    return plot(figure("Space-time diagram", traces, x_axis, t_axis, csv="csv"))
+    return plot(figure("Space-time diagram", traces, x_axis, t_axis))
 
 
 def _speed_in_time(page: Page, run: Run) -> Content:

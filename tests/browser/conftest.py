@@ -17,7 +17,7 @@ def chromium():
 
 @pytest.fixture(scope="session")
 def profiles(chromium):
-    """One browser profile for each device, whose cache of scripts halves the time to open a page."""
+    """A browser profile for each device. Its cache of scripts halves the time to open a page."""
     return cache(lambda options: chromium.new_context(**json.loads(options)))
 
 

@@ -94,7 +94,8 @@ def test_no_word_is_broken_and_no_preset_is_clipped_on_a_tablet(open_tab):
         room, *titles = tab.go(f"/{model}?view=notes").page.evaluate("""() => {
           const pen = new OffscreenCanvas(1, 1).getContext("2d");
           pen.font = getComputedStyle(presets).font;
-          return [presets.clientWidth - 36, ...[...presets].map((o) => pen.measureText(o.text).width)];
+          const widths = [...presets].map(({ text }) => pen.measureText(text).width);
+          return [presets.clientWidth - 36, ...widths];
         }""")
         assert max(titles) <= room, model
 

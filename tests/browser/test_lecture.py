@@ -11,7 +11,6 @@ from epifront.pages.editor import TEMPLATE
 from epifront.pages.lessons import LESSONS
 from epifront.pages.links import pack_model
 
-
 PROJECTOR = {"width": 1024, "height": 768}
 
 
@@ -47,7 +46,9 @@ def test_a_wrong_guess_is_red_and_the_answer_is_not(open_tab):
     assert panel.locator(".good").inner_text() == "✓\xa0The answer: It spreads more slowly."
     panel.page.go_back()
     panel.get_by_role("button", name="It spreads more slowly").click()
-    assert panel.locator(".good").inner_text() == "✓\xa0Right." and not panel.locator(".bad").count()
+    assert (
+        panel.locator(".good").inner_text() == "✓\xa0Right." and not panel.locator(".bad").count()
+    )
 
 
 @pytest.mark.parametrize("path", ["/cholera?view=wave&", "/cholera-vaccination?"])

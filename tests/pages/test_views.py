@@ -100,7 +100,7 @@ def test_a_preset_plays_within_the_wire_limit(client, model, preset):
 )
 def test_any_address_gets_a_page_and_keeps_its_good_values(client, view, odd):
     page = shown(client, "cholera", {"view": view, **odd, "gamma": "0.3"})
-    assert page.answer["fields"]["values"]["gamma"] == 0.3
+    assert page.answer["fields"]["gamma"]["value"] == 0.3
     assert page.text("verdict").endswith(".")
 
 
