@@ -18,7 +18,7 @@ export function keepDraft(text, packed, earlier) {
 function card(draft) {
   const title = /^\s*title\s*=\s*["'“](.{1,200}?)["'”]\s*(#.*)?$/m.exec(draft.text)?.[1] ?? "Untitled model";
   const href = link({ name: "custom", query: { "edit-mode": "on" }, model: draft.packed });
-  const when = new Date(draft.saved).toLocaleString([], { dateStyle: "medium", timeStyle: "short" });
+  const when = new Date(draft.saved).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" });
   const remove = element("button", { type: "button", ariaLabel: `Delete ${title}` }, "Delete");
   const about = element("div", { className: "row spread" }, element("p", {}, `Edited ${when}`), remove);
   const shown = element("div", { className: "card draft" }, element("h3", {}, element("a", { href }, title)), about);

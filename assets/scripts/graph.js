@@ -1,6 +1,6 @@
 // A graph on the page: its figure, and what the person has done to it (zoom, legend, clicks).
 import { byId, onAction, pause, until } from "./dom.js";
-import { boldness, onScreen, phone } from "./theme.js";
+import { boldness, fingers, onScreen, phone } from "./theme.js";
 
 const DOUBLE_CLICK_MILLISECONDS = 300;
 const AT_ONCE = { mode: "immediate", frame: { duration: 0, redraw: false }, transition: { duration: 0 } };
@@ -60,17 +60,22 @@ export class Graph {
     const layout = { ...structuredClone(plain), template: forPaper ? template : onScreen(template) };
     for (const name in this.zoom) Object.assign(layout[name], { range: [...this.zoom[name]], autorange: false });
     const isOn = (trace) => ![legendKey(trace), ...(trace.meta?.needs ?? [])].some((key) => this.hidden.has(key));
+    // An axis lists the symbols of its compartments, and so of those that are on.
+    const isListed = (symbol) => !data.some((trace) => trace.meta?.symbol === symbol && !isOn(trace));
+    for (const name of Object.keys(layout).filter(isAxis)) {
+      layout[name].title.text = layout[name].title.text.split(", ").filter(isListed).join(", ");
+    }
     if (forPaper) {
       const corner = { xref: "paper", yref: "paper", x: 1, y: 0, xanchor: "right", yanchor: "top", yshift: -24 };
       layout.annotations = layout.meta.time ? [{ ...corner, text: layout.meta.time, showarrow: false }] : [];
-      return { data: data.filter(isOn).map((trace) => ({ ...trace })), layout };
+      const copied = (trace) => ({ ...trace, showlegend: trace.type !== "heatmap" && trace.showlegend });
+      return { data: data.filter(isOn).map(copied), layout };
     }
-    const scaled = (part, size, factor) => (part?.[size] ? { ...part, [size]: part[size] * factor } : part);
     const dressed = (trace) => ({
       ...trace,
       visible: isOn(trace) || "legendonly",
-      line: scaled(trace.line, "width", boldness()),
-      marker: scaled(trace.marker, "size", phone.matches ? 0.7 : 1),
+      ...(trace.line?.width && { line: { ...trace.line, width: trace.line.width * boldness() } }),
+      ...(trace.marker?.size && phone.matches && { marker: { ...trace.marker, size: trace.marker.size * 0.7 } }),
     });
     return { data: data.map(dressed), layout: { ...layout, dragmode: this.dragmode, clickanywhere: true } };
   }
@@ -132,7 +137,9 @@ export class Graph {
   }
 
   /** Only a plain click counts: no drag, no other key or button, and no half of a double click. */
-  click({ target, clientX, clientY, detail, button, shiftKey, ctrlKey, altKey, metaKey }) {
+  click(event) {
+    const { target, detail, button, shiftKey, ctrlKey, altKey, metaKey } = event;
+    const { clientX, clientY } = event.touches?.[0] ?? event;
     clearTimeout(this.pendingClick);
     if (!this.onClick || detail > 1 || button || shiftKey || ctrlKey || altKey || metaKey) return;
     // The event's own values are those of the last hover, which lags behind a quick pointer.
@@ -147,3 +154,9 @@ export class Graph {
 export const redrawAll = () => graphs.forEach((graph) => graph.redraw());
 phone.addEventListener("change", redrawAll);
 onAction("theme", redrawAll);
+
+// With no drag to make, Plotly would count a tap twice and a scroll as a click. The mouse events of a tap suffice.
+addEventListener("touchstart", (event) => {
+  const graph = graphs.get(event.target.closest(".graph")?.id);
+  if (graph && fingers.matches && !graph.dragmode && !event.target.closest(".legend")) event.stopPropagation();
+}, true);

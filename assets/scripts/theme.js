@@ -1,7 +1,10 @@
 // Light and dark themes, and how a figure's template changes with the screen.
 import { onAction, root, withStorage } from "./dom.js";
 
+// A legend that starts in the margin, above the plot, may use that width too. A phone needs it.
+const IN_MARGIN = { x: -0.16, yref: "paper", yanchor: "bottom" };
 export const phone = matchMedia("(max-width: 760px)");
+export const fingers = matchMedia("(pointer: coarse)");
 const systemTheme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
 root.dataset.theme = withStorage(() => localStorage.getItem("epifront-theme")) ?? systemTheme;
 
@@ -26,12 +29,11 @@ export function onScreen({ layout }) {
       colorway: [ink],
       paper_bgcolor: paper,
       font: { family: style.fontFamily, size, color: ink },
-      margin: { l: size * 4.6, r: 28, t: size * 2.4, b: size * 3.4 },
-      // A legend that starts in the margin may use its width too, which a phone needs.
-      legend: { ...layout.legend, bgcolor: paper, x: phone.matches ? -0.16 : 0, itemdoubleclick: false },
+      margin: { l: size * 4.6, r: 28, t: 6, b: size * 3.4 },
+      legend: { ...layout.legend, itemdoubleclick: false, ...(phone.matches && IN_MARGIN) },
       modebar: { ...layout.modebar, color: faint, activecolor: accent },
       // Under a finger, a drag scrolls the page until the zoom button is pressed.
-      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+      dragmode: fingers.matches ? false : "zoom",
       xaxis: axis,
       yaxis: axis,
     },

@@ -11,7 +11,7 @@ from ...solvers.arrays import TINY, Array
 from ...solvers.budget import checkpoint, require
 from ..figures.animation import Animation, Camera
 from ..figures.parts import Trace, is_on
-from ..text import number, plot_text
+from ..text import number, plot_symbol, plot_text
 from .lettering import Lettering
 
 Progress = Callable[[float], None]
@@ -86,6 +86,9 @@ class Painter:
         self.lettering.write(draw, (_LEFT, 50), self._short_title(), 42)
         top = self._legend(draw)
         x_axis, *y_axes = animation.axes(camera, log)
+        off = {plot_symbol(name) for name in hidden}
+        for title in (y_axis["title"] for y_axis in y_axes):
+            title["text"] = ", ".join(part for part in title["text"].split(", ") if part not in off)
         height = (_HEIGHT - top - _BOTTOM + _GAP) // len(y_axes) - _GAP
         self.panels = {
             f"y{i + 1}" if i else "y": _Panel(x_axis, y_axis, top + i * (height + _GAP), height)

@@ -9,7 +9,7 @@ import numpy as np
 from ...solvers import Run, Trial
 from ...solvers.arrays import Array
 from ..palette import FAINT, colours
-from ..text import plot_label, plot_symbol
+from ..text import number, plot_label, plot_symbol
 from .frames import pack_frames
 from .overlays import Overlay, overlay_traces
 from .panels import Panel, panel_of
@@ -87,9 +87,12 @@ class Animation:
             if self.on_sites:
                 size = float(np.clip(900 / len(self._runs["main"][0]), 4, 8))
                 curve |= {"mode": "markers", "marker": {"color": colour[name], "size": size}}
-            traces.append(curve | {"legendgroup": name, "meta": {"run": "main", "row": row}})
+            meta = {"run": "main", "row": row, "symbol": plot_symbol(name)}
+            traces.append(curve | {"legendgroup": name, "meta": meta})
         if self.pinned:
-            key = line([None], [None], "pinned", FAINT, legendgroup=PINNED, legendrank=3000)
+            end = self.pinned.t[-1]
+            label = "pinned" + f", until t = {number(end, 3)}" * bool(end < 0.99 * self.t[-1])
+            key = line([None], [None], label, FAINT, legendgroup=PINNED, legendrank=3000)
             traces.append(key | {"line": key["line"] | {"width": 1}})
         return traces
 

@@ -27,9 +27,9 @@ class Panel:
         return axis(self.title, (-0.03 * self.top, (1.3 if self.infected else 1.08) * self.top))
 
 
-def _panel_title(model: Model, names: list[str]) -> str:
+def _panel_title(model: Model, names: list[str], count: int) -> str:
     """Symbols, but words where they fit: a lone I on its side reads as a dash."""
-    if len(names) == 1 and len(compartment_label(model, names[0])) <= 15:
+    if len(names) == 1 and len(compartment_label(model, names[0])) <= 30 / count:
         return plot_label(model, names[0])
     return ", ".join(map(plot_symbol, names[:4])) + ", …" * (len(names) > 4)
 
@@ -44,9 +44,9 @@ def panels(model: Model, tops: Array) -> list[Panel]:
             if left:
                 top = max(top_of[name] for name in left)
                 names = [n for n in left if last or not 0 < top_of[n] < top / _FLATTENED]
-                found.append(Panel(names, infected, top or 1.0, _panel_title(model, names)))
+                found.append((names, infected, top or 1.0))
                 left = [name for name in left if name not in names]
-    return found
+    return [Panel(*each, _panel_title(model, each[0], max(len(found), 2))) for each in found]
 
 
 def panel_of(shown: list[Panel], name: str) -> int:

@@ -51,7 +51,7 @@ def points(
     **extra: Any,
 ) -> Trace:
     marker = {**_painted(colour), "size": 11, "symbol": shape}
-    return line(x, y, name, panel=panel, mode="markers", marker=marker, **extra)
+    return line(x, y, name, panel=panel, mode="markers", marker=marker, cliponaxis=False, **extra)
 
 
 def bars(labels: Sequence[str], values: Any, name: str, colour: str) -> Trace:
@@ -63,6 +63,7 @@ def bars(labels: Sequence[str], values: Any, name: str, colour: str) -> Trace:
         "name": name,
         "x": listed(np.array(values, dtype=float)),
         "marker": {"color": colour},
+        "hovertemplate": "%{y}: %{x:.4~g}",
     }
 
 

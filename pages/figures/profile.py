@@ -5,7 +5,7 @@ import numpy as np
 from ...solvers import Pair, Wave
 from ...solvers.arrays import Array
 from ..palette import colours
-from ..text import plot_label
+from ..text import plot_label, plot_symbol
 from .overlays import bound_curves, lower_peaks, overlay_traces
 from .panels import panel_of, panels
 from .parts import Figure, Trace, axis, figure, line
@@ -40,7 +40,8 @@ def wave_figure(
         traces = overlay_traces(model, curves, shown, moving=False)
     for name, values in zip(wave.names, wave.at(z), strict=True):
         label, panel = plot_label(model, name), panel_of(shown, name)
-        traces.append(line(z, values, label, colour[name], panel=panel, legendgroup=name))
+        known_as: Trace = {"legendgroup": name, "meta": {"symbol": plot_symbol(name)}}
+        traces.append(line(z, values, label, colour[name], panel=panel, **known_as))
     axes = [panel.axis(log) for panel in framed]
     return figure("Wave profile", traces, z_axis(subject, span), *axes)
 

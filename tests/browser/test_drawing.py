@@ -130,6 +130,7 @@ def test_hover_zoom_reset_and_legend_on_the_front(open_tab, motion):
         tab.legend("Infected (I)").page.wait_for_timeout(350)
         for dotted in (False, True):
             assert bool(len(infected(tab, dotted=dotted).pixels)) == curves
+        assert tab.page.text_content(".player .y2title") == ("I, W" if curves else "W")
     tab.legend("lower solution")
     assert not len(infected(tab, dotted=True).pixels) and is_the_wave(infected(tab))
     assert tab.page.url == address
@@ -193,10 +194,29 @@ def test_a_seeded_outbreak_appears_under_the_pointer(open_tab, query, zoom, devi
     (tab.page.touchscreen.tap if device else tab.page.mouse.click)(x, y)
     tab.until("() => location.search.includes('outbreaks-at')")
     pixels = infected(tab.settle().painted()).pixels
+    assert infected(tab).span[0] >= -0.5
     pixels = pixels[pixels[:, 0] > middle(area, 0.3)[0]]
     spacing = infected(tab).pixel_of(0.8) - infected(tab).pixel_of(0)
     assert pixels[pixels[:, 1].argmin(), 0] == approx(x, abs=max(spacing, 3))
     assert tab.page.inner_text("#clock") == "t = 0"
+
+
+def test_a_finger_reads_a_value_or_scrolls_and_does_nothing_else(open_tab):
+    tab = open_tab("/cholera", **PHONE, **MOVING)
+    whole = infected(tab)
+    tab.page.get_by_label("Zoom in").first.tap()
+    span, (x, y) = infected(tab.painted()).span, middle(whole.area)
+    tab.page.touchscreen.tap(x, y)
+    tab.page.locator(".player .hoverlayer", has_text="Infected").wait_for()
+    assert infected(tab.painted()).span == approx(span) != whole.span
+
+    x, y = middle(infected(tab.press("Local outbreak")).area)
+    finger = tab.page.context.new_cdp_session(tab.page)
+    for kind, rise in (("Start", 0), ("Move", 30), ("Move", 60), ("Move", 90), ("End", None)):
+        points = [] if rise is None else [{"x": x, "y": y - rise}]
+        finger.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    tab.page.wait_for_timeout(500)
+    assert tab.page.evaluate("scrollY") > 30 and "outbreaks-at" not in tab.page.url
 
 
 def test_the_space_time_diagram_tells_true_values(open_tab):

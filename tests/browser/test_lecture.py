@@ -62,6 +62,8 @@ def test_the_presentation_mode_and_its_keys(open_tab):
     tab.press("Start presenting")
     assert tab.page.locator(".controls [type=range]:visible").count() == 4
     assert not tab.page.locator(".tabs").is_visible()
+    buttons = tab.page.locator(".actions button:visible").all_inner_texts()
+    assert buttons == ["Leave the presentation", "Theme"]
     tab.hold("beta_w", 0.5)
     tab.release().until("() => document.activeElement === document.body")
     for key in (" ", "r", "ArrowRight", "ArrowRight", "ArrowLeft"):
