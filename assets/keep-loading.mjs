@@ -28,6 +28,8 @@ const isLost = ({ name, initiatorType, responseStatus }) =>
 new PerformanceObserver((list) => list.getEntries().some(isLost) && reloadOnceBack())
   .observe({ type: "resource", buffered: true });
 
+// Some browsers abort what is still loading when a link is followed.
+addEventListener("beforeunload", () => (waiting = true));
 // For browsers that do not report a response's status.
 addEventListener("error", ({ target }) => target.matches?.("script, .card img") && reloadOnceBack(), true);
 addEventListener("load", () => setTimeout(() => hasPage() || reloadOnceBack(), PATIENCE_MILLISECONDS));

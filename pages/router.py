@@ -52,4 +52,6 @@ def register_pages(site: Site) -> None:
     for name, model in site.models.items():
         about = {"path": f"/{name}", "description": model.file.description, "order": 2}
         register(f"model.{name}", model.title, partial(_layout, name), **about)
-    register("unknown", "No such page", _unknown, path_template="/<unknown_name>", order=3)
+    # No model's name has an underscore, so this path is free.
+    anywhere = {"path": "/no_page", "path_template": "/<unknown_name>", "order": 3}
+    register("unknown", "No such page", _unknown, **anywhere)

@@ -59,7 +59,9 @@ def test_every_package_is_listed():
         p for top in ("assets", "pages", "serving", "solvers") for p in (ROOT / top).rglob("*")
     ]
     folders = {
-        p.parent.relative_to(ROOT).parts for p in files if p.suffix in (".py", ".js", ".toml")
+        p.parent.relative_to(ROOT).parts
+        for p in files
+        if p.suffix in (".py", ".js", ".mjs", ".toml")
     }
     assert set(listed) == {"epifront", *(".".join(("epifront", *parts)) for parts in folders)}
 

@@ -27,7 +27,9 @@ export const onAction = (name, listener) => on("click", `[data-action="${name}"]
 
 /** Dash owns the value of its inputs. The exported animation has the same ones without Dash. */
 export function setValue(input, value) {
-  if (input.value === String(value)) return;
+  // The input itself lags behind what Dash was last told.
+  if (input.value === String(value) && input.dataset.told === String(value)) return;
+  input.dataset.told = value;
   if (window.dash_clientside) window.dash_clientside.set_props(input.id, { value: String(value) });
   else input.value = value;
 }

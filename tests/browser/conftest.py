@@ -1,5 +1,5 @@
 import json
-from functools import cache
+from functools import cache, partial
 
 import pytest
 from dashboard import LAPTOP, Dashboard
@@ -8,17 +8,17 @@ from playwright.sync_api import sync_playwright
 
 
 @pytest.fixture(scope="session")
-def chromium():
+def profiles(tmp_path_factory):
+    """A browser for each device. Only one with a folder keeps compiled scripts between pages."""
     if CHROMIUM is None:
         pytest.skip("Chromium is not installed")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=CHROMIUM_FLAGS)
-
-
-@pytest.fixture(scope="session")
-def profiles(chromium):
-    """A browser profile for each device. Its cache of scripts halves the time to open a page."""
-    return cache(lambda options: chromium.new_context(**json.loads(options)))
+        launch = partial(playwright.chromium.launch_persistent_context, executable_path=CHROMIUM)
+        yield cache(
+            lambda options: launch(
+                tmp_path_factory.mktemp("profile"), args=CHROMIUM_FLAGS, **json.loads(options)
+            )
+        )
 
 
 @pytest.fixture

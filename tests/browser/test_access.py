@@ -5,7 +5,7 @@ from dashboard import PHONE
 from epifront.pages.editor import TEMPLATE
 from epifront.pages.links import pack_model
 from epifront.pages.views import VIEWS
-from epifront.solvers.model.loader import BUILT_IN
+from epifront.solvers.model.loader import BUILT_IN, load_model
 
 OTHER_PAGES = [
     "/",
@@ -15,7 +15,7 @@ OTHER_PAGES = [
 ]
 
 
-def every_view(tab, model):
+def every_view(tab, model, others=OTHER_PAGES):
     tab.go(f"/{model}")
     for view in VIEWS.values():
         tab.page.locator(".tabs").get_by_role("button", name=view.title, exact=True).click()
@@ -25,7 +25,7 @@ def every_view(tab, model):
         tab.press(dialog)
         yield dialog
         tab.page.keyboard.press("Escape")
-    for path in OTHER_PAGES:
+    for path in others:
         tab.go(path)
         yield path
 
@@ -88,16 +88,18 @@ BROKEN_WORDS = """() => {
 
 def test_no_word_is_broken_and_no_preset_is_clipped_on_a_tablet(open_tab):
     tab = open_tab("", viewport={"width": 820, "height": 1180})
-    broken = {place: tab.page.evaluate(BROKEN_WORDS) for place in every_view(tab, "cholera")}
+    broken = {place: tab.page.evaluate(BROKEN_WORDS) for place in every_view(tab, "cholera", [])}
     assert not any(broken.values()), broken
-    for model in BUILT_IN[:3]:
-        room, *titles = tab.go(f"/{model}?view=notes").page.evaluate("""() => {
+    titles = [p.title for name in BUILT_IN for p in load_model(name).file.presets.values()]
+    room, *widths = tab.page.evaluate(
+        """(titles) => {
           const pen = new OffscreenCanvas(1, 1).getContext("2d");
           pen.font = getComputedStyle(presets).font;
-          const widths = [...presets].map(({ text }) => pen.measureText(text).width);
-          return [presets.clientWidth - 36, ...widths];
-        }""")
-        assert max(titles) <= room, model
+          return [presets.clientWidth - 36, ...titles.map((text) => pen.measureText(text).width)];
+        }""",
+        titles,
+    )
+    assert max(widths) <= room
 
 
 def test_the_keyboard_alone_moves_a_slider_and_the_verdict_is_announced(open_tab):

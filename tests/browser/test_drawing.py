@@ -1,6 +1,7 @@
 """What is on the screen, against the solvers' own numbers."""
 
 import re
+from itertools import product
 
 import numpy as np
 import pytest
@@ -146,11 +147,11 @@ def test_every_figure_has_hover_zoom_reset_and_a_legend(open_tab, view):
         figure.scroll_into_view_if_needed()
         name, ticks = figure.get_attribute("aria-label"), figure.locator(".xtick")
         area, before = figure.locator(".nsewdrag").first.bounding_box(), ticks.all_text_contents()
-        for share in np.linspace(0.02, 0.98, 13):
-            for height in (0.1, 0.3, 0.5, 0.7, 0.9):
-                if not figure.locator(".hoverlayer text").count():
-                    tab.page.mouse.move(middle(area, share)[0], area["y"] + height * area["height"])
-                    tab.page.wait_for_timeout(15)
+        for share, height in product((0.5, 0.25, 0.75, 0.1, 0.9), (0.5, 0.1, 0.9)):
+            tab.page.mouse.move(middle(area, share)[0], area["y"] + height * area["height"])
+            tab.page.wait_for_timeout(70)
+            if figure.locator(".hoverlayer text").count():
+                break
         assert figure.locator(".hoverlayer text").count(), name
         drag(tab, area, 0.3, 0.5)
         assert ticks.all_text_contents() != before, name

@@ -34,20 +34,20 @@ def words(tab):
     )
 
 
-def test_a_translated_page_says_what_a_fresh_one_says(open_tab):
-    tab, fresh = open_tab("/cholera?lesson-name=threshold"), open_tab("")
+def test_a_translated_page_says_what_a_plain_one_says(open_tab):
+    translated, plain = (open_tab("/cholera?lesson-name=threshold") for _ in range(2))
     for step in (
-        lambda: tab.press("It dies out"),
-        lambda: tab.press("Wave"),
-        lambda: tab.type("beta_w", "0.4"),
-        lambda: tab.type("c-ratio", "0.8"),
-        lambda: tab.press("Show the wave of 1.2 c*").press("Notes"),
-        lambda: tab.type("gamma", "0.3"),
-        lambda: tab.press("Leave the lesson").press("Speed"),
+        lambda tab: tab.press("It dies out"),
+        lambda tab: tab.press("Wave"),
+        lambda tab: tab.type("beta_w", "0.4"),
+        lambda tab: tab.type("c-ratio", "0.8"),
+        lambda tab: tab.press("Show the wave of 1.2 c*").press("Notes"),
+        lambda tab: tab.type("gamma", "0.3"),
+        lambda tab: tab.press("Leave the lesson").press("Speed"),
     ):
-        tab.page.evaluate(TRANSLATE)
-        step()
-        assert words(tab) == words(fresh.go(tab.page.url.removeprefix(tab.url)))
+        translated.page.evaluate(TRANSLATE)
+        assert words(step(translated)) == words(step(plain))
+    assert translated.readout("r0") == "1.667"
 
 
 def test_a_translated_editor_follows_its_text(open_tab):

@@ -42,6 +42,7 @@ def test_a_held_slider_previews_the_readouts(open_tab):
     assert len(sent) > 1 and np.diff(sent).mean() > 90
     case = scenario("cholera", beta_w=query(tab.release())["beta_w"])
     assert float(tab.readout("speed")) == approx(analyze(case).c_star, rel=1e-3)
+    assert tab.type("beta_w", "1").readout("r0") == "3.919"  # The preview does not linger.
 
 
 def test_a_formula_follows_its_numbers(open_tab):

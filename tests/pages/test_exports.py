@@ -152,3 +152,26 @@ def test_every_kind_of_animation_makes_a_gif_that_moves(client, query):
     first = np.array(gif.convert("L"))[100:]
     gif.seek(gif.n_frames // 3)
     assert (np.array(gif.convert("L"))[100:] != first).mean() > 0.001
+
+
+_EQUATION = '[equations]\nu = "β*u*(1 - u) - k*u"\n'
+SPELLINGS = {
+    "tables": f"{_EQUATION}[parameters.β]\nvalue = 2 # fast\nlog = true\n[parameters.k]\nvalue = 1\n",
+    "dotted": f"{_EQUATION}[parameters]\nβ.value = 2\nk = 1\nβ.min = 1\n[presets.a]\ntitle = 'A'\n",
+    "inline": f"parameters = {{ β = 2, k = '1' }}\npresets = {{ a = {{ title = 'A' }} }}\n{_EQUATION}",
+    "apart": f"[parameters.k]\nvalue = 1\n{_EQUATION}[parameters.β]\nvalue = 2\n",
+    "pasted": f"{_EQUATION}[parameters]\nβ = {{ value = 2, label = “Growth” }}\nk = “β/2”".replace(
+        "\n", "\r\n"
+    ),
+}
+
+
+@pytest.mark.parametrize("spelling", SPELLINGS)
+def test_values_go_into_a_file_however_it_is_spelled(client, spelling):
+    text, query = (
+        f'infected = ["u"]\n{SPELLINGS[spelling]}',
+        {"β": "0.01", "d_u": "3", "dispersal": "laplace"},
+    )
+    saved = read_model(exported(client, "model", text, query).decode()).scenario()
+    assert saved.values == read_model(text).scenario(β=0.01, d_u=3).values
+    assert saved.dispersal == "laplace"

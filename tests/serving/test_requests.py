@@ -109,9 +109,11 @@ def test_scripts_are_compressed_once_and_kept_by_the_browser(client, monkeypatch
 
 def test_one_broken_file_does_not_stop_a_groups_gallery(tmp_path):
     (tmp_path / "Our model.toml").write_text('title = "Ours"\n' + TYPED["waning"], "utf-16")
+    (tmp_path / "none.toml").write_text('title = "\\"><b>"\n' + TYPED["waning"])
     (tmp_path / "broken.toml").write_text("[equations")
     (tmp_path / "cholera.toml").write_text(TYPED["waning"])
     client = app_client(tmp_path, models=tmp_path)
+    assert client.get("/none").status_code == 200 and "<b>" not in client.get("/none").text
     gallery = str(page_content(client.application.extensions["site"], ""))
     assert all(words in gallery for words in ("Ours", "broken.toml", "/cholera is taken"))
     assert [shown(client, name).readout("r0") for name in ("our-model", "cholera")] == [

@@ -44,7 +44,7 @@ def test_the_wave_lies_between_the_pair(case):
 
 
 @settings(max_examples=25)
-@given(st.floats(0.2, 3), st.floats(0.05, 5), st.floats(0, 5), st.floats(1.05, 3))
+@given(st.floats(0.2, 3), st.floats(0.05, 5), st.just(0) | st.floats(1e-30, 5), st.floats(1.05, 3))
 def test_the_cholera_pair_by_finite_differences(beta_w, d_S, d_W, ratio):
     pair = pair_at(scenario("cholera", beta_w=beta_w, d_S=d_S, d_W=d_W), ratio)
 
