@@ -156,9 +156,9 @@ def test_every_kind_of_animation_makes_a_gif_that_moves(client, query):
 
 _EQUATION = '[equations]\nu = "β*u*(1 - u) - k*u"\n'
 SPELLINGS = {
-    "tables": f"{_EQUATION}[parameters.β]\nvalue = 2 # fast\nlog = true\n[parameters.k]\nvalue = 1\n",
+    "tables": f"{_EQUATION}[parameters.β]\nvalue = 2\nlog = true\n[parameters.k]\nvalue = 1\n",
     "dotted": f"{_EQUATION}[parameters]\nβ.value = 2\nk = 1\nβ.min = 1\n[presets.a]\ntitle = 'A'\n",
-    "inline": f"parameters = {{ β = 2, k = '1' }}\npresets = {{ a = {{ title = 'A' }} }}\n{_EQUATION}",
+    "inline": f"parameters = {{ β = 2, k = '1' }}\npresets = {{a = {{title = 'A'}}}}\n{_EQUATION}",
     "apart": f"[parameters.k]\nvalue = 1\n{_EQUATION}[parameters.β]\nvalue = 2\n",
     "pasted": f"{_EQUATION}[parameters]\nβ = {{ value = 2, label = “Growth” }}\nk = “β/2”".replace(
         "\n", "\r\n"
