@@ -26,12 +26,16 @@ export function on(type, selector, listener) {
 export const onAction = (name, listener) => on("click", `[data-action="${name}"]`, listener);
 
 /** Dash owns the value of its inputs. The exported animation has the same ones without Dash. */
-export function setValue(input, value) {
-  // The input itself lags behind what Dash was last told.
-  if (input.value === String(value) && input.dataset.told === String(value)) return;
-  input.dataset.told = value;
-  if (window.dash_clientside) window.dash_clientside.set_props(input.id, { value: String(value) });
-  else input.value = value;
+export async function setValue(input, value) {
+  if (!window.dash_clientside) return (input.value = value);
+  const isSending = "wanted" in input.dataset;
+  input.dataset.wanted = value;
+  if (isSending) return;
+  // One value at a time: a dcc.Input that gets two in a row can end on the first.
+  for (let sent = input.value; sent !== input.dataset.wanted; await pause(40)) {
+    window.dash_clientside.set_props(input.id, { value: (sent = input.dataset.wanted) });
+  }
+  delete input.dataset.wanted;
 }
 
 /** Storage is refused in some embedded pages, and can be full. The result is then undefined. */
