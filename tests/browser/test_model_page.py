@@ -151,6 +151,8 @@ def test_a_verdict_turns_when_a_constant_leaves_its_range(open_tab):
     assert "upper W" in sentence.inner_text()
     tab.type("c-ratio", "0.9")
     assert "below c*" in tab.page.locator(".picture .reason").inner_text()
+    tab.page.wait_for_timeout(300)  # Time for Plotly to notice that its graph is out of use.
+    assert not tab.page.is_visible("#screen")
     assert tab.press("Show the wave of 1.2 c*").page.locator(".player .js-line").first.is_visible()
 
 
