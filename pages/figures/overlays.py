@@ -82,6 +82,7 @@ def lower_peaks(pair: Pair) -> tuple[float, dict[str, float]]:
 
 
 def _short(values: Array, digits: int) -> Array:
+    """Keeps an animation small. A still figure has every digit, as its CSV is made from it."""
     return np.array([float(f"{value:.{digits}g}") for value in values.tolist()])
 
 
@@ -96,9 +97,10 @@ def overlay_traces(
 
     def trace(curve: Overlay, z: Array, values: Array, name: str, *roles: str) -> Trace:
         keys = [ROLES[role][0] for role in roles]
+        x, y = (_short(-z, 9), _short(values, 6)) if moving else (z, values)
         return line(
-            _short(-z if moving else z, 9),
-            _short(values, 6),
+            x,
+            y,
             f"{name} {plot_symbol(curve.name)}",
             colour[curve.name],
             ROLES[curve.role][1],

@@ -13,7 +13,15 @@ from PIL import Image, ImageColor
 
 from epifront.pages.palette import BLUE, GREEN
 from epifront.pages.views import VIEWS
-from epifront.solvers import __version__, analyze, load_model, read_model, simulate, solve_wave
+from epifront.solvers import (
+    __version__,
+    analyze,
+    build_bounds,
+    load_model,
+    read_model,
+    simulate,
+    solve_wave,
+)
 from epifront.solvers.dispersal import DISPERSALS
 from epifront.solvers.model.loader import BUILT_IN
 
@@ -98,6 +106,9 @@ def test_a_figures_csv_has_the_curves_that_are_on(client):
     case = scenario("cholera", beta_w=1 / 3)
     rows = table[table["series"] == "Infected (I)"]
     exact = solve_wave(case, 1.2 * analyze(case).c_star).at(rows["x"].to_numpy())[1]
+    assert rows["y"].to_numpy() == pytest.approx(exact, rel=1e-9)
+    rows = table[table["series"] == "lower I"]
+    exact = build_bounds(case, 1.2 * analyze(case).c_star).lower(rows["x"])["I"]
     assert rows["y"].to_numpy() == pytest.approx(exact, rel=1e-9)
 
 
