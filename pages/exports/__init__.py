@@ -49,8 +49,7 @@ def _html(page: Page, _: Progress) -> File:
     return File(file_name(page, animation.title, ".html"), text.encode())
 
 
-def _csv(page: Page, progress: Progress) -> File:
-    animation = _animation(page)
+def _frames(page: Page, animation: Animation, progress: Progress) -> File:
     return File(file_name(page, animation.title, ".csv"), frames_csv(animation.run, progress))
 
 
@@ -66,7 +65,7 @@ def _figure(page: Page, progress: Progress) -> File:
             return File(file_name(page, title or "", ".csv"), figure_csv(figure, _hidden(page)))
     if not isinstance(shown.picture, Animation):
         raise ModelError("This view has no figure of that title.")
-    return _csv(page, progress)
+    return _frames(page, shown.picture, progress)
 
 
 def _latex(page: Page, _: Progress) -> File:
@@ -77,7 +76,7 @@ def _latex(page: Page, _: Progress) -> File:
 EXPORTS: dict[str, Callable[[Page, Progress], File]] = {
     "gif": _gif,
     "html": _html,
-    "csv": _csv,
+    "csv": lambda page, progress: _frames(page, _animation(page), progress),
     "figure": _figure,
     "latex": _latex,
     "python": lambda page, _: File(file_name(page, "", ".py"), snippet(page).encode()),

@@ -117,9 +117,8 @@ class Animation:
                 places[index] = {"x": x + meta["speed"] * time - origin, "y": y}
             elif "run" in meta:
                 x, t, values = self._runs[meta["run"]]
-                y = values[meta["row"], frame] if meta["run"] == "main" else np.full(len(x), np.nan)
-                if meta["run"] == "pinned" and time <= t[-1]:
-                    y = _between(t, values[meta["row"]], time)
+                rows = values[meta["row"]]
+                y = rows[frame] if meta["run"] == "main" else _between(t, rows, time)
                 places[index] = {"x": x - origin, "y": y}
         return places
 
@@ -143,6 +142,8 @@ class Animation:
 
 def _between(t: Array, frames: Array, time: float) -> Array:
     """Between frames the logarithm is interpolated, which is exact for a moving tail."""
+    if time > t[-1]:
+        return np.full(frames.shape[1], np.nan)
     before = min(int(np.searchsorted(t, time, side="right")) - 1, len(t) - 2)
     share = (time - t[before]) / (t[before + 1] - t[before])
     earlier, later = np.maximum(frames[before : before + 2], 0)

@@ -33,12 +33,13 @@ def _marks(step: Step, guess: int) -> list[Content]:
 def _onward(page: Page, lesson: Lesson) -> Content:
     """A link to the next lesson, or after the last one, to the gallery."""
     lessons = list(LESSONS.values())
-    for following in lessons[lessons.index(lesson) + 1 :]:
-        kept = {key: text for key, text in page.address.query.items() if key == "present-mode"}
-        link = page.site.link(following.model, following.address(0) | kept)
-        return html.A(f"Next lesson: {following.title}", href=link, className="button primary")
-    done = "That was the last lesson: choose a model"
-    return html.A(done, href=page.site.link(), className="button primary")
+    if lesson is lessons[-1]:
+        done = "That was the last lesson: choose a model"
+        return html.A(done, href=page.site.link(), className="button primary")
+    following = lessons[lessons.index(lesson) + 1]
+    kept = {key: text for key, text in page.address.query.items() if key == "present-mode"}
+    link = page.site.link(following.model, following.address(0) | kept)
+    return html.A(f"Next lesson: {following.title}", href=link, className="button primary")
 
 
 def lesson_panel(page: Page) -> Content:
