@@ -1,8 +1,6 @@
 // Light and dark themes, and how a figure's template changes with the screen.
 import { onAction, root, withStorage } from "./dom.js";
 
-// A legend that starts in the margin, above the plot, may use that width too. A phone needs it.
-const IN_MARGIN = { x: -0.16, yref: "paper", yanchor: "bottom" };
 export const phone = matchMedia("(max-width: 760px)");
 export const fingers = matchMedia("(pointer: coarse)");
 const systemTheme = matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light";
@@ -29,8 +27,8 @@ export function onScreen({ layout }) {
       colorway: [ink],
       paper_bgcolor: paper,
       font: { family: style.fontFamily, size, color: ink },
-      margin: { l: size * 4.6, r: 28, t: 6, b: size * 3.4 },
-      legend: { ...layout.legend, itemdoubleclick: false, ...(phone.matches && IN_MARGIN) },
+      margin: { l: size * (phone.matches ? 3.8 : 4.6), r: 28, t: 6, b: size * 3.4 },
+      legend: { ...layout.legend, itemdoubleclick: false, font: { size: phone.matches ? 10 : size } },
       modebar: { ...layout.modebar, color: faint, activecolor: accent },
       // Under a finger, a drag scrolls the page until the zoom button is pressed.
       dragmode: fingers.matches ? false : "zoom",

@@ -55,6 +55,9 @@ def test_on_a_phone_the_picture_comes_first_and_sliders_take_a_touch(open_tab):
     tab = open_tab("/cholera", **PHONE)
     tops = [tab.page.locator(s).bounding_box()["y"] for s in ("#screen", "#readouts", ".controls")]
     assert tops == sorted(tops)
+    parts = (tab.painted().page.locator(f".player {s}").first for s in (".legend", ".nsewdrag"))
+    legend, plot = (part.bounding_box() for part in parts)
+    assert legend["y"] + legend["height"] <= plot["y"]
     tab.track("beta_w").tap()
     tab.until("() => location.search.includes('beta_w')")
     assert float(tab.settle().box("beta_w").input_value()) == pytest.approx(1.5, abs=0.05)
