@@ -17,6 +17,7 @@ from .arrays import Array, lagrange_weights
 HALF_WIDTH = 4
 _NODES = np.arange(-HALF_WIDTH, HALF_WIDTH + 1.0)
 _CELL_RULE = leggauss(8)
+_SAMPLE_RULE = leggauss(10)
 _TAIL_RULE = leggauss(48)
 #: A kernel is cut where its weight against e^{λy} has fallen by e to this power.
 _CUT = 23.0
@@ -49,6 +50,10 @@ class Dispersal:
 
     def symbol(self, rate: Any) -> Array:
         """ℓ(λ)."""
+        raise NotImplementedError
+
+    def ripple(self, wave_number: Any) -> Array:
+        """ℓ(ik): its factor on e^{ikx}."""
         raise NotImplementedError
 
     @property
@@ -107,6 +112,9 @@ class Diffusion(Dispersal):
     def symbol(self, rate: Any) -> Array:
         return np.square(rate)
 
+    def ripple(self, wave_number: Any) -> Array:
+        return -np.square(wave_number)
+
     @property
     def strongest_damping(self) -> float:
         return np.inf
@@ -121,6 +129,9 @@ class Lattice(Dispersal):
 
     def symbol(self, rate: Any) -> Array:
         return 4 * np.sinh(np.asarray(rate) / 2) ** 2
+
+    def ripple(self, wave_number: Any) -> Array:
+        return -4 * np.sin(np.asarray(wave_number) / 2) ** 2
 
     @property
     def steepest(self) -> Any:
@@ -160,6 +171,18 @@ class Kernel(Dispersal):
     def symbol(self, rate: Any) -> Array:
         return self._closed_form(np.abs(np.asarray(rate * self.width, dtype=float)))
 
+    def log_gain(self, rate: Any) -> Array:
+        """ln(1 + ℓ(λ)): the logarithm of the factor that J∗ has."""
+        return np.log1p(np.nan_to_num(self.symbol(rate), nan=np.inf, posinf=np.inf))
+
+    def samples(self, rate: float) -> tuple[Array, Array]:
+        """Jumps and positive weights that stand for J∗, also against e^{λy}."""
+        edges = self.reach(rate) * np.linspace(0, 1, 9) ** 2
+        half = np.diff(edges)[:, None] / 2
+        lengths = (edges[:-1, None] + half * (1 + _SAMPLE_RULE[0])).ravel()
+        weights = (half * _SAMPLE_RULE[1]).ravel() * self.density(lengths)
+        return np.r_[-lengths, lengths], np.r_[weights, weights] / (2 * weights.sum())
+
     @property
     def spread(self) -> Any:
         return self.variance * self.width**2
@@ -187,6 +210,12 @@ class CompactKernel(Kernel):
             2 * _TAIL_RULE[1] * self._shape(y)
         )
         return np.where(a < 2, small, self._closed_form(np.maximum(a, 2)))
+
+    def ripple(self, wave_number: Any) -> Array:
+        # Beyond this the rule cannot follow the cosine, and J∗ leaves under 1% of a ripple.
+        a, y = np.abs(np.asarray(wave_number * self.width)), (1 + _TAIL_RULE[0]) / 2
+        lost = np.sin(a[..., None] * y / 2) ** 2 @ (2 * _TAIL_RULE[1] * self._shape(y))
+        return -np.where(a < 120, lost, 1.0)
 
     def reach(self, rate: float) -> float:
         return self.width
@@ -242,6 +271,12 @@ class Gaussian(Kernel):
     def _closed_form(self, a: Array) -> Array:
         return np.expm1(a**2 / 2)
 
+    def log_gain(self, rate: Any) -> Array:
+        return np.square(rate * self.width) / 2
+
+    def ripple(self, wave_number: Any) -> Array:
+        return np.expm1(-self.log_gain(wave_number))
+
     def reach(self, rate: float) -> float:
         return self.width * (rate * self.width + math.sqrt(2 * _CUT))
 
@@ -261,6 +296,9 @@ class Laplace(Kernel):
         inside = np.minimum(a, 1 - 1e-16)
         return np.where(a < 1, inside**2 / ((1 - inside) * (1 + inside)), np.inf)
 
+    def ripple(self, wave_number: Any) -> Array:
+        return 1 / (1 + np.square(wave_number * self.width)) - 1
+
     def reach(self, rate: float) -> float:
         return _CUT * self.width / max(1 - rate * self.width, 0.01)
 
@@ -274,3 +312,4 @@ class Laplace(Kernel):
 DISPERSALS: dict[str, type[Dispersal]] = {
     kind.name: kind for kind in (Diffusion, Lattice, Cosine, Biweight, Uniform, Gaussian, Laplace)
 }
+KERNELS = {name: kind for name, kind in DISPERSALS.items() if issubclass(kind, Kernel)}
