@@ -23,10 +23,11 @@ def equations_latex(model: Model, dispersal: str | None = None) -> str:
     rows = []
     for name in model.compartments:
         letter, reaction = name_latex(name), to_latex(model.typed[name])
-        spread = rf"{name_latex(f'd_{name}')}\, {operator.replace('#', letter)}"
-        rows.append(
-            rf"\partial_t {letter} &= {spread} {'' if reaction[0] == '-' else '+ '}{reaction}"
-        )
+        if not model.movement[name].is_written:
+            rate = name_latex(f"d_{name}")
+            reaction = rf"{rate}\, \mathcal{{L}} {letter} {'+ ' * (reaction[0] != '-')}{reaction}"
+        reaction = reaction.replace(rf"\mathcal{{L}} {letter}", operator.replace("#", letter))
+        rows.append(rf"\partial_t {letter} &= {reaction}")
     definitions = [name for name in model.typed if name not in model.compartments]
     return aligned(rows + [f"{name_latex(n)} &= {to_latex(model.typed[n])}" for n in definitions])
 
@@ -45,8 +46,9 @@ def new_infections(model: Model) -> list[Content]:
     if not rows:
         none = worded(model, "a new infection", "reproduction")
         return [html.P(f"No term counts as {none}.", className="hint")]
+    means = " ⟨ ⟩ marks what is read under a conv or an integral." * bool(model.means)
     return [
-        html.P(f"{kind}, {source}. Every other term is a transition.", className="hint"),
+        html.P(f"{kind}, {source}. Every other term is a transition.{means}", className="hint"),
         formula(aligned(rows), kind),
     ]
 
@@ -63,7 +65,9 @@ def about(model: Model) -> Content:
         formula(equations_latex(model), "The model's equations"),
         html.P(
             "𝓛 is the chosen dispersal: the second derivative, the difference between neighbouring "
-            "sites, or J∗u − u for a kernel J of width w.",
+            "sites, or J∗u − u for a kernel J of width w."
+            + " J∗ is the mean over space with the kernel and the width that it names."
+            * any(mean.kernels for mean in model.means),
             className="hint",
         ),
         html.P([source.citation, *(link if source.doi else [])], className="source"),

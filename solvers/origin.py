@@ -14,12 +14,14 @@ class Origin:
     text: str
     dispersal: str
     changes: dict[str, float]
+    direction: int = 1
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Origin":
-        model = scenario.model
-        return cls(model.name, model.text, scenario.dispersal, dict(scenario.changes))
+        model, changes = scenario.model, dict(scenario.changes)
+        return cls(model.name, model.text, scenario.dispersal, changes, scenario.direction)
 
     @property
     def scenario(self) -> Scenario:
-        return read_model(self.text, self.name).scenario(self.dispersal, **self.changes)
+        scenario = read_model(self.text, self.name).scenario(self.dispersal, **self.changes)
+        return scenario if self.direction == 1 else scenario.mirrored

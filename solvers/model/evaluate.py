@@ -2,12 +2,16 @@
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from scipy.special import exprel
 
-from .tree import Call, Name, Node, Number, Product, State, Sum
+from ..arrays import Array
+from ..budget import require
+from ..quadrature import Rule, adaptive_rule, condensed
+from .tree import Call, Name, Node, Number, Product, State, Sum, children, free_names
 
 
 def turnover(loss: Any, period: Any) -> Any:
@@ -39,6 +43,9 @@ def bind(node: Node, values: Mapping[str, Any], slots: Sequence[State] = ()) -> 
         return np.asarray(values[node.name], dtype=float)[()]
     if isinstance(node, State):
         return operator.itemgetter(slots.index(node))
+    if isinstance(node, Call) and node.function == "integral":
+        # Only an integral of parameters is left in a tree: `staging.py` has taken out the others.
+        return _remembered(node, _used_by(node, values))[0]
     if isinstance(node, Call):
         return _apply(_FUNCTIONS[node.function], *(bind(a, values, slots) for a in node.arguments))
     return _chain(node, [(sign, bind(part, values, slots)) for sign, part in node.parts])
@@ -48,6 +55,50 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
     """The value of an expression in the parameters: NaN or infinity where it has none."""
     with np.errstate(all="ignore"):
         return bind(node, values)
+
+
+def _marks(weight: Node, age: str) -> list[Node]:
+    """The constants that are added to the age or compared with it, as in exp(-(a - tau)^2)."""
+    parts = children(weight)
+    compared = isinstance(weight, Sum) or (
+        isinstance(weight, Call) and weight.function in ("min", "max")
+    )
+    found = [part for part in parts if compared and age not in free_names(part)]
+    inside = [] if isinstance(weight, Call) and weight.function == "integral" else parts
+    return found + [m for part in inside if age in free_names(part) for m in _marks(part, age)]
+
+
+def rule_between(total: Call, values: Mapping[str, Any], low: Any, high: Any) -> Rule:
+    """Ages and masses for the weight of this integral, between other limits."""
+    weight, age = total.arguments[0], total.label
+    known = {name: np.asarray(values[name]) for name in free_names(weight) - {age}}
+    low, high, *_ = np.broadcast_arrays(low, high, *known.values())
+    require(1e-4 * low.size, "Give the integral a simpler weight, or ask for fewer points.")
+    wide = {name: value[..., None] for name, value in known.items()}
+    marks = [np.abs(evaluate(mark, known)) for mark in list(dict.fromkeys(_marks(weight, age)))[:6]]
+    with np.errstate(all="ignore"):
+        return adaptive_rule(lambda ages: bind(weight, {**wide, age: ages}), low, high, marks)
+
+
+_Values = tuple[tuple[str, tuple[int, ...], bytes], ...]
+
+
+def _used_by(node: Node, values: Mapping[str, Any]) -> _Values:
+    arrays = {name: np.asarray(values[name], dtype=float) for name in sorted(free_names(node))}
+    return tuple((name, array.shape, array.tobytes()) for name, array in arrays.items())
+
+
+@lru_cache(maxsize=32)
+def _remembered(total: Call, used: _Values) -> tuple[Array, Rule]:
+    values = {name: np.frombuffer(data).reshape(shape) for name, shape, data in used}
+    ages, masses = rule_between(total, values, *(evaluate(n, values) for n in total.arguments[1:]))
+    with np.errstate(all="ignore"):
+        return masses.sum(axis=-1), (ages, masses) if ages.ndim == 1 else condensed(ages, masses)
+
+
+def age_rule(total: Call, values: Mapping[str, Any]) -> Rule:
+    """Ages and masses for this integral of a weight. Many scenarios get a shorter rule each."""
+    return _remembered(total, _used_by(total, values))[1]
 
 
 def _apply(function: Callable[..., Any], first: Any, second: Any = None) -> Any:

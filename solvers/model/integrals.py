@@ -4,6 +4,8 @@
 
 The derivative has a solution e^{−μt} that the integral has not: a false root, and at μ = 0 a false
 conserved total. Where X and g are not 0 without infection, this holds for their changes.
+
+If X diffuses, the same is true when a heat kernel spreads the outflow to where the people went.
 """
 
 from collections.abc import Mapping, Sequence
@@ -14,12 +16,14 @@ from typing import Any
 import numpy as np
 
 from .evaluate import bind, evaluate
+from .means import Mean, pointwise
 from .parameters import Parameter, ordinary_values
 from .terms import Term, joined
-from .tree import ZERO, Call, Name, Node, State, Sum, map_leaves, states_in
+from .tree import ZERO, Call, Name, Node, Number, Product, State, Sum, map_leaves, states_in
 
 #: The identity is tried on a made-up past at each of these magnitudes.
 _LEVELS = 10.0 ** np.arange(-6, 13, 3)
+_TINY = Number(1e-300)
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,20 @@ class Integral:
     loss: Node
     period: Node
     disease_free: Mapping[str, Node]
+    #: The inflow in the staged form, and the width of a Gaussian kernel on the outflow.
+    source: Node
+    outflow_width: Node = ZERO
+
+    @cached_property
+    def mean(self) -> Mean:
+        """The class is this mean of its inflow, times the mean's total."""
+        age = Name("#age")
+        surviving = Call("exp", (Sum(((-1, Product(((1, self.loss), (1, age)))),)),))
+        share = Call("sqrt", (Product(((1, age), (-1, Call("max", (self.period, _TINY))))),))
+        width = Product(((1, self.outflow_width), (1, share)))
+        kernels = (("gaussian", width),) if self.outflow_width != ZERO else ()
+        total = Call("integral", (surviving, ZERO, self.period), age.name)
+        return Mean(self.source, kernels, total, age)
 
     def holds(self, values: Mapping[str, Any]) -> bool:
         """Whether what leaves is what entered one period ago and survived."""
@@ -78,10 +96,36 @@ class Integral:
         ]
 
 
+def _outflow_width(
+    inflow: Sequence[Term], outflow: Sequence[Term], means: Sequence[Mean]
+) -> Node | None:
+    """Of the one Gaussian kernel that the outflow has more than the inflow.
+
+    0 if they have the same kernels, and None if they differ in another way.
+    """
+
+    def readings(terms: Sequence[Term]) -> set[tuple[str, tuple[tuple[str, Node], ...]]]:
+        return {
+            (state.name, tuple(k for index in state.through for k in means[index].kernels))
+            for state in states_in(joined(terms))
+        }
+
+    entering, leaving = readings(inflow), readings(outflow)
+    if entering == leaving:
+        return ZERO
+    outermost = {kernels[:1] for _, kernels in leaving}
+    if len(outermost) == 1 and entering == {(name, kernels[1:]) for name, kernels in leaving}:
+        kind, width = outermost.pop()[0]
+        return width if kind == "gaussian" else None
+    return None
+
+
 def find_integrals(
     equations: Mapping[str, Sequence[Term]],
     parameters: Mapping[str, Parameter],
     disease_free: Mapping[str, Node],
+    staged: Mapping[str, Sequence[Term]] | None = None,
+    means: Sequence[Mean] = (),
 ) -> list[Integral]:
     """The classes whose terms act at just two times. `Integral.holds` tells if they match."""
     values, found = ordinary_values(parameters), []
@@ -89,7 +133,12 @@ def find_integrals(
     def lag(state: State) -> float:
         return float(f"{evaluate(state.delay, values):.12g}") if state.delay else 0.0
 
+    def latest(term: Term) -> State:
+        return min(states_in(pointwise(term.shape, means)), key=lag)
+
     for name, terms in equations.items():
+        if any(means[index].total for s in states_in(joined(terms)) for index in s.through):
+            continue
         losses = [
             t for t in terms if t.shape == State(name) and evaluate(t.coefficient, values) < 0
         ]
@@ -97,13 +146,22 @@ def find_integrals(
         delays: dict[float, Node] = {}
         for term in terms:
             if term.variables and term not in losses:
-                latest = min(states_in(term.shape), key=lag)
-                by_time.setdefault(lag(latest), []).append(term)
-                delays[lag(latest)] = latest.delay or ZERO
+                by_time.setdefault(lag(latest(term)), []).append(term)
+                delays[lag(latest(term))] = latest(term).delay or ZERO
         if len(by_time) == 2:
             first, last = sorted(by_time)
             period = Sum(((1, delays[last]), (-1, delays[first]))) if first else delays[last]
             loss = Sum(tuple((-1, term.coefficient) for term in losses)) if losses else ZERO
             inflow, outflow = tuple(by_time[first]), tuple(by_time[last])
-            found.append(Integral(name, inflow, outflow, loss, period, disease_free))
+            source = [
+                term
+                for term in (staged or equations)[name]
+                if term.variables and term not in losses and lag(latest(term)) == first
+            ]
+            if width := _outflow_width(inflow, outflow, means):
+                found.append(
+                    Integral(
+                        name, inflow, outflow, loss, period, disease_free, joined(source), width
+                    )
+                )
     return found

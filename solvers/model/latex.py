@@ -7,12 +7,14 @@ in another script, such as Chinese, stands as it is inside \\text.
 import re
 import unicodedata
 
+from .movement import DISPERSED, SLOPE
 from .syntax import spelled_out
 from .tree import Call, Name, Node, Number, Product, State, Sum
 
 _GREEK_LETTERS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 #: The letters that LaTeX has commands for, by the names of those commands.
 GREEK = {spelled_out(letter): letter for letter in _GREEK_LETTERS}
+_DERIVATIVES = {DISPERSED: r"\mathcal{L}", SLOPE: r"\partial_x"}
 
 
 def name_parts(name: str) -> tuple[str, str]:
@@ -69,7 +71,7 @@ def to_latex(node: Node) -> str:
     if isinstance(node, Name):
         return name_latex(node.name)
     if isinstance(node, State):
-        return name_latex(node.name) + (f"(t - {_bracketed(node.delay)})" if node.delay else "")
+        return _state_latex(node)
     if isinstance(node, Sum):
         signed = (f"{'+' if sign > 0 else '-'} {_bracketed(part)}" for sign, part in node.parts)
         return " ".join(signed).removeprefix("+ ")
@@ -83,8 +85,32 @@ def to_latex(node: Node) -> str:
     return _call_latex(node)
 
 
+def _state_latex(node: State) -> str:
+    letter = name_latex(node.name)
+    if isinstance(node.delay, Sum) and node.delay.parts[0][0] < 0:
+        later = Sum(tuple((-sign, part) for sign, part in node.delay.parts))
+        letter += f"(t + {to_latex(later)})"
+    elif node.delay:
+        letter += f"(t - {_bracketed(node.delay)})"
+    return rf"\langle {letter} \rangle" if node.through else letter
+
+
+def _operator_latex(node: Call) -> str:
+    first, *others = node.arguments
+    if node.function == "conv":
+        kernel = rf"J^{{\mathrm{{{node.label}}}}}_{{{to_latex(others[0])}}}"
+        return rf"\left({kernel} * {_bracketed(first, (Sum, Product))}\right)"
+    low, high = map(to_latex, others)
+    body = rf"{_bracketed(first)}\, \mathrm{{d}}{name_latex(node.label)}"
+    return rf"\int_{{{low}}}^{{{high}}} {body}"
+
+
 def _call_latex(node: Call) -> str:
     first = node.arguments[0]
+    if node.label:
+        return _operator_latex(node)
+    if node.function in _DERIVATIVES:
+        return f"{_DERIVATIVES[node.function]} {_bracketed(first)}"
     if node.function == "^":
         base = _bracketed(first, (Sum, Product, Call))
         base = rf"\left({base}\right)" if isinstance(first, Number) and "^" in base else base

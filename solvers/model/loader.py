@@ -14,16 +14,19 @@ from pydantic import ValidationError
 from ..errors import ModelError
 from . import limits
 from .evaluate import bind, evaluate
+from .means import pointwise
 from .model import Model, check_dispersal
+from .movement import Movement, derivatives_in, separate_movement
 from .names import Resolver, check_numbers
 from .new_infections import infer_new_infections
 from .parameters import Parameter
 from .reactions import COMPLEX_STEP
 from .schema import KNOWN_KEYS, ModelFile, ParameterEntry
+from .staging import Stager
 from .syntax import NAME, normalise, parse, suggestion
 from .terms import Term, split
 from .textfile import decode, line_of, plain_lines, read_tables
-from .tree import ZERO, Name, Node, states_in, walk
+from .tree import ZERO, Node, free_names, states_in, walk
 
 GALLERY = Path(__file__).parent.parent / "gallery"
 #: The gallery's order: the three papers first.
@@ -131,12 +134,20 @@ class _Builder:
             raise ModelError(f"{name[:60]} is not {what}{suggestion(name, among)}")
         return name
 
-    def expression(self, text: str) -> Node:
+    def resolved(self, text: str) -> Node:
         node = parse(text)
         self.resolver.check_names(node)
         resolved = self.resolver.resolve(node)
         check_numbers(resolved)
+        for age in sorted(free_names(resolved) & self.resolver.ages):
+            raise ModelError(f"{age} is an integral's age, and has no value outside that integral.")
         return resolved
+
+    def expression(self, text: str) -> Node:
+        """In the pointwise form of `means.py`."""
+        if derivatives_in(resolved := self.resolved(text)):
+            raise ModelError("Dispersal and drift belong in [equations].")
+        return pointwise(self.stager(resolved), self.stager.means)
 
     def parameter_entries(self, compartments: tuple[str, ...]) -> dict[str, ParameterEntry]:
         entries = self.declare("parameters", self.file.parameters)
@@ -147,11 +158,19 @@ class _Builder:
                         f"{name} is a dispersal rate, but there is no compartment {name[2:]}"
                         + suggestion(name, [f"d_{other}" for other in compartments])
                     )
+        return entries
+
+    def with_usual_entries(
+        self, entries: dict[str, ParameterEntry], movement: Mapping[str, Movement]
+    ) -> dict[str, ParameterEntry]:
+        """d_X for each compartment whose equation has no dispersal rate of its own, and w."""
         usual = {
             f"d_{name}": ParameterEntry(value=0, label=f"Dispersal rate of {name}")
-            for name in compartments
+            for name, moves in movement.items()
+            if f"d_{name}" in free_names(moves.mobility)
         }
         usual["kernel_width"] = ParameterEntry(value=2, min=0.2, max=10, label="Kernel width")
+        entries = dict(entries)
         for name, standard in usual.items():
             entry = entries.get(name, standard)
             entries[name] = entry.model_copy(
@@ -173,9 +192,7 @@ class _Builder:
                 follows = None if entry.follows is None else self.expression(entry.follows)
                 if follows and states_in(follows):
                     raise ModelError(f"{name} depends on a compartment: put it in [definitions].")
-                if follows and any(
-                    isinstance(n, Name) and n.name not in fixed for n in walk(follows)
-                ):
+                if follows and not free_names(follows) <= set(fixed):
                     raise ModelError(f"{name} can follow only parameters that have a value.")
                 default = float(evaluate(follows, fixed)) if follows else fixed[name]
                 parameters[name] = Parameter.from_entry(name, entry, default, follows)
@@ -192,16 +209,31 @@ class _Builder:
             for name, text in texts[table].items():
                 with self.at(table, name):
                     typed[name] = parse(text)
-        self.resolver = Resolver(compartments, entries, {n: typed[n] for n in texts["definitions"]})
+        definitions = {name: typed[name] for name in texts["definitions"]}
+        implied = ["kernel_width", *(f"d_{name}" for name in compartments)]
+        self.resolver = Resolver(compartments, [*entries, *implied], definitions)
+        for check in (self.resolver.note_ages, self.resolver.check_names):
+            for name, node in typed.items():
+                with self.at(self.declared[name], name):
+                    check(node)
+        self.stager = Stager([normalise(key) for key in file.infected])
+        movement, staged = {}, {}
+        for name in compartments:
+            with self.at("equations", name):
+                resolved = self.resolved(texts["equations"][name])
+                movement[name], reaction = separate_movement(name, resolved)
+                staged[name] = self.stager(reaction)
+        means = tuple(self.stager.means)
+        equations = {name: pointwise(node, means) for name, node in staged.items()}
+        with self.at("equations"):
+            _check_totals(equations)
+        entries = self.with_usual_entries(entries, movement)
+        # A d_X that is not declared exists only while it is the dispersal rate of X.
+        self.resolver = Resolver(compartments, entries, definitions, self.resolver.ages)
         for name, node in typed.items():
             with self.at(self.declared[name], name):
                 self.resolver.check_names(node)
-        equations = {}
-        for name in compartments:
-            with self.at("equations", name):
-                equations[name] = self.expression(texts["equations"][name])
-        with self.at("equations"):
-            _check_totals(equations)
+        typed = {name: self.resolver.with_built_ins(node) for name, node in typed.items()}
         with self.at("infected"):
             named = (self.member(key, compartments, "a compartment") for key in file.infected)
             infected = tuple(dict.fromkeys(named))
@@ -221,6 +253,9 @@ class _Builder:
             {name: split(node, infected) for name, node in equations.items()},
             self.new_infections(equations, infected, parameters, disease_free),
             disease_free,
+            movement,
+            staged,
+            means,
         )
         self.check(model)
         return model
@@ -254,7 +289,10 @@ class _Builder:
         for name, terms in model.new_infections.items():
             if any(s not in model.slots for term in terms for s in states_in(term.shape)):
                 with self.at("new_infections", name):
-                    raise ModelError("This uses a delayed value that is in no equation.")
+                    raise ModelError(
+                        "This uses a delayed value that is in no equation, or such a conv or "
+                        "integral."
+                    )
         for table, keys, among, what in (
             ("labels", list(file.labels), model.compartments, "a compartment"),
             ("routes", list(file.routes), model.infected, "an infected compartment"),

@@ -1,26 +1,31 @@
 """A model, and a scenario: the model with one value for every parameter."""
 
 import hashlib
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from graphlib import TopologicalSorter
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array
-from ..dispersal import DISPERSALS, Dispersal
+from ..dispersal import DISPERSALS, Dispersal, Lattice
 from ..errors import ModelError
+from ..operators import Average, Operator, Transport
 from .evaluate import evaluate
 from .integrals import Integral, find_integrals
+from .means import Mean, mean_index
+from .movement import Movement
 from .new_infections import infer_new_infections
 from .parameters import Parameter
 from .reactions import Reactions
 from .schema import ModelFile
 from .syntax import normalise, suggestion
-from .terms import Term, joined
-from .tree import Node, State, states_in
+from .terms import Term, joined, split, vanishes
+from .tree import ZERO, Node, State, Sum, free_names, states_in
 
 
 def check_dispersal(name: object) -> str:
@@ -34,7 +39,7 @@ def check_dispersal(name: object) -> str:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
-    """∂u_k/∂t = d_k·L u_k + f_k(u(t), u(t − τ))."""
+    """∂u_k/∂t = d_k·L u_k − v_k·∂u_k/∂x + f_k, where f reads u here and now, and its means."""
 
     name: str
     text: str
@@ -44,11 +49,15 @@ class Model:
     parameters: Mapping[str, Parameter]
     #: Definitions and equations as typed, for typesetting.
     typed: Mapping[str, Node]
-    #: The equations with the definitions written out.
+    #: The reactions with the definitions written out, in the pointwise form of `means.py`.
     equations: Mapping[str, Node]
     terms: Mapping[str, list[Term]]
     new_infections: Mapping[str, list[Term]]
     disease_free: Mapping[str, Node]
+    movement: Mapping[str, Movement]
+    #: The reactions in the staged form, and the means that they read.
+    staged: Mapping[str, Node]
+    means: tuple[Mean, ...]
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {', '.join(self.compartments)}>"
@@ -63,7 +72,7 @@ class Model:
 
     @cached_property
     def slots(self) -> tuple[State, ...]:
-        """What the reactions depend on: the compartments now, then each delayed value."""
+        """What the reactions depend on: the compartments now, then each other reading."""
         used = (state for node in self.equations.values() for state in states_in(node))
         return tuple(dict.fromkeys([*map(State, self.compartments), *used]))
 
@@ -71,6 +80,28 @@ class Model:
     def slot_rows(self) -> Array:
         """The compartment that each slot reads."""
         return np.array([self.compartments.index(slot.name) for slot in self.slots])
+
+    @cached_property
+    def staged_terms(self) -> Mapping[str, list[Term]]:
+        if not self.means:
+            return self.terms
+        vanishing = [*self.infected]
+        for index, mean in enumerate(self.means):
+            vanishing += [f"#{index}"] * vanishes(mean.inner, vanishing)
+        return {name: split(node, vanishing) for name, node in self.staged.items()}
+
+    @cached_property
+    def staged_slots(self) -> tuple[State, ...]:
+        """The compartments now, then each delayed value, and last the means in their order."""
+        nodes = [*self.staged.values(), *(mean.inner for mean in self.means)]
+        used = (s for node in nodes for s in states_in(node) if mean_index(s) is None)
+        means = (State(f"#{index}") for index in range(len(self.means)))
+        return tuple(dict.fromkeys([*map(State, self.compartments), *used, *means]))
+
+    @cached_property
+    def has_drift(self) -> bool:
+        """Whether an equation has a drift term, even one that is 0 at some values."""
+        return any(moves.drift != ZERO for moves in self.movement.values())
 
     @cached_property
     def infected_rows(self) -> Array:
@@ -104,7 +135,9 @@ class Model:
 
     @cached_property
     def _possible_integrals(self) -> list[Integral]:
-        return find_integrals(self.terms, self.parameters, self.disease_free)
+        return find_integrals(
+            self.terms, self.parameters, self.disease_free, self.staged_terms, self.means
+        )
 
     def integrals(self, values: Mapping[str, Any]) -> tuple[Integral, ...]:
         """The classes that are integrals over a fixed period, at all of these values."""
@@ -141,20 +174,52 @@ class Model:
             )
         return self.parameters[name]
 
+    @cached_property
+    def _followers(self) -> list[tuple[str, Node]]:
+        """Each comes after those that it follows."""
+        follows = {name: p.follows for name, p in self.parameters.items() if p.follows}
+        order = TopologicalSorter({name: free_names(node) for name, node in follows.items()})
+        return [(name, follows[name]) for name in order.static_order() if name in follows]
+
     def complete(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """A value for every parameter. The changes may be arrays."""
         values = {name: changes.get(name, p.default) for name, p in self.parameters.items()}
-        for name, parameter in self.parameters.items():
-            if parameter.follows and name not in changes:
-                values[name] = evaluate(parameter.follows, values)
+        for name, follows in self._followers:
+            if name not in changes:
+                values[name] = evaluate(follows, values)
         return values
 
     def disease_free_state(self, values: Mapping[str, Any]) -> list[Any]:
         return [evaluate(self.disease_free[name], values) for name in self.compartments]
 
+    def reading(self, slot: State) -> Mean:
+        """All that lies between a slot and its compartment, as one mean."""
+        path = [self.means[index] for index in slot.through]
+        lags = [lag for lag in (slot.delay, *(mean.lag for mean in path)) if lag and lag != ZERO]
+        return Mean(
+            State(slot.name),
+            tuple(kernel for mean in path for kernel in mean.kernels),
+            next((mean.total for mean in path if mean.total), None),
+            Sum(tuple((1, lag) for lag in lags)),
+        )
+
     def delays(self, values: Mapping[str, Any]) -> list[Any]:
-        """The delay of each slot: 0 for the present ones."""
-        return [evaluate(slot.delay, values) if slot.delay else 0.0 for slot in self.slots]
+        """The mean delay of each slot: 0 for the present ones."""
+
+        def delay(slot: State) -> Any:
+            if slot.through:
+                return self.reading(slot).operator(values).mean_age
+            return evaluate(slot.delay, values) if slot.delay else 0.0
+
+        return [delay(slot) for slot in self.slots]
+
+    def transport(self, values: Mapping[str, Any], dispersal: str, direction: int = 1) -> Transport:
+        """Of all compartments. A `direction` of −1 turns the x axis around."""
+        moves = self.movement.values()
+        nodes = [*(each.mobility for each in moves), *(each.drift for each in moves)]
+        rates = np.stack(np.broadcast_arrays(*(evaluate(node, values) for node in nodes)), axis=-1)
+        mobility, drift = rates[..., : len(moves)], rates[..., len(moves) :]
+        return Transport(DISPERSALS[dispersal](values["kernel_width"]), mobility, direction * drift)
 
     def scenario(self, /, dispersal: str | None = None, **changes: float | str) -> "Scenario":
         """The defaults, with these changes. Raises ModelError for a value that is not valid."""
@@ -184,12 +249,15 @@ class Scenario:
     dispersal: str
     changes: Mapping[str, float]
     values: Mapping[str, float] = field(repr=False)
+    #: −1 where the x axis is turned around: see `mirrored`.
+    direction: int = field(default=1, repr=False)
 
     @cached_property
     def key(self) -> tuple[Any, ...]:
         """Everything that a result depends on. Setting a follower unties it, so that counts."""
         untied = sorted(name for name in self.changes if self.model.parameters[name].follows)
-        return self.model.digest, self.dispersal, tuple(self.values.values()), tuple(untied)
+        values = tuple(self.values.values())
+        return self.model.digest, self.dispersal, values, tuple(untied), self.direction
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Scenario) and self.key == other.key
@@ -201,15 +269,60 @@ class Scenario:
         return self.values[self.model.parameter(name).name]
 
     def replace(self, /, dispersal: str | None = None, **changes: float | str) -> "Scenario":
-        return self.model.scenario(dispersal or self.dispersal, **{**self.changes, **changes})
+        changed = self.model.scenario(dispersal or self.dispersal, **{**self.changes, **changes})
+        return changed if self.direction == 1 else replace(changed, direction=self.direction)
 
     @cached_property
+    def mirrored(self) -> "Scenario":
+        """With x turned around, so that its fronts are this one's toward smaller x."""
+        return replace(self, direction=-self.direction) if self.model.has_drift else self
+
+    @cached_property
+    def transport(self) -> Transport:
+        return self.model.transport(self.values, self.dispersal, self.direction)
+
+    @property
     def operator(self) -> Dispersal:
-        return DISPERSALS[self.dispersal](self.values["kernel_width"])
+        """The dispersal that was chosen."""
+        return self.transport.dispersal
+
+    @property
+    def dispersal_rates(self) -> Array:
+        return self.transport.mobility
 
     @cached_property
-    def dispersal_rates(self) -> Array:
-        return np.array([self.values[f"d_{name}"] for name in self.model.compartments])
+    def readings(self) -> list[Average]:
+        """For each slot, the operator through which it reads its compartment."""
+        return [self.model.reading(slot).operator(self.values) for slot in self.model.slots]
+
+    @cached_property
+    def operators(self) -> list[Operator]:
+        """All that act in space."""
+        return [self.transport, *(reading for reading in self.readings if reading.variance > 0)]
+
+    @property
+    def steepest(self) -> float:
+        """The largest λ at which every operator's symbol is finite and far from overflow."""
+        return min(float(operator.steepest) for operator in self.operators)
+
+    def reach(self, rate: float) -> float:
+        """How far away a value can matter at once, to a profile that falls like e^{−λx}."""
+        return max(operator.reach(rate) for operator in self.operators)
+
+    @property
+    def only_disperses(self) -> bool:
+        """Whether the chosen dispersal is all that acts in space."""
+        return len(self.operators) == 1 and not self.transport.drifts
+
+    @property
+    def on_sites(self) -> bool:
+        """Whether x takes whole numbers only. A drift or a kernel needs the places between."""
+        return isinstance(self.operator, Lattice) and self.only_disperses
+
+    def spacing(self, wanted: float) -> float:
+        """The grid spacing to use for a run when `wanted` would do."""
+        spacing = self.operator.spacing(wanted)
+        return spacing if self.on_sites else spacing / math.ceil(spacing / wanted)
 
     @cached_property
     def disease_free(self) -> Array:
@@ -224,17 +337,48 @@ class Scenario:
         return Reactions(self.model.terms, self.model.slots, self.values)
 
     @cached_property
+    def staged_reactions(self) -> Reactions:
+        if not self.model.means:
+            return self.reactions
+        return Reactions(self.model.staged_terms, self.model.staged_slots, self.values)
+
+    @cached_property
     def integrals(self) -> tuple[Integral, ...]:
         return self.model.integrals(self.values)
+
+    def strays(self, found: Integral) -> bool:
+        """Whether this class moves otherwise than its outflow follows, and so is no integral."""
+        row = self.model.compartments.index(found.name)
+        width, period = (evaluate(n, self.values) for n in (found.outflow_width, found.period))
+        spread = self.transport.spread[row] * period
+        follows = np.isclose(spread, width**2, 1e-9, 0) and not self.transport.drift[row]
+        return not (follows and (not spread or self.dispersal == "diffusion"))
 
     @cached_property
     def folded(self) -> "Scenario":
         """For what does not depend on timing: see `Model.folded`."""
         return replace(self, model=self.model.folded(self.integrals)) if self.integrals else self
 
+    def _check_operators(self) -> None:
+        model, transport = self.model, self.transport
+        for name, rate, drift in zip(
+            model.compartments, transport.mobility, transport.drift, strict=True
+        ):
+            if not (0 <= rate < np.inf and abs(drift) < np.inf):
+                raise ModelError(
+                    f"{name} has the dispersal rate {rate:g} and the drift {drift + 0:g}: both "
+                    "must be finite, and the first 0 or more.",
+                    key=name,
+                )
+        for name, node in model.equations.items() if model.means else ():
+            for slot in (slot for slot in states_in(node) if slot.through):
+                if fault := model.reading(slot).fault(self.values):
+                    raise ModelError(f"In the equation of {name}, {fault}.", key=name)
+
     def check(self) -> None:
         """The delays look back, and the disease-free state is a non-negative equilibrium."""
         model = self.model
+        self._check_operators()
         for slot, delay in zip(model.slots, self.delays, strict=True):
             if not 0 <= delay < np.inf:
                 raise ModelError(

@@ -37,7 +37,12 @@ class _Piece:
     @property
     def is_plain(self) -> bool:
         """A rate times one compartment, now."""
-        return isinstance(self.term.shape, State) and not self.term.shape.delay
+        return isinstance(shape := self.term.shape, State) and shape == State(shape.name)
+
+    @property
+    def is_elsewhere(self) -> list[bool]:
+        """For each compartment in it, whether that is read at another time or place."""
+        return [state != State(state.name) for state in states_in(self.term.shape)]
 
     def opposes(self, other: "_Piece") -> bool:
         return self.size * other.size < 0
@@ -124,6 +129,15 @@ class _Pieces:
                     return True
         return False
 
+    def is_movement(self, piece: _Piece) -> bool:
+        """As D·conv(I) is in D·(conv(I) − I)."""
+        shape = piece.term.shape
+        arrives = isinstance(shape, State) and shape.name == piece.row and bool(shape.through)
+        return arrives and any(
+            loss.term.shape == State(piece.row) and loss.term.constants == piece.term.constants
+            for loss in self.neighbours(piece)
+        )
+
     def lessens_a_loss(self, piece: _Piece) -> bool:
         """As γ·q·I does in −γ·(1 − q)·I."""
         return not self.host_balances(piece) and any(
@@ -153,6 +167,9 @@ class _Pieces:
             shared = set(gain.term.constants) <= set(loss.term.constants)
             return bool(shared or loss.sources or gain.parameters)
         if loss.factors != gain.factors:
+            return False
+        # What is spent now for a gain later, as a phage is on a cell, came from no bracket.
+        if all(gain.is_elsewhere) and not any(loss.is_elsewhere):
             return False
         if loss.corrects(gain):
             return -loss.size <= gain.size or not loss.is_plain
@@ -208,15 +225,16 @@ def infer_new_infections(
     rest = {name: float(evaluate(node, values)) for name, node in disease_free.items()}
     with np.errstate(all="ignore"):
         pieces = _Pieces(opened, infected, values, rest)
-    births = [p for p in pieces.gains if not (pieces.is_transfer(p) or pieces.lessens_a_loss(p))]
+    gains = [p for p in pieces.gains if not pieces.is_movement(p)]
+    births = [p for p in gains if not (pieces.is_transfer(p) or pieces.lessens_a_loss(p))]
     rules: list[Callable[[], list[_Piece]]] = [
         lambda: pieces.by_contact(births),
         lambda: pieces.not_shedding(births),
         lambda: births,
-        lambda: pieces.not_shedding(pieces.gains),
+        lambda: pieces.not_shedding(gains),
     ]
     found = (rule() for rule in rules)
-    chosen = next((gains for gains in found if any(p.sources for p in gains)), rules[0]())
+    chosen = next((each for each in found if any(p.sources for p in each)), rules[0]())
     new = set(chosen)
     for gain in chosen:
         new.update(loss for loss in pieces.neighbours(gain) if pieces.belongs_to(loss, gain))

@@ -4,6 +4,7 @@
     product = signed {("*" | "/") signed}
     signed  = {"+" | "-"} atom [("^" | "**") signed]
     atom    = number | name | name "(" sum {"," sum} ")" | name "(t" ["-" sum] ")" | "(" sum ")"
+            | "conv(" sum "," name "," sum ")" | "integral(" sum "," name "," sum "," sum ")"
 
 Python's own parser is no help: `lambda` has to be an ordinary name.
 """
@@ -13,12 +14,18 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from ..dispersal import KERNELS
 from ..errors import ModelError
 from . import limits
 from .tree import Call, Name, Node, Number, Product, State, Sum
 
 #: The functions that an expression may call, with the number of their arguments.
 FUNCTIONS = {"exp": 1, "log": 1, "ln": 1, "sqrt": 1, "tanh": 1, "abs": 1, "min": 2, "max": 2}
+#: The operators, whose second argument is a word, with how each is written.
+OPERATORS = {
+    "conv": "conv(expression, gaussian, width)",
+    "integral": "integral(expression, a, low, high)",
+}
 
 _PASTED = str.maketrans(
     dict.fromkeys("−–‐‑‒", "-")
@@ -32,6 +39,8 @@ NAME = re.compile(r"[^\W\d_]\w*")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
 _END = ""
+#: What is printed for Δ, before a name: ∆ is another character.
+_LAPLACIAN = re.compile(r"(?:[Δ∆]|∇\^\(2\)|∇\^2)\s{0,9}(?=[^\W\d_])")
 
 
 def normalise(text: str) -> str:
@@ -78,7 +87,7 @@ def parse(text: str) -> Node:
             f"The expression is longer than {limits.EXPRESSION_CHARACTERS} characters: "
             "move parts of it to [definitions]."
         )
-    return _Reader(_TOKEN.findall(normalise(text))).whole()
+    return _Reader(_TOKEN.findall(_LAPLACIAN.sub("Δ", normalise(text)))).whole()
 
 
 class _Reader:
@@ -86,6 +95,7 @@ class _Reader:
         self.tokens = [*tokens, _END, _END]
         self.position = 0
         self.depth = 0
+        self.integrals_open = 0
 
     @property
     def next(self) -> str:
@@ -166,6 +176,8 @@ class _Reader:
             if len(token) > limits.NAME_LENGTH:
                 raise ModelError(f"A name is longer than {limits.NAME_LENGTH} characters.")
             return self.applied(token) if self.next == "(" else Name(token)
+        if token == "∞":
+            return Name("inf")
         if token == _END:
             raise ModelError("The expression ends with an operator: a term is missing.")
         raise self.not_allowed(token)
@@ -174,10 +186,12 @@ class _Reader:
         self.take()
         if self.next == "t" and name not in FUNCTIONS:
             return self.delayed(name)
+        if name in OPERATORS:
+            return self.operator(name)
         if name not in FUNCTIONS:
             raise ModelError(
                 f"{name} is not a function: to multiply write {name}*(…), and for a delay "
-                f"{name}(t - tau). The functions are {', '.join(FUNCTIONS)}."
+                f"{name}(t - tau). The functions are {', '.join([*FUNCTIONS, *OPERATORS])}."
             )
         arguments = [self.sum()]
         while self.next == ",":
@@ -191,15 +205,43 @@ class _Reader:
             )
         return Call("log" if name == "ln" else name, tuple(arguments))
 
+    def operator(self, name: str) -> Node:
+        def comma() -> None:
+            if self.take() != ",":
+                raise ModelError(f"Write {OPERATORS[name]}. Decimals are written with a point.")
+
+        self.integrals_open += name == "integral"
+        arguments = [self.sum()]
+        self.integrals_open -= name == "integral"
+        if self.next not in (",", ")"):
+            self.expect(",")
+        comma()
+        word = self.take()
+        if name == "conv" and word not in KERNELS:
+            raise ModelError(
+                f"{word[:40]!r} is not a kernel: write {OPERATORS[name]}, with one of "
+                f"{', '.join(KERNELS)}."
+            )
+        if not NAME.fullmatch(word) or word == "t" or len(word) > limits.NAME_LENGTH:
+            raise ModelError(f"The age needs a name of its own: write {OPERATORS[name]}.")
+        for _ in range(1 if name == "conv" else 2):
+            comma()
+            arguments.append(self.sum())
+        if self.next == ",":
+            raise ModelError(f"Write {OPERATORS[name]}. Decimals are written with a point.")
+        self.expect(")")
+        return Call(name, tuple(arguments), word)
+
     def delayed(self, name: str) -> Node:
         self.take()
         if self.next == ")":
             self.take()
             return State(name)
-        if self.next != "-":
+        # Papers also integrate I(t + a) over negative a.
+        if self.next != "-" and not (self.next == "+" and self.integrals_open):
             raise ModelError(f"A delayed value looks back in time: write {name}(t - tau).")
         offset = self.sum()
         self.expect(")")
-        assert isinstance(offset, Sum)  # it starts with a minus sign
-        parts = tuple((-sign, part) for sign, part in offset.parts)
-        return State(name, parts[0][1] if len(parts) == 1 else Sum(parts))
+        signed = offset.parts if isinstance(offset, Sum) else ((1, offset),)
+        parts = tuple((-sign, part) for sign, part in signed)
+        return State(name, parts[0][1] if len(parts) == 1 and parts[0][0] == 1 else Sum(parts))

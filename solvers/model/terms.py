@@ -94,7 +94,7 @@ def _cancels(node: Node, infected: Sequence[str]) -> bool:
     """Whether this is a bracket like 1 − exp(−I), whose halves mean nothing apart."""
     return isinstance(node, Sum) and any(
         isinstance(part, Call)
-        and not _vanishes(part, infected)
+        and not vanishes(part, infected)
         and any(state.name in infected for state in states_in(part))
         for _, part in node.parts
     )
@@ -132,7 +132,7 @@ def _expand(node: Node, infected: Sequence[str]) -> list[Term]:
         terms = [_times(choice) for choice in itertools.product(*choices)]
         # S·(1 − exp(−I)) stays whole: its halves are large and cancel.
         if all(term.is_monomial for term in terms) or all(
-            _vanishes(term.shape, infected) for term in terms
+            vanishes(term.shape, infected) for term in terms
         ):
             return terms
     factors = [
@@ -142,14 +142,14 @@ def _expand(node: Node, infected: Sequence[str]) -> list[Term]:
     return [_times(factors)]
 
 
-def _vanishes(node: Node, infected: Sequence[str]) -> bool:
+def vanishes(node: Node, infected: Sequence[str]) -> bool:
     """Whether the form of the expression alone makes it zero without infection."""
     if isinstance(node, State):
         return node.name in infected
     if isinstance(node, Sum):
-        return all(_vanishes(part, infected) for _, part in node.parts)
+        return all(vanishes(part, infected) for _, part in node.parts)
     if isinstance(node, Product):
-        return any(power == 1 and _vanishes(part, infected) for power, part in node.parts)
-    if isinstance(node, Call) and node.function in ("^", "sqrt", "tanh", "abs"):
-        return _vanishes(node.arguments[0], infected)
+        return any(power == 1 and vanishes(part, infected) for power, part in node.parts)
+    if isinstance(node, Call) and node.function in ("^", "sqrt", "tanh", "abs", "conv"):
+        return vanishes(node.arguments[0], infected)
     return False

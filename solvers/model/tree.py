@@ -1,6 +1,6 @@
 """The tree that an expression is read into. Nothing else of a user's text is ever computed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 
@@ -22,6 +22,8 @@ class State:
 
     name: str
     delay: "Node | None" = None
+    #: The means that read it at other places and ages, outermost first: see `means.py`.
+    through: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -44,6 +46,8 @@ class Call:
 
     function: str
     arguments: tuple["Node", ...]
+    #: The kernel of conv(expression, width), or the age of integral(expression, low, high).
+    label: str = ""
 
 
 Node = Number | Name | State | Sum | Product | Call
@@ -59,6 +63,14 @@ def children(node: Node) -> tuple[Node, ...]:
     return (node.delay,) if isinstance(node, State) and node.delay else ()
 
 
+def with_children(node: Node, parts: Sequence[Node]) -> Node:
+    if isinstance(node, Sum | Product):
+        return type(node)(tuple(zip((sign for sign, _ in node.parts), parts, strict=True)))
+    if isinstance(node, Call):
+        return Call(node.function, tuple(parts), node.label)
+    return State(node.name, parts[0], node.through) if isinstance(node, State) and parts else node
+
+
 def walk(node: Node) -> Iterator[Node]:
     """Every node of the tree, in reading order."""
     pending = [node]
@@ -72,11 +84,25 @@ def states_in(node: Node) -> list[State]:
     return list(dict.fromkeys(part for part in walk(node) if isinstance(part, State)))
 
 
+def _names(node: Node, in_delays: bool) -> set[str]:
+    if isinstance(node, Name):
+        return {node.name}
+    if isinstance(node, State) and not in_delays:
+        return set()
+    found = [_names(part, in_delays) for part in children(node)]
+    if isinstance(node, Call) and node.function == "integral":
+        found[0].discard(node.label)
+    return set().union(*found)
+
+
 def names_in(node: Node) -> set[str]:
     """The parameters of an expression, apart from those in its delays."""
-    if isinstance(node, Name | State):
-        return {node.name} if isinstance(node, Name) else set()
-    return set().union(*map(names_in, children(node)))
+    return _names(node, in_delays=False)
+
+
+def free_names(node: Node) -> set[str]:
+    """Every name that needs a value: all but the age of an integral, inside that integral."""
+    return _names(node, in_delays=True)
 
 
 def undelayed(node: Node) -> Node:
@@ -89,5 +115,5 @@ def map_leaves(node: Node, replace: Callable[[Name | State], Node]) -> Node:
     if isinstance(node, Sum | Product):
         return type(node)(tuple((sign, map_leaves(part, replace)) for sign, part in node.parts))
     if isinstance(node, Call):
-        return Call(node.function, tuple(map_leaves(part, replace) for part in node.arguments))
+        return with_children(node, [map_leaves(part, replace) for part in node.arguments])
     return node

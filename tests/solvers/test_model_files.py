@@ -56,7 +56,7 @@ def test_files_as_people_save_them(data, tmp_path):
         ("- gamma*I", "- gama*I", 6, "gama is not declared: did you mean gamma?"),
         ("- gamma*I", "- gammaI", 6, "did you mean gamma*I?"),
         ("- gamma*I", "- e^gamma*I", 6, "exp(…)"),
-        ("- gamma*I", "+ d_I*I_xx", 6, "leave dispersal out"),
+        ("- gamma*I", "+ d_I*Ixx", 6, "write dispersal as D*I_xx"),
         ("gamma = 10", "gamma = .2", 13, "write 0.2"),
         ("gamma = 10", 'gamma = "S + I"', 13, "[definitions]"),
         ("gamma = 10", 'gamma = { value = "1/5" }', 13, "follows"),
