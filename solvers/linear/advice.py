@@ -19,12 +19,15 @@ def advice(analysis: Analysis, *further: str) -> str:
     def spread(values: np.ndarray) -> float:
         return float(values.max() / values[values > 0].min()) if values.any() else 1.0
 
+    kernels = [scenario.operator, *(k for reading in scenario.readings for k in reading.kernels)]
     remedies = {
         "move R0 away from 1": analysis.r0 is not None and abs(analysis.r0 - 1) < 0.1,
         "bring the fastest and the slowest rates closer together": spread(rates) > 100,
         "bring the dispersal rates closer together": spread(scenario.dispersal_rates) > 10,
         "shorten the delay": scenario.delays.max() * rates.max() > 3,
-        "choose a kernel with a lighter tail": isinstance(scenario.operator, Laplace),
+        "choose a kernel with a lighter tail": any(isinstance(k, Laplace) for k in kernels),
+        "weaken the drift, or raise the dispersal rates": scenario.transport.drifts,
+        "give the integral a shorter range": any(len(r.ages) > 1 for r in scenario.readings),
     }
     fitting = [*(remedy for remedy, fits in remedies.items() if fits), *further]
     return f"It may help to {', or to '.join(fitting)}." if fitting else ""

@@ -34,9 +34,19 @@ class _Group:
     steepness: float
 
 
+def _edge_of(part: Linearisation) -> tuple[float, float]:
+    """A group's own (c, λ). One that does not grow has no speed, and holds no other back."""
+    if found := part.minimal_speed():
+        return found
+    grows = part.growth(0.0) > 0
+    return float(part.carried_speed) if grows or not part.transport.drifts else -np.inf, 0.0
+
+
 @dataclass(frozen=True)
 class Analysis:
     """`c_star` is None when a small outbreak does not grow, and 0 when it grows but cannot move.
+
+    With drift it is the speed toward larger x, and is negative where that front retreats.
 
     Without a linearisation, `r0` and `c_star` are None and `growth_rate` is NaN.
     """
@@ -48,6 +58,32 @@ class Analysis:
     lambda_star: float | None
     #: The rate at which a small, evenly spread outbreak grows.
     growth_rate: float
+
+    @property
+    def mirrored(self) -> "Analysis":
+        """Of the front toward smaller x."""
+        return analyze(self.scenario.mirrored) if self.scenario.transport.drifts else self
+
+    @property
+    def c_star_left(self) -> float | None:
+        """The speed toward smaller x: `c_star` without drift, and negative if it retreats."""
+        return self.mirrored.c_star
+
+    @property
+    def washed_out(self) -> bool:
+        """Whether a small outbreak grows, and yet leaves every place, as one front retreats."""
+        return min(self.c_star or 0.0, self.c_star_left or 0.0) < 0
+
+    @cached_property
+    @guarded
+    def mean_drift(self) -> float:
+        """The speed of a small outbreak's centre, s′(0). A front's own pace is counted from it."""
+        if not self.linear.transport.drifts or not self.linearisable:
+            return 0.0
+        step = 1e-4 * self.pace / np.abs(self.linear.transport.drift).max()
+        step = min(step, 1e-3 * (self.lambda_star or np.inf), 1e-3 * float(self.linear.steepest))
+        behind, ahead = self.linear.growth(np.array([-step, step]))
+        return float(np.nan_to_num((ahead - behind) / (2 * step)))
 
     @property
     def disease_free(self) -> dict[str, float]:
@@ -132,8 +168,8 @@ class Analysis:
     def strays(self) -> str | None:
         """A class whose equation is no longer an integral, and can go negative, as it moves."""
         scenario, model = self.scenario, self.scenario.model
-        for name in (found.name for found in scenario.integrals):
-            if scenario[f"d_{name}"] and model.feeds_back[model.compartments.index(name)]:
+        for name in (found.name for found in scenario.integrals if scenario.strays(found)):
+            if model.feeds_back[model.compartments.index(name)]:
                 return f"{name} disperses, while its delayed flow does not follow those who moved"
         return None
 
@@ -180,6 +216,18 @@ class Analysis:
             return None
         return find_host_front(self.scenario, self.sizes * ~self.stays_empty)
 
+    @cached_property
+    def overtaken(self) -> str | None:
+        """An uninfected class that reaches the front from behind, and so has met the infection."""
+        scenario = self.scenario
+        if not (scenario.transport.drifts and self.c_star is not None):
+            return None
+        faster = scenario.model.is_host & (scenario.transport.drift >= self.c_star)
+        if not (faster := faster & ~self.stays_empty).any():
+            return None
+        name = scenario.model.compartments[faster.argmax()]
+        return f"the front meets {name} only after the infection has passed it"
+
     @property
     def dies_out(self) -> bool:
         """Whether it is proved that every outbreak dies out."""
@@ -195,7 +243,7 @@ class Analysis:
             return [_Group(*linked[0], self.c_star is not None, *edge)]
         alone = [self.linear.among(rows) for rows, _ in linked]
         return [
-            _Group(*links, bool(part.growth(0.0) > 0), *(part.minimal_speed() or (0.0, 0.0)))
+            _Group(*links, bool(part.growth(0.0) > 0), *_edge_of(part))
             for links, part in zip(linked, alone, strict=True)
         ]
 
@@ -213,7 +261,8 @@ class Analysis:
         if not self.c_star:
             return None
         fastest = max((group.speed, group.steepness) for group in self._groups)
-        return fastest if fastest[0] < (1 - CRITICAL_TOLERANCE) * self.c_star else None
+        slower = fastest[0] < self.c_star - CRITICAL_TOLERANCE * abs(self.c_star)
+        return fastest if slower else None
 
     @property
     def group_speed(self) -> float | None:
@@ -230,7 +279,7 @@ class Analysis:
         """Why c* is only the linear speed, or None if it is proved to be a local outbreak's."""
         if self.c_star is None:
             return self.why_not_bounded
-        if why := self.host_front or self.why_not_bounded:
+        if why := self.host_front or self.why_not_bounded or self.overtaken:
             return why
         if not self._proof.hosts_keep_still:
             return "no proof was found that the uninfected classes stay at rest ahead of it"
@@ -243,8 +292,13 @@ class Analysis:
 
     def spreading(self) -> tuple[float, float]:
         """(c*, λ*), or the error that says why there is no leading edge to build on."""
-        if self.c_star and self.lambda_star:
+        if self.c_star is not None and self.lambda_star:
             return self.c_star, self.lambda_star
+        if self.c_star is not None and self.linear.transport.drifts:
+            raise SolverError(
+                f"Nothing but drift moves this front, at the speed {self.c_star:.4g}, so it has no "
+                "steepness of its own. Give an infected compartment a dispersal rate above 0."
+            )
         if self.c_star == 0:
             raise SolverError(
                 "The infection grows but cannot move, so there is no minimal speed. "
@@ -288,7 +342,8 @@ class Analysis:
         return f"{alone} can spread alone, and only a wave that holds {without} is ruled out"
 
     def is_critical(self, speed: float) -> bool:
-        return abs(speed / self.spreading()[0] - 1) <= CRITICAL_TOLERANCE
+        c_star, _ = self.spreading()
+        return abs(speed - c_star) <= CRITICAL_TOLERANCE * abs(c_star)
 
     @guarded
     def decay_rates(self, speed: float) -> tuple[float, float]:
@@ -313,7 +368,7 @@ class Analysis:
                 return float(self.linear.growth(rate)) - rate * speed
             return float(np.nan_to_num(self.linear.characteristic(rate, speed), nan=1e300))
 
-        steepest = min(float(self.linear.operator.steepest), 1e12 * lambda_star)
+        steepest = min(float(self.linear.steepest), 1e12 * lambda_star)
         high = lambda_star
         while gap(high) < 0 and high < steepest:
             high = min(2 * high, steepest)
@@ -339,7 +394,7 @@ class Analysis:
 
     def edge_motion(self, rate: float) -> tuple[float, float]:
         """The drift and the diffusivity of a bump on the edge e^{−λx}: s′(λ) and s″(λ)/2."""
-        step = 1e-3 * min(rate, float(self.linear.operator.steepest) - rate)
+        step = 1e-3 * min(rate, float(self.linear.steepest) - rate)
         below, middle, above = self.linear.growth(rate + step * np.array([-1.0, 0.0, 1.0]))
         curvature = max((above - 2 * middle + below) / step**2, 0.0)
         return float((above - below) / (2 * step)), float(curvature / 2)
@@ -349,7 +404,7 @@ class Analysis:
 @guarded
 def analyze(scenario: Scenario) -> Analysis:
     """R0 by the next-generation matrix, both equilibria, c* and λ*."""
-    linear = linearise(scenario.model, scenario.values, scenario.dispersal)
+    linear = linearise(scenario.model, scenario.values, scenario.dispersal, scenario.direction)
     if not np.isfinite(linear.total).all():
         raise ModelError(
             "The reactions have no finite slope at the disease-free state, as with sqrt(I) or a "
@@ -367,5 +422,6 @@ def analyze(scenario: Scenario) -> Analysis:
     meaningless = np.isnan(r0) or (r0 == 0 and scenario.model.is_infected.all())
     # At the threshold itself, rounding alone decides the sign of the growth rate.
     grows = growth > 0 and not abs(r0 - 1) < 1e-13
-    c_star, lambda_star = (linear.minimal_speed() or (0.0, None)) if grows else (None, None)
+    carried = float(linear.carried_speed), None
+    c_star, lambda_star = (linear.minimal_speed() or carried) if grows else (None, None)
     return Analysis(scenario, linear, None if meaningless else r0, c_star, lambda_star, growth)

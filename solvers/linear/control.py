@@ -1,6 +1,6 @@
 """How R0 and c* answer to the parameters, to the dispersal, and to each route of infection."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from ..dispersal import DISPERSALS
 from ..errors import guarded
 from ..model.model import Model, Scenario
 from ..model.tree import Name, walk
+from ..operators import Transport
 from .analysis import Analysis, analyze
 from .linearisation import perron_vector
 
@@ -26,10 +27,10 @@ def active_parameters(scenario: Scenario) -> list[str]:
 
 
 def delay_parameters(model: Model) -> list[str]:
-    delays = (slot.delay for slot in model.slots if slot.delay)
-    return list(
-        dict.fromkeys(n.name for delay in delays for n in walk(delay) if isinstance(n, Name))
-    )
+    readings = [model.reading(slot) for slot in model.slots]
+    nodes = [node for each in readings for node in (each.lag, each.total) if node]
+    names = (part.name for node in nodes for part in walk(node) if isinstance(part, Name))
+    return [name for name in dict.fromkeys(names) if name in model.parameters]
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,14 @@ def elasticities(scenario: Scenario) -> list[Elasticity]:
 @guarded
 def speeds_by_dispersal(scenario: Scenario) -> dict[str, float | None]:
     """c* under each dispersal, with the rates rescaled to the same d·ℓ″(0)."""
-    speeds = {}
+    analysis, speeds = analyze(scenario), {}
+    moves = analysis.linear.transport
     for name, kind in DISPERSALS.items():
-        factor = scenario.operator.spread / kind(scenario["kernel_width"]).spread
-        rates = {f"d_{c}": scenario[f"d_{c}"] * factor for c in scenario.model.compartments}
-        speeds[name] = analyze(scenario.replace(name, **rates)).c_star
+        other = kind(scenario["kernel_width"])
+        mobility = moves.mobility * scenario.operator.spread / other.spread
+        linear = replace(analysis.linear, transport=Transport(other, mobility, moves.drift))
+        speed = None if analysis.c_star is None else float(linear.carried_speed)
+        speeds[name] = speed if speed is None else (linear.minimal_speed() or [speed])[0]
     return speeds
 
 

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from ..model.latex import name_latex
+from ..model.evaluate import evaluate
+from ..model.latex import name_latex, to_latex
 from ..model.model import Model, Scenario
 from ..model.terms import joined
-from ..model.tree import Call, Name, Node, Number, Product, State, Sum, children
+from ..model.tree import ONE, Call, Name, Node, Number, Product, State, Sum, children
 from .analysis import analyze
 
 _SECONDS = 2.0
@@ -67,6 +68,8 @@ class _Algebra:
             for index, (name, p) in enumerate(model.parameters.items())
         }
         self.states = {name: sympy.Dummy(nonnegative=True) for name in model.compartments}
+        #: An integral of parameters stays as it was typed, and stands for one number.
+        self.integrals: dict[Call, Any] = {}
         self.matrices: Any = None
         self.r0: Any = None
         # Powers of powers of integers are the one step that no hook can interrupt.
@@ -87,6 +90,11 @@ class _Algebra:
             return sympy.Add(*(sign * self.convert(part) for sign, part in node.parts))
         if isinstance(node, Product):
             return sympy.Mul(*(self.convert(part) ** power for power, part in node.parts))
+        if node.function == "integral":
+            weight, low, high = node.arguments
+            if weight == ONE:
+                return self.convert(high) - self.convert(low)
+            return self.integrals.setdefault(node, sympy.Symbol(f"q{len(self.integrals):03}"))
         if node.function == "lasts":
             return sympy.Integer(1)
         if node.function == "turnover":
@@ -125,11 +133,13 @@ class _Algebra:
         """The expression in LaTeX, if it gives the number that was computed without it."""
         sympy = self.sympy
         values = {symbol: sympy.Float(scenario[name]) for name, symbol in self.symbols.items()}
+        values |= {s: sympy.Float(evaluate(n, scenario.values)) for n, s in self.integrals.items()}
         found, wanted = sympy.Matrix([expression]).xreplace(values), sympy.Matrix(expected)
         scale = max(abs(entry) for entry in wanted)
         if not all(abs(complex(a) - b) <= 1e-8 * scale for a, b in zip(found, wanted, strict=True)):
             return None
         names = {symbol: name_latex(name) for name, symbol in self.symbols.items()}
+        names |= {s: rf"\left({to_latex(node)}\right)" for node, s in self.integrals.items()}
         text: str = sympy.latex(expression, symbol_names=names, mat_delim="(")
         return text if len(text) <= _LONGEST else None
 

@@ -1,25 +1,27 @@
 """The infected equations near the disease-free state, and the minimal speed that follows.
 
-    Δ(λ, c) = Perron root of [ℓ(λ)·diag(d) + A + Σ B·e^{−λcτ}] − cλ
+    Δ(λ, c) = Perron root of [diag(d·ℓ(λ) + v·λ) + A + Σ B·symbol(λ, λc)] − cλ
 
+Each B belongs to an operator that reads other times or places. A delay's symbol is e^{−λcτ}.
 A class that is an integral over a fixed period has the row of that integral, without the false root
 of its derivative. Parameter values may be arrays: every matrix then carries their shape in front.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import exprel
 
 from ..arrays import Array
-from ..dispersal import DISPERSALS, Dispersal
+from ..dispersal import Dispersal
 from ..model.evaluate import bind, evaluate, turnover
 from ..model.model import Model
 from ..model.terms import Term
 from ..model.tree import states_in
+from ..operators import Average, Transport
 from .roots import last_positive_root, only_root, valley_floor
 
 #: Two complex steps. A slope that differs between them is really 0 or infinite, as for I^1.1.
@@ -50,68 +52,105 @@ def perron_vector(matrix: Array) -> Array:
     return vector / vector[np.abs(vector).argmax()]
 
 
+def _scaled(slopes: Array, symbol: Array) -> Array:
+    return np.where(slopes == 0, 0.0, symbol * slopes)
+
+
+class FixedPeriod(NamedTuple):
+    """An infected class that is an integral: its row, τ, μ, and the kernel on its outflow."""
+
+    row: int
+    length: Any
+    loss: Any
+    outflow_width: Any
+
+
 @dataclass(frozen=True)
 class Linearisation:
-    operator: Dispersal
-    #: diag(d), A, and each delay with its B.
-    mobility: Array
+    transport: Transport
+    #: A, and each other operator with its B.
     present: Array
-    delayed: tuple[tuple[Array, Array], ...]
+    readings: tuple[tuple[Average, Array], ...]
     #: F, the part of A + ΣB that is new infections.
     new_infections: Array
-    #: The row, τ and μ of each class that is an integral. A and B hold it as `Model.folded` does.
-    periods: tuple[tuple[int, Any, Any], ...] = ()
+    #: A and B hold these classes as `Model.folded` does.
+    periods: tuple[FixedPeriod, ...] = ()
     #: False where the slopes depend on the mix of infected classes, as those of max(I, W) do.
     exists: Any = True
+
+    @property
+    def operator(self) -> Dispersal:
+        return self.transport.dispersal
+
+    @cached_property
+    def delayed(self) -> list[tuple[Average, Array]]:
+        """The readings of the past."""
+        return [(operator, matrix) for operator, matrix in self.readings if operator.has_past]
+
+    @cached_property
+    def steepest(self) -> Any:
+        """The largest λ at which every symbol is finite and far from overflow."""
+        limits = (operator.steepest for operator, _ in self.readings)
+        return reduce(np.minimum, limits, self.transport.steepest)
 
     @cached_property
     def cooperative(self) -> bool:
         """Whether, at low density, infection never lowers an infected class but by its own loss."""
         off_diagonal = self.present * (1 - np.eye(self.present.shape[-1]))
-        return not any((m < 0).any() for m in (off_diagonal, *(m for _, m in self.delayed)))
+        return not any((m < 0).any() for m in (off_diagonal, *(m for _, m in self.readings)))
 
     @property
     def total(self) -> Array:
-        return self.present + sum(matrix for _, matrix in self.delayed)
+        return self.present + sum(matrix for _, matrix in self.readings)
 
     @cached_property
     def turnovers(self) -> list[Any]:
         """For each class that is an integral, the rate at which A empties it; otherwise 0."""
-        rates = {row: turnover(loss, period) for row, period, loss in self.periods}
+        rates = {period.row: turnover(period.loss, period.length) for period in self.periods}
         return [rates.get(row, 0.0) for row in range(self.present.shape[-1])]
 
     def among(self, rows: Array) -> "Linearisation":
         """The equations of these classes alone, in one scenario."""
-        block = np.ix_(rows, rows)
+        block, kept = np.ix_(rows, rows), list(rows)
         return Linearisation(
-            self.operator,
-            self.mobility[block],
+            self.transport.among(rows),
             self.present[block],
-            tuple((delay, matrix[block]) for delay, matrix in self.delayed if matrix[block].any()),
+            tuple((each, matrix[block]) for each, matrix in self.readings if matrix[block].any()),
             self.new_infections[block],
-            tuple((list(rows).index(row), tau, mu) for row, tau, mu in self.periods if row in rows),
+            tuple(p._replace(row=kept.index(p.row)) for p in self.periods if p.row in rows),
         )
 
-    def _undelayed(self, rate: Any) -> Array:
-        return self.present + self.operator.symbol(rate)[..., None, None] * self.mobility
+    @property
+    def mirrored(self) -> "Linearisation":
+        """With x turned around. Every kernel is symmetric."""
+        return replace(self, transport=replace(self.transport, drift=-self.transport.drift))
 
-    def _with_delays(self, matrix: Array, growth: Any) -> Array:
-        for delay, delayed in self.delayed:
-            matrix = matrix + np.exp(-growth * delay)[..., None, None] * delayed
+    def _moving(self, rate: Any) -> Array:
+        moved = self.transport.symbol(rate)[..., None]
+        return self.present + np.where(np.eye(self.present.shape[-1], dtype=bool), moved, 0.0)
+
+    def _with_readings(self, matrix: Array, rate: Any, growth: Any) -> Array:
+        for operator, slopes in self.readings:
+            symbol = operator.symbol(rate, growth)[..., None, None]
+            # An integral may diverge, and must not spoil the entries that it has no part in.
+            matrix = matrix + (symbol * slopes if operator.is_delay else _scaled(slopes, symbol))
         return matrix
 
     def _at(self, rate: Any, growth: Any) -> Array:
         """The matrix whose Perron root is s where a profile e^{st − λx} solves the equations."""
-        matrix = self._with_delays(self._undelayed(rate), growth)
+        matrix = self._with_readings(self._moving(rate), rate, growth)
         if not self.periods:
             return matrix
-        inflows = self._with_delays(self.present, growth)
+        inflows = self._with_readings(self.present, rate, growth)
         matrix = matrix + 0 * np.asarray(growth)[..., None, None]
-        for row, period, loss in self.periods:
-            # (s + μ − d·ℓ)·X = (1 − e^{−(s + μ)τ})·g, divided by (s + μ)·T.
-            kept = np.asarray(exprel(-(growth + loss) * period) / exprel(-loss * period))
-            spread = self.operator.symbol(rate) * self.mobility[..., row, row]
-            carried = np.where(spread > 0, spread / np.maximum(growth + loss, 0.0), 0.0)
+        for row, length, loss, width in self.periods:
+            # (σ − moved)·X = (1 − e^{−στ})·g, divided by σ·T, where σ = s + μ − followed.
+            followed = np.square(rate * width) / (2 * np.maximum(length, 1e-300))
+            decay = growth + loss - followed
+            kept = np.asarray(exprel(-decay * length) / exprel(-loss * length))
+            moved = self.transport.symbol(rate)[..., row] - followed
+            moved = np.where(np.abs(moved) < 1e-9 * followed, 0.0, moved)
+            carried = np.where(decay > 0, moved / decay, np.where(moved > 0, np.inf, 0.0))
             own = np.asarray(self.turnovers[row])[..., None] * np.eye(matrix.shape[-1])[row]
             matrix[..., row, :] = kept[..., None] * (inflows[..., row, :] + own)
             matrix[..., row, row] += growth + self.turnovers[row] * (carried - 1)
@@ -131,34 +170,42 @@ class Linearisation:
             return self._growth(rate)
 
     def _growth(self, rate: Any) -> Array:
-        undelayed = self._undelayed(rate)
-        at_zero = perron_root(self._with_delays(undelayed, np.float64(0)))
+        moving = self._moving(rate)
+        at_zero = perron_root(self._with_readings(moving, rate, np.float64(0)))
         if not (self.delayed or self.periods):
             return at_zero
 
         def gap(growth: Array) -> Array:
             return perron_root(self._at(rate, growth)) - growth
 
-        if self.periods:
-            usual = only_root(gap, np.abs(at_zero) + 1e-300)
+        if self.periods or self.transport.drifts or not all(o.is_delay for o, _ in self.readings):
+            usual = only_root(gap, self._scale_of_growth(at_zero))
         else:
-            usual = self._root_by_secants(undelayed, at_zero)
+            usual = self._root_by_secants(moving, at_zero)
         if self.cooperative:
             return usual
         # With a delayed loss the gap can rise again, and its last root is the growth rate.
-        ceiling = sum(
-            np.abs(m).sum(axis=(-1, -2)) for m in (undelayed, *(b for _, b in self.delayed))
-        )
+        parts = [
+            moving,
+            *(_scaled(b, o.symbol(rate, 0.0)[..., None, None]) for o, b in self.readings),
+        ]
+        ceiling = sum(np.abs(matrix).sum(axis=(-1, -2)) for matrix in parts)
         return np.fmax(usual, last_positive_root(gap, 1.01 * ceiling + np.abs(at_zero)))
 
-    def _root_by_secants(self, undelayed: Array, at_zero: Array) -> Array:
+    def _scale_of_growth(self, at_zero: Array) -> Array:
+        """From the rate without delays, which a long delay slows to a few times its inverse."""
+        longest = reduce(np.maximum, [0 * at_zero, *(each.mean_age for each, _ in self.delayed)])
+        size = np.abs(at_zero)
+        return np.where(longest > 0, np.log1p(size * longest) / longest, size) + 1e-300
+
+    def _root_by_secants(self, moving: Array, at_zero: Array) -> Array:
         # Root − s is convex and falls, so secants from the left converge without a bracket.
-        longest = np.maximum.reduce([delay for delay, _ in self.delayed])
+        longest = reduce(np.maximum, (operator.mean_age for operator, _ in self.delayed))
         rounding = 1e-15 * sum(np.abs(matrix).max(axis=(-1, -2)) for _, matrix in self.delayed)
         previous, gap_before = np.zeros_like(at_zero), at_zero
         current = at_zero / (1 + np.abs(at_zero) * longest) / 4
         for _ in range(100):
-            gap = perron_root(self._with_delays(undelayed, current)) - current
+            gap = perron_root(self._with_readings(moving, 0.0, current)) - current
             fall = (gap_before - gap) / (current - previous)
             step = np.maximum(gap / np.where(fall > 1e-3, fall, 1.0), -1 / (longest + 1e-300))
             # At the threshold the gap is all rounding, and so would the next secant be.
@@ -173,16 +220,30 @@ class Linearisation:
 
     def _search_range(self) -> tuple[Array, Array, Array]:
         """Whether an outbreak grows and moves, and the logarithms of λ that enclose λ*."""
-        growth, fastest = self.growth(0.0), self.mobility.max(axis=(-1, -2))
-        spreads = (growth > 0) & (fastest > 0)
-        guess = np.sqrt(np.where(spreads, 2 * growth / (fastest * self.operator.spread), 1.0))
-        high = np.minimum(1e7 * guess, self.operator.steepest)
+        growth = self.growth(0.0)
+        # For each way of moving, the width that it alone would give a front.
+        widths = [np.sqrt(self.transport.spread.max(axis=-1) / (2 * growth))]
+        widths += [np.abs(self.transport.drift).max(axis=-1) / growth] * self.transport.drifts
+        widths += [
+            np.sqrt(operator.variance / 2) * matrix.any(axis=(-1, -2))
+            for operator, matrix in self.readings
+            if operator.kernels
+        ]
+        widest = reduce(np.maximum, widths)
+        spreads = (growth > 0) & (widest > 0)
+        guess = 1 / np.where(spreads, widest, 1.0)
+        high = np.minimum(1e7 * guess, self.steepest)
         return spreads, np.log(1e-3 * np.minimum(guess, high)), np.log(high)
 
     def _speed(self, log_rate: Array) -> Array:
         rate = np.exp(log_rate)
         speed = self.growth(rate) / rate
         return np.where(np.isnan(speed), np.inf, speed)
+
+    @property
+    def carried_speed(self) -> Array:
+        """The speed of a front that has no steepness of its own: that of the fastest drift."""
+        return self.transport.drift.max(axis=-1) + 0.0
 
     def minimal_speed(self) -> tuple[float, float] | None:
         """(c*, λ*) of one scenario, or None if c(λ) has no minimum.
@@ -199,7 +260,9 @@ class Linearisation:
                 speeds = self._speed(grid)
                 best = int(speeds.argmin())
                 low, high = grid[max(best - 1, 0)], grid[min(best + 1, 64)]
-        if high == edge or not np.isfinite(speeds[best]):
+        # With drift alone c(λ) sinks to the drift's speed, which rounding soon hides.
+        sinks = self.transport.drifts and np.isclose(speeds[best], self.carried_speed, 1e-10, 0)
+        if high == edge or sinks or not np.isfinite(speeds[best]):
             return None
         return float(speeds[best]), float(np.exp(grid[best]))
 
@@ -282,35 +345,43 @@ def _slopes_add_up(model: Model, values: Mapping[str, Any], axes: Array) -> Any:
     return exists
 
 
-def linearise(model: Model, values: Mapping[str, Any], dispersal: str) -> Linearisation:
+def linearise(
+    model: Model, values: Mapping[str, Any], dispersal: str, direction: int = 1
+) -> Linearisation:
     integrals = model.integrals(values)
     model = model.folded(integrals)
     shape = np.broadcast_shapes(*map(np.shape, values.values()))
     columns = [j for j, slot in enumerate(model.slots) if slot.name in model.infected]
     axes, size = np.eye(len(model.slots))[:, columns], len(model.infected)
     owners = np.eye(size)[[model.infected.index(model.slots[j].name) for j in columns]]
-    by_delay: dict[Any, list[Any]] = {}
+    # Slots that are read in the same way share an operator.
+    grouped: dict[Any, list[Any]] = {}
     with np.errstate(all="ignore"):
         jacobian = _slopes(model, model.terms, values, axes)
         gains = _slopes(model, model.new_infections, values, axes) @ owners
         exists = _slopes_add_up(model, values, axes)
-        delays = model.delays(values)
-        for position, j in enumerate(columns):
-            key = model.slots[j].delay if np.any(delays[j]) else None
-            entry = by_delay.setdefault(key, [np.broadcast_to(delays[j], shape), 0.0])
+        grouped[None] = [None, np.zeros((*shape, size, size))]
+        for position, slot in enumerate(model.slots[j] for j in columns):
+            key, operator = None, None
+            if slot.delay or slot.through:
+                operator = model.reading(slot).operator(values)
+                is_plain = not (operator.has_past or operator.variance.any())
+                key = None if is_plain else (slot.delay, slot.through)
+            entry = grouped.setdefault(key, [operator, 0.0])
             entry[1] = entry[1] + jacobian[..., position, None] * owners[position]
-    rates = np.stack([np.broadcast_to(values[f"d_{n}"], shape) for n in model.infected], axis=-1)
-    present = by_delay.pop(None)[1]
+    present = grouped.pop(None)[1]
     periods = tuple(
-        (model.infected.index(i.name), evaluate(i.period, values), evaluate(i.loss, values))
-        for i in integrals
-        if i.name in model.infected
+        FixedPeriod(
+            model.infected.index(found.name),
+            *(evaluate(n, values) for n in (found.period, found.loss, found.outflow_width)),
+        )
+        for found in integrals
+        if found.name in model.infected
     )
     return Linearisation(
-        DISPERSALS[dispersal](values["kernel_width"]),
-        rates[..., None] * np.eye(size),
+        model.transport(values, dispersal, direction).among(model.infected_rows),
         present,
-        tuple((delay, matrix) for delay, matrix in by_delay.values() if np.any(matrix)),
+        tuple((operator, matrix) for operator, matrix in grouped.values() if np.any(matrix)),
         gains,
         periods,
         exists,

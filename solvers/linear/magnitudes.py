@@ -26,10 +26,10 @@ def delay_inertia(linear: Linearisation, rate: float) -> float:
     if not (linear.delayed or linear.periods):
         return 0.0
     mix, worth = infection_profile(linear, rate)
-    inertia = sum(delay * (worth @ np.abs(matrix) @ mix) for delay, matrix in linear.delayed)
+    inertia = sum(each.mean_age * (worth @ np.abs(matrix) @ mix) for each, matrix in linear.delayed)
     # The outflow of an integral is as large as its inflow, and comes one period later.
     inflows = np.abs(linear.total + np.diag(linear.turnovers)) @ mix
-    return float(inertia + sum(tau * worth[row] * inflows[row] for row, tau, _ in linear.periods))
+    return float(inertia + sum(p.length * worth[p.row] * inflows[p.row] for p in linear.periods))
 
 
 def _paths(matrix: Array) -> Array:
@@ -39,7 +39,7 @@ def _paths(matrix: Array) -> Array:
 
 def linked_groups(linear: Linearisation) -> list[tuple[Array, Array]]:
     """The largest groups of classes in which each leads to every other, and all that they reach."""
-    paths = _paths(np.abs(linear.present) + sum(np.abs(matrix) for _, matrix in linear.delayed))
+    paths = _paths(np.abs(linear.present) + sum(np.abs(matrix) for _, matrix in linear.readings))
     groups = [np.flatnonzero(group) for group in np.unique(paths & paths.T, axis=0)]
     return [(group, paths[:, group[0]]) for group in groups]
 

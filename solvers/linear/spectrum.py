@@ -1,6 +1,7 @@
 """Whether a constant state is stable: the roots of its linearisation, at every wave number."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from ..arrays import Array, lagrange_weights
 from ..budget import checkpoint
 from ..model.evaluate import evaluate
 from ..model.model import Scenario
+from ..operators import Average
 
 #: The fewest points that stand for the past, and the largest matrix that more may make.
 _NODES, _LARGEST = 16, 160
@@ -29,31 +31,84 @@ class Spectrum:
         return False if self.growth > 0 else True if self.resolved else None
 
 
-def _generator(present: Array, delayed: dict[float, Array], count: int) -> Array:
-    """A matrix with the rightmost roots of u′ = A·u + Σ B·u(t − τ), by Chebyshev collocation."""
-    if not delayed:
-        return present
-    size, longest = len(present), max(delayed)
-    nodes = longest * (np.cos(np.pi * np.arange(count) / (count - 1)) - 1) / 2
-    derivative = lagrange_weights(nodes, nodes + 1e-30j * longest).imag / (1e-30 * longest)
-    generator = np.kron(derivative, np.eye(size))
-    generator[:size] = sum(
-        np.kron(lagrange_weights(nodes, np.array([-delay])), matrix)
-        for delay, matrix in [(0.0, present), *delayed.items()]
-    )
-    # Only a class that is read with a delay needs a past.
-    read = sum(np.abs(matrix) for matrix in delayed.values()).any(axis=0)  # type: ignore[union-attr]
-    kept = np.concatenate([np.ones(size, dtype=bool), np.tile(read, count - 1)])
-    return generator[np.ix_(kept, kept)]
+#: An operator through which the reactions read, and their slopes in what it reads.
+Reading = tuple[Average, Array]
 
 
-def _nodes_needed(present: Array, delayed: dict[float, Array]) -> float:
+class _Generator:
+    """A matrix with the rightmost roots of u′ = Σ B·operator(u), by Chebyshev collocation."""
+
+    def __init__(self, readings: list[Reading], count: int) -> None:
+        self.readings, self.size = readings, len(readings[0][1])
+        longest = max(operator.ages.max() for operator, _ in readings)
+        count = count if longest else 1
+        nodes = longest * (np.cos(np.pi * np.arange(count) / max(count - 1, 1)) - 1) / 2
+        step = 1e-30 * (longest or 1.0)
+        self.shift = np.kron(
+            lagrange_weights(nodes, nodes + 1j * step).imag / step, np.eye(self.size)
+        )
+        self.look_ups = [lagrange_weights(nodes, -operator.ages) for operator, _ in readings]
+        # Only a class that is read with a delay needs a past.
+        read = np.any([matrix.any(axis=0) & each.has_past for each, matrix in readings], axis=0)
+        self.kept = np.concatenate([np.ones(self.size, dtype=bool), np.tile(read, count - 1)])
+
+    def __call__(self, wave_number: float) -> Array:
+        generator = self.shift.copy()
+        generator[: self.size] = sum(
+            np.kron(operator.ripple(wave_number) @ look_up, matrix)
+            for (operator, matrix), look_up in zip(self.readings, self.look_ups, strict=True)
+        )
+        return generator[np.ix_(self.kept, self.kept)]
+
+
+def _nodes_needed(readings: list[Reading]) -> float:
     """Enough for the highest frequency at which the delayed terms can outweigh the others."""
-    feedback, longest = sum(np.abs(matrix) for matrix in delayed.values()), max(delayed)
-    frequencies = np.geomspace(8, 1e4, 30) / longest
-    response = np.linalg.pinv(1j * frequencies[:, None, None] * np.eye(len(present)) - present)
+    delayed = [(operator, matrix) for operator, matrix in readings if operator.has_past]
+    if not delayed:
+        return 0.0
+    present = sum(matrix for operator, matrix in readings if not operator.has_past)
+    longest = max(operator.ages.max() for operator, _ in delayed)
+    frequencies = np.geomspace(8, 1e4, 30)[:, None, None] / longest
+    feedback = sum(
+        np.abs(np.exp(1j * frequencies * each.ages) @ each.weights)[..., None] * np.abs(matrix)
+        for each, matrix in delayed
+    )
+    response = np.linalg.pinv(1j * frequencies * np.eye(len(delayed[0][1])) - present)
     gain = np.abs(np.linalg.eigvals(np.abs(response) @ feedback)).max(axis=1)
     return 10 + 0.8 * longest * frequencies[gain >= 1].max(initial=0.0)
+
+
+def _readings(scenario: Scenario, slopes: Array, rows: Array) -> list[Reading]:
+    """The present values come first."""
+    model = scenario.model
+    grouped: dict[object, list[Any]] = {}
+    owners = np.eye(len(model.compartments))[model.slot_rows][:, rows]
+    for slot, reading, column, owner in zip(
+        model.slots, scenario.readings, slopes.T, owners, strict=True
+    ):
+        key = float(reading.mean_age) if reading.is_delay else (slot.delay, slot.through)
+        if key not in grouped:
+            if len(reading.ages) > 1:
+                pace = 8 / (float(reading.mean_age) or 1.0)
+                reading = model.reading(slot).grid_operator(scenario.values, pace)
+            grouped[key] = [reading, 0.0]
+        grouped[key][1] = grouped[key][1] + np.outer(column, owner)
+    return [(each, matrix) for key, (each, matrix) in grouped.items() if matrix.any() or key == 0]
+
+
+def _wave_numbers(scenario: Scenario, rows: Array, scale: float, count: int) -> Array:
+    """Over every length that the operators have. A kernel's first ripples are the strongest."""
+    moves = scenario.transport.among(rows)
+    lengths = np.r_[np.sqrt(moves.spread / scale), np.abs(moves.drift) / scale]
+    kernels = [np.sqrt(reading.variance) for reading in scenario.readings if reading.variance > 0]
+    kernels += [np.sqrt(moves.dispersal.spread)] * (moves.reach(0.0) > 0)
+    lengths = np.r_[lengths[lengths > 0], kernels]
+    if not len(lengths):
+        return np.zeros(1)
+    ripples = [np.linspace(0.3, 7, count // 2) / length for length in set(kernels)]
+    return np.concatenate(
+        [np.geomspace(0.01 / lengths.max(), 100 / lengths.min(), count), *ripples]
+    )
 
 
 def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
@@ -65,44 +120,56 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
     slopes[:, ~among[model.slot_rows]] = 0.0
     if not np.isfinite(slopes).all():
         return None
-    delayed = {d: (slopes * (scenario.delays == d)) @ owners for d in set(scenario.delays.tolist())}
-    present, rates = delayed.pop(0.0), scenario.dispersal_rates[rows]
-    delayed = {delay: matrix for delay, matrix in delayed.items() if matrix.any()}
-    needed = _nodes_needed(present, delayed) if delayed else 0.0
-    count = int(max(_NODES, min(needed, _LARGEST / len(rows))))
-    generator = _generator(present, delayed, count)
     scale = np.abs(np.linalg.eigvals(np.abs(slopes) @ owners)).max() or 1.0
-    mobility = np.diag(np.pad(rates, (0, len(generator) - len(rows))))
-    strongest = min(
-        scenario.operator.strongest_damping, 1e4 * scale / rates[rates > 0].min(initial=np.inf)
-    )
-    dampings = strongest * np.geomspace(1e-8, 1, 60 if len(generator) <= 32 else 20)
-    false_roots = [
-        -float(evaluate(found.loss, scenario.values))
+    moves, readings = scenario.transport.among(rows), _readings(scenario, slopes, rows)
+    needed = _nodes_needed(readings)
+    count = int(max(_NODES, min(needed, _LARGEST / len(rows))))
+    generator = _Generator(readings, count)
+    even_change, rates = generator(0.0), moves.mobility
+    steps = 60 if len(even_change) <= 32 else 20
+    if scenario.only_disperses:
+        # A ripple's wave number then counts only through the damping −ℓ(ik), which is scanned.
+        strongest = min(
+            scenario.operator.strongest_damping, 1e4 * scale / rates[rates > 0].min(initial=np.inf)
+        )
+        ripples = strongest * np.geomspace(1e-8, 1, steps)
+    else:
+        ripples = _wave_numbers(scenario, rows, scale, steps)
+    periods = [
+        [
+            float(evaluate(n, scenario.values))
+            for n in (found.loss, found.outflow_width, found.period)
+        ]
         for found in scenario.integrals
-        if among[model.compartments.index(found.name)] and not scenario[f"d_{found.name}"]
+        if among[model.compartments.index(found.name)] and not scenario.strays(found)
     ]
 
-    def roots(damping: float) -> Array:
+    def moved(ripple: float) -> Array:
+        return -ripple * rates if scenario.only_disperses else moves.ripple(ripple)
+
+    def roots(ripple: float) -> Array:
         checkpoint()
-        found = np.linalg.eigvals(generator - damping * mobility)
-        for false in false_roots:
-            found = np.delete(found, np.abs(found - false).argmin())
+        matrix = even_change if scenario.only_disperses else generator(ripple)
+        own = np.real_if_close(np.pad(moved(ripple), (0, len(matrix) - len(rows))))
+        found = np.linalg.eigvals(matrix + np.diag(own))
+        for loss, width, period in periods:
+            false_root = -loss - (ripple * width) ** 2 / (2 * period or 1.0)
+            found = np.delete(found, np.abs(found - false_root).argmin())
         return found
 
-    def telling(found: Array, damping: float) -> Array:
+    def telling(found: Array, ripple: float) -> Array:
         """Rounding splits a double root at 0 by its square root."""
-        noise = 1e-13 * (scale + damping * rates.max())
+        noise = 1e-13 * (scale + np.abs(moved(ripple)).max())
         return found[(np.abs(found) > 3e-7 * scale) & (np.abs(found.real) > noise)]
 
-    def fastest(damping: float) -> float:
-        return float(telling(spread[damping], damping).real.max(initial=-np.inf))
+    def fastest(ripple: float) -> float:
+        return float(telling(spread[ripple], ripple).real.max(initial=-np.inf))
 
-    spread = {damping: roots(damping) for damping in {0.0, *dampings.tolist()}}
+    spread = {ripple: roots(ripple) for ripple in {0.0, *ripples.tolist()}}
     # A narrow band of growing ripples shows on the grid only as a peak below 0.
     for _ in range(4):
         tried = sorted(spread)
-        heights = np.array([fastest(damping) for damping in tried])
+        heights = np.array([fastest(ripple) for ripple in tried])
         room = 1e-3 * np.abs(heights[1:-1])
         peaks = (heights[1:-1] > heights[:-2] + room) & (heights[1:-1] >= heights[2:])
         for peak in np.flatnonzero(peaks)[:3] if heights.max() <= 0 else []:
@@ -110,4 +177,6 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
     even = max(telling(spread[0.0], 0.0), key=lambda root: root.real, default=-np.inf)
     growth = max(map(fastest, spread))
     abscissa = max(found.real.max(initial=-np.inf) for found in spread.values())
-    return Spectrum(complex(even), float(growth), float(abscissa), needed <= count + 1)
+    # Drift turns a short ripple into a fast oscillation, which the past's nodes may not follow.
+    resolved = needed <= count + 1 and not (needed and np.ptp(np.append(moves.drift, 0)))
+    return Spectrum(complex(even), float(growth), float(abscissa), resolved)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from ..budget import require
 from ..errors import ModelError, guarded
-from ..model.evaluate import bind
+from ..model.evaluate import bind, evaluate
 from ..model.model import Model, Scenario
 from .linearisation import Linearisation, linearise
 
@@ -22,6 +22,8 @@ class Sweep:
     r0: Array
     c_star: Array
     growth_rate: Array
+    #: Toward smaller x, for a model that has a drift term; otherwise None.
+    c_star_left: Array | None = None
 
 
 def _everywhere(values: Mapping[str, Any]) -> Array:
@@ -48,7 +50,12 @@ def is_allowed(model: Model, values: Mapping[str, Any]) -> Array:
     for name, parameter in model.parameters.items():
         if not parameter.may_be_negative:
             allowed &= values[name] > 0 if parameter.positive else values[name] >= 0
-    for level in [*model.disease_free_state(values), *model.delays(values)]:
+    levels = [*model.disease_free_state(values), *model.delays(values)]
+    levels += [evaluate(moves.mobility, values) for moves in model.movement.values()]
+    for mean in model.means:
+        operator = mean.operator(values)
+        levels += [part.min(axis=-1) for part in (operator.weights, *operator.widths)]
+    for level in levels:
         allowed &= (level >= 0) & np.isfinite(level)
     for flows in _flows_at_rest(model, values):
         allowed &= np.isfinite(sum(flows))
@@ -80,13 +87,12 @@ def linearised(
     """The linearisation, and where it is valid. `solves` Perron roots are to be taken of it."""
     model, size = scenario.model, len(scenario.model.infected)
     valid = is_allowed(model, values) & is_at_rest(model, values)
-    require(
-        valid.size * solves * (1e-7 if size <= 2 else 1e-6 + 2e-7 * size**2),
-        "Ask for fewer points.",
-    )
+    each = 1e-7 if size <= 2 else 1e-6 + 2e-7 * size**2
+    each += 3e-7 * sum(bool(mean.total) for mean in model.means)
+    require(valid.size * solves * each, "Ask for fewer points.")
     # A value that is not valid must not decide how the equations are read at the others.
     values = {n: np.where(valid, v, scenario[n]) if np.ndim(v) else v for n, v in values.items()}
-    linear = linearise(model, values, scenario.dispersal)
+    linear = linearise(model, values, scenario.dispersal, scenario.direction)
     return linear, valid & linear.exists
 
 
@@ -94,7 +100,9 @@ def swept(scenario: Scenario, values: Mapping[str, Any], rounds: int) -> Sweep:
     """`rounds` of the search for c*; with none, it is left out."""
     linear, valid = linearised(scenario, values, rounds * (10 if scenario.delays.any() else 1))
     speeds = linear.minimal_speeds(rounds) if rounds else np.nan
-    results = linear.reproduction_number(), speeds, linear.growth(np.zeros(valid.shape))
+    results = [linear.reproduction_number(), speeds, linear.growth(np.zeros(valid.shape))]
+    if rounds and scenario.model.has_drift:
+        results.append(linear.mirrored.minimal_speeds(rounds))
     return Sweep(*(np.where(valid, result, np.nan) for result in results))
 
 

@@ -43,6 +43,8 @@ class Thresholds:
     stops_every_outbreak: bool = False
     #: The largest share in `protected` that this parameter can reach.
     most_coverage: float | None = None
+    #: With drift: the value at which the upstream front stands still, if one was found.
+    washes_out: float | None = None
 
 
 def _edges(inside: Function, grid: Array) -> Array:
@@ -201,8 +203,16 @@ def thresholds(scenario: Scenario, name: str) -> Thresholds:
         linear, valid = linearised(scenario, search.values(points), 45)
         return np.where(valid, linear.outruns((c_star or 0.0) / 2, rounds=45), np.nan)
 
+    def slower_front(points: Array) -> Array:
+        found = swept(scenario, search.values(points), rounds=45)
+        assert found.c_star_left is not None
+        slower = np.minimum(found.c_star, found.c_star_left)
+        return slower / (np.abs(found.c_star) + np.abs(found.c_star_left))
+
+    washes_out = search.crossing(slower_front, 1e-9)[0] if scenario.model.has_drift else None
     stops, stops_answer = search.crossing(search.excess, 1e-14)
-    halves, halves_answer = search.crossing(above_half, 1e-11) if c_star else (None, "none")
+    advances = c_star is not None and c_star > 0
+    halves, halves_answer = search.crossing(above_half, 1e-11) if advances else (None, "none")
     untested = search.untested()
     if untested is None and "unknown" in (stops_answer, halves_answer):
         untested = "the linearised equations jump, or have no growth rate, at some values"
@@ -225,4 +235,5 @@ def thresholds(scenario: Scenario, name: str) -> Thresholds:
         untested,
         every,
         most,
+        washes_out,
     )

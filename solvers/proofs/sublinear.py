@@ -15,6 +15,7 @@ import numpy as np
 
 from ..model.evaluate import evaluate
 from ..model.integrals import Integral
+from ..model.means import pointwise_bounds_carry_over
 from ..model.model import Model, Scenario
 from ..model.terms import joined, summands
 from ..model.tree import Node, State, Sum, states_in, walk
@@ -229,6 +230,8 @@ def _from_signs(model: Model, integrals: tuple[Integral, ...], signs: tuple[floa
 def prove(scenario: Scenario) -> Proof:
     """From the signs of the parameters, which a slider seldom changes, or else their values."""
     model, integrals = scenario.model, scenario.integrals
+    if not pointwise_bounds_carry_over(model.staged.values(), model.means):
+        return Proof()
     values = {node: float(evaluate(node, scenario.values)) for node in _forms(model, integrals)[1]}
     signs = (float(np.sign(value)) if np.isfinite(value) else np.inf for value in values.values())
     general = _from_signs(model, integrals, tuple(signs))
