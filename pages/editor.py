@@ -48,6 +48,7 @@ def editor() -> Content:
         [
             dcc.Store(id="model-request"),
             html.Div([html.H2("Model file"), *buttons, kept], className="row"),
+            html.P(id="upload-warning", className="notice notranslate", role="status"),
             html.Div(
                 [html.Pre(id="editor-lines", **attributes(aria_hidden="true")), text],
                 className="code notranslate",
