@@ -23,7 +23,7 @@ from ..pages.state import Address, Page
 from ..solvers import EpifrontError, ModelError, __version__
 from ..solvers.budget import limited
 from ..solvers.errors import BusyError
-from ..solvers.model.textfile import decode
+from ..solvers.model.textfile import decode_file
 from .gate import Gate
 from .http import UNEXPECTED, log
 
@@ -75,7 +75,7 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
 
     @server.post("/api/read-file")
     def read_file() -> Response:
-        return jsonify(text=decode(request.get_data()))
+        return jsonify(decode_file(request.get_data())._asdict())
 
     @server.post("/api/qr")
     def qr_code() -> Response:

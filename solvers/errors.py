@@ -27,6 +27,10 @@ class ModelError(EpifrontError):
         self.key = key
 
 
+class ModelWarning(UserWarning):
+    """A model file opens, but may not say what its author meant."""
+
+
 class NoWaveError(EpifrontError):
     """No wave of the kind asked for exists, and why."""
 

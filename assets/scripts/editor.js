@@ -60,7 +60,10 @@ export async function load(request) {
     const overridden = Object.entries(page.facts.defaults).filter(([key, value]) => facts.defaults[key] !== value);
     change(Object.fromEntries(overridden.map(([key]) => [key, null])), { recompute: false, amend: true });
   }
-  if (inBox !== address.model) inBox = inDraft = address.model;
+  if (inBox !== address.model) {
+    inBox = inDraft = address.model;
+    byId("upload-warning").textContent = "";
+  }
   wrongLine = line;
   numberLines();
   box().ariaInvalid = byId("page").inert = !facts;
@@ -74,7 +77,10 @@ export async function load(request) {
 async function upload(input) {
   const [file] = input.files;
   try {
-    box().value = (await post("api/read-file", file.slice(0, LARGEST_FILE + 1))).text;
+    const { text, warning } = await post("api/read-file", file.slice(0, LARGEST_FILE + 1));
+    box().value = text;
+    // The text no longer shows its encoding, so this warning cannot come with the feedback.
+    byId("upload-warning").textContent = warning && `${file.name}: ${warning}`;
     inDraft = null;
     edited({ whole: true });
   } catch (error) {

@@ -67,13 +67,24 @@ class Parameter:
     follows: Node | None = None
     #: The ends of the slider that the file itself states.
     stated: tuple[float | None, float | None] = (None, None)
+    #: A d_X of a compartment X. A death rate d_0 is none.
+    is_dispersal_rate: bool = False
 
     @classmethod
     def from_entry(
-        cls, name: str, entry: ParameterEntry, default: float, follows: Node | None
+        cls,
+        name: str,
+        entry: ParameterEntry,
+        default: float,
+        follows: Node | None,
+        *,
+        is_share: bool = False,
+        is_dispersal_rate: bool | None = None,
     ) -> "Parameter":
         usual = sorted((default / 10, default * 10)) if default else [0.0, 1.0]
         low = usual[0] if entry.min is None else entry.min
+        if is_share and 0 <= low < 1 and 0 <= default <= 1:
+            usual[1] = 1.0
         high = usual[1] if entry.max is None else entry.max
         if not low < high:
             raise ModelError(f"The slider of {name} needs min < max, not {low:g} and {high:g}.")
@@ -92,13 +103,14 @@ class Parameter:
             entry.group,
             follows,
             (entry.min, entry.max),
+            name.startswith("d_") if is_dispersal_rate is None else is_dispersal_rate,
         )
         parameter.accept(default)
         return parameter
 
     @property
     def may_be_negative(self) -> bool:
-        return min(self.low, self.default) < 0 and not self.name.startswith("d_")
+        return min(self.low, self.default) < 0 and not self.is_dispersal_rate
 
     def declares(self, value: float) -> bool:
         """Whether the value is within the range that the file states, if it states one."""

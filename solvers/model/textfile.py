@@ -4,11 +4,16 @@ import codecs
 import re
 import tomllib
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from ..errors import ModelError
 from . import limits
+from .code_pages import may_be_chinese, readings
+from .keys import plain_key
+from .repairs import as_toml
 from .syntax import normalise
+from .unsupported import DISCRETE_TIME, STEP_OF_TIME, separator_advice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -19,16 +24,25 @@ _MARKS = (
 )
 _TOO_LONG = f"The model file is longer than {limits.FILE_CHARACTERS} characters."
 _SAVE_AS_UTF8 = "Save the file as UTF-8."
-_PIECE = re.compile(
-    r'(?P<kept>"""[\s\S]*?"""|\'\'\'[\s\S]*?\'\'\'|"(?:[^"\\\n]|\\.)*"|\'[^\'\n]*\'|#.*)'
-    r'|[“”„](?P<curly>[^“”"\n]{0,4000})[“”"]'
-    r"|(?P<word>\w+)(?P<key>[^\S\n]*[=.\]])?"
-    r"|(?P<other>[^\x00-\x7f])"
+_MAY_BE_CHINESE = (
+    "The file was read as UTF-8, but some letters look like Chinese in the code page GBK. "
+    "If they are garbled, save as UTF-8."
 )
-_LONGEST_KEY_PATH = re.compile(r"""(?:\.\s*(?:[\w-]+|"[^"\n]*"|'[^'\n]*')\s*){200}""")
+_LONGEST_KEY_PATH = re.compile(r"""(?:\.\s*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')\s*+){200}""")
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xce[\xb1-\xbf]|\xe2\x88\x92")
+
+
+class Decoded(NamedTuple):
+    text: str
+    #: Where the encoding had to be guessed: which one was assumed.
+    warning: str = ""
 
 
 def decode(data: bytes) -> str:
+    return decode_file(data).text
+
+
+def decode_file(data: bytes) -> Decoded:
     if len(data) > limits.FILE_BYTES:
         raise ModelError(_TOO_LONG)
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -36,27 +50,44 @@ def decode(data: bytes) -> str:
         encoding = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
     try:
         text = data.decode(encoding or "utf-8")
+        warning = _MAY_BE_CHINESE if not encoding and may_be_chinese(text) else ""
     except UnicodeDecodeError:
         if encoding:
             raise ModelError(f"The file is damaged or cut short. {_SAVE_AS_UTF8}") from None
-        text = _decode_code_page(data)
+        text, warning = ("\0", "") if 0 in data else _decode_code_page(data)
     if "\0" in text:
         raise ModelError(f"This is not a text file. {_SAVE_AS_UTF8}")
-    return plain_lines(text)
+    return Decoded(plain_lines(text), warning)
 
 
-def _decode_code_page(data: bytes) -> str:
-    """Windows' Western code page, or its Greek one if lone high bytes are used as names."""
-    unknown = ModelError(f"The file is not UTF-8, and its code page is ambiguous. {_SAVE_AS_UTF8}")
-    if re.search(rb"\xc3[\x80-\xbf]|\xce[\xb1-\xbf]|\xe2\x88\x92", data):
+def _decode_code_page(data: bytes) -> Decoded:
+    """The likeliest reading that makes sense as a model file. Bytes never prove their page."""
+    found = list(readings(data))
+    if not found:
+        raise ModelError(f"The file is not UTF-8, and its code page is unknown. {_SAVE_AS_UTF8}")
+    page, text = next((reading for reading in found if _is_coherent(reading[1])), found[0])
+    # In a page of double bytes, those of a UTF-8 letter are an ordinary character.
+    if not page.usual and _UTF8_LETTER.search(data):
         raise ModelError(f"The file mixes UTF-8 with another encoding. {_SAVE_AS_UTF8}")
-    greek = re.search(rb'(?m)^[ \t]*"?[\xc1-\xf9](_\w+|\d*)"?[ \t]*=', data)
-    if not greek and re.search(rb"[\xc0-\xff]{3}", data):
-        raise unknown
+    return Decoded(
+        text,
+        f"The file is not UTF-8, and was read in the code page {page.name}. That is a guess: "
+        "check its names and labels, and save as UTF-8.",
+    )
+
+
+def _is_coherent(text: str) -> bool:
+    """Whether it is TOML, with names of letters, and with no other letters in its expressions."""
     try:
-        return data.decode("cp1253" if greek else "cp1252")
-    except UnicodeDecodeError:
-        raise unknown from None
+        tables = read_tables(plain_lines(text))
+        named = [tables.get(name, {}) for name in ("equations", "definitions", "parameters")]
+        entries = [entry for table in named if isinstance(table, dict) for entry in table.items()]
+        names = normalise("".join(name[:100] for name, _ in entries))
+        used = normalise("".join(value[:4000] for _, value in entries if isinstance(value, str)))
+    except ModelError:
+        return False
+    letters = {character for character in names if character.isalnum()} | set("Δ∆∂′’∞")
+    return all(character.isascii() or character in letters for character in names + used)
 
 
 def plain_lines(text: str) -> str:
@@ -65,19 +96,6 @@ def plain_lines(text: str) -> str:
     if re.search("[\ud800-\udfff]", text):
         raise ModelError(f"The text holds half of a character. {_SAVE_AS_UTF8}")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
-
-
-def _repair(piece: re.Match[str]) -> str:
-    """Outside strings, accept Greek names, curly quotes and pasted signs, which TOML does not."""
-    if piece["curly"] is not None:
-        return f'"{piece["curly"]}"'
-    if piece["key"] and not piece["word"].isascii():
-        return f'"{piece["word"]}"{normalise(piece["key"])}'
-    return piece[0] if piece["kept"] else normalise(piece[0])
-
-
-def as_toml(text: str) -> str:
-    return _PIECE.sub(_repair, text)
 
 
 def read_tables(text: str) -> dict[str, Any]:
@@ -96,15 +114,24 @@ def read_tables(text: str) -> dict[str, Any]:
 
 
 def _explain(cause: str, line: str) -> str:
+    # What a label or a comment says is no evidence.
+    bare = re.sub(r'"(?:[^"\\]|\\.)*+"|#.*', lambda part: '""' * (part[0][0] == '"'), line[:2000])
+    key, _, value = bare.partition("=")
     if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
         return "This name is given twice: remove one of the two."
-    if re.search(r"=\s*[-−]?\d+,\d", line):
+    if STEP_OF_TIME.search(key):
+        return DISCRETE_TIME
+    if "\\" in key:
+        return "A name has no backslash: write beta or β, not \\beta."
+    if advice := separator_advice(value):
+        return advice
+    if re.search(r"=\s*+[-−]?\d++,\d", bare):
         return "A decimal comma is ambiguous in a file: write 0.5, not 0,5."
-    if re.search(r"=\s*[-−]?(\.\d|\d+\.(?!\d))", line):
+    if re.search(r"=\s*+[-−]?(\.\d|\d++\.(?!\d))", bare):
         return "A number needs a digit on each side of its point: write 0.2, not .2."
-    if line.count('"') % 2:
+    if bare.count('"') % 2:
         return "A quotation mark is opened and never closed."
-    if re.match(r"""[^="'{\[]+=[^"'{\[]+$""", line):
+    if key.strip() and re.fullmatch(r"""[^"'{\[]+""", value) and not re.search(r'["{\[]', key):
         return 'This value is not a number: put an expression in quotes, as in I = "beta*S*I".'
     return f"This is not valid TOML ({cause}). A line reads: name = value."
 
@@ -113,14 +140,22 @@ def line_of(text: str, path: Sequence[object]) -> int | None:
     """The line that best matches a path of keys, such as ("equations", "I")."""
     wanted = [str(key) for key in path]
     table: list[str] = []
-    best, matched = None, 0
+    best, matched = None, (0, False)
+    with suppress(ModelError):
+        text = as_toml(text)
     for number, line in enumerate(text.split("\n"), start=1):
-        header = re.match(r"\s*\[+([^\]]+)\]", line)
-        key = header or re.match(r"([^=#]+)=", line)
+        header = re.match(r"\s*+\[++([^\]]++)\]", line)
+        key = header or re.match(r"([^=#]++)=", line)
         if not key or len(key[1]) > 200 or re.search("[¼-¾⅐-⅞]", key[1]):
             continue
-        names = [normalise(name).strip(" \t\"'") for name in key[1].split(".")]
+        names = [name.strip().strip('"').removeprefix("'") for name in key[1].split(".")]
         table, found = (names, names) if header else (table, table + names)
-        if matched < len(found) and found == wanted[: len(found)]:
-            best, matched = number, len(found)
+        if len(found) <= len(wanted) and all(map(_spells, found, wanted)):
+            # The name as it was typed goes first: θ and ϑ may both be there.
+            quality = len(found), found[-1] == wanted[len(found) - 1]
+            best, matched = (number, quality) if quality > matched else (best, matched)
     return best
+
+
+def _spells(key: str, name: str) -> bool:
+    return name in (key, normalise(key).strip("'"), normalise(plain_key(key, derivative=True)))

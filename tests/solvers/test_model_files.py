@@ -112,7 +112,6 @@ def test_limits(text, cause):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (FILE.replace("Füchsen", "Лисица").encode("cp1251"), "ambiguous"),
         (FILE.encode() + "# ü".encode("cp1252"), "mixes"),
         (FILE.encode("utf-16")[:-1], "cut short"),
         (b"PK\x03\x04\x14\x00" + FILE.encode(), "not a text file"),
