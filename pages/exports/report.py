@@ -77,7 +77,7 @@ def report(page: Page) -> str:
     source = model.file.source
     preamble = [
         r"\documentclass{article}",
-        r"\usepackage{amsmath,longtable}",
+        r"\usepackage{amsmath,amssymb,longtable}",
         r"\addtolength{\textwidth}{4cm}\addtolength{\oddsidemargin}{-2cm}",
     ]
     parts = [

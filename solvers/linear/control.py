@@ -47,14 +47,15 @@ def elasticities(scenario: Scenario) -> list[Elasticity]:
     """Ranked by the effect on c*, then on R0. A parameter that follows another moves with it."""
     analysis, names = analyze(scenario), active_parameters(scenario)
     step = float(np.clip(1e-3 * abs((analysis.r0 or 0.0) - 1), 1e-9, 1e-5))
-    parameters = scenario.model.parameters
-    tied = [n for n in names if parameters[n].follows and n not in scenario.changes]
+    tied = [n for n, _ in scenario.model.followers if n in names and n not in scenario.changes]
 
     def nudged(size: float) -> dict[str, Array]:
         factors = np.exp(size * np.array([-1.0, 1.0])[:, None] * np.eye(len(names))[:, None, :])
         nudges = dict(zip(names, factors, strict=True))
-        values = varied(scenario, {n: scenario[n] * nudges[n] for n in names if n not in tied})
-        return values | {name: values[name] * nudges[name] for name in tied}
+        changes = {n: scenario[n] * nudges[n] for n in names if n not in tied}
+        for name in tied:  # One by one, as a follower may be followed in turn.
+            changes[name] = varied(scenario, changes)[name] * nudges[name]
+        return varied(scenario, changes)
 
     result = swept(scenario, nudged(step), rounds=60)
     # A tiny step would hide that the stated disease-free state does not follow the parameter.

@@ -14,6 +14,9 @@ from .tree import Call, Name, Node, Number, Product, State, Sum
 _GREEK_LETTERS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
 #: The letters that LaTeX has commands for, by the names of those commands.
 GREEK = {spelled_out(letter): letter for letter in _GREEK_LETTERS}
+#: Letters that a file may have side by side, with the command that prints each in its own shape.
+SHAPES = {"ϑ": "vartheta", "ϱ": "varrho", "ϖ": "varpi", "ϰ": "varkappa", "ℓ": "ell"}
+SHAPES |= {"ϕ": "phi", "φ": "varphi", "ϵ": "epsilon", "ε": "varepsilon"}
 _DERIVATIVES = {DISPERSED: r"\mathcal{L}", SLOPE: r"\partial_x"}
 
 
@@ -26,6 +29,8 @@ def name_parts(name: str) -> tuple[str, str]:
 
 
 def _word(word: str) -> str:
+    if word in SHAPES:
+        return "\\" + SHAPES[word]
     if spelled_out(word) in GREEK:
         return "\\" + spelled_out(word)
     letters = unicodedata.normalize("NFKD", spelled_out(word))

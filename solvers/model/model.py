@@ -23,7 +23,7 @@ from .new_infections import infer_new_infections
 from .parameters import Parameter
 from .reactions import Reactions
 from .schema import ModelFile
-from .syntax import normalise, suggestion
+from .syntax import VARIANTS, normalise, suggestion
 from .terms import Term, joined, split, vanishes
 from .tree import ZERO, Node, State, Sum, free_names, states_in
 
@@ -58,6 +58,9 @@ class Model:
     #: The reactions in the staged form, and the means that they read.
     staged: Mapping[str, Node]
     means: tuple[Mean, ...]
+    #: What the reader doubted, and what it merely has to tell. `hints.py` adds to both.
+    warnings: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {', '.join(self.compartments)}>"
@@ -165,8 +168,14 @@ class Model:
             self._folded[integrals] = replace(self, terms=terms, new_infections=gains)
         return self._folded[integrals]
 
+    @cached_property
+    def distinct_letters(self) -> str:
+        """Such as ϑ, where the file has it beside θ."""
+        names = "".join([*self.parameters, *self.typed])
+        return "".join(letter for letter in VARIANTS if letter in names)
+
     def parameter(self, name: str) -> Parameter:
-        name = normalise(str(name))
+        name = normalise(str(name), self.distinct_letters)
         if name not in self.parameters:
             raise ModelError(
                 f"{name[:40]} is not a parameter of this model{suggestion(name, self.parameters)}",
@@ -175,7 +184,7 @@ class Model:
         return self.parameters[name]
 
     @cached_property
-    def _followers(self) -> list[tuple[str, Node]]:
+    def followers(self) -> list[tuple[str, Node]]:
         """Each comes after those that it follows."""
         follows = {name: p.follows for name, p in self.parameters.items() if p.follows}
         order = TopologicalSorter({name: free_names(node) for name, node in follows.items()})
@@ -184,7 +193,7 @@ class Model:
     def complete(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """A value for every parameter. The changes may be arrays."""
         values = {name: changes.get(name, p.default) for name, p in self.parameters.items()}
-        for name, follows in self._followers:
+        for name, follows in self.followers:
             if name not in changes:
                 values[name] = evaluate(follows, values)
         return values
