@@ -6,6 +6,7 @@ from dash import html
 
 from ..solvers import Model
 from ..solvers.dispersal import DISPERSALS
+from ..solvers.model.hints import model_warnings
 from ..solvers.model.latex import name_latex, to_latex
 from ..solvers.model.terms import joined
 from ..solvers.model.tree import ZERO
@@ -62,6 +63,8 @@ def about(model: Model) -> Content:
     return section(
         "The model",
         html.P(model.file.description),
+        *(html.P(warning, className="notice") for warning in model_warnings(model)),
+        *(html.P(remark, className="hint") for remark in model.remarks),
         formula(equations_latex(model), "The model's equations"),
         html.P(
             "𝓛 is the chosen dispersal: the second derivative, the difference between neighbouring "

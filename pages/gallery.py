@@ -3,6 +3,7 @@
 from dash import html
 
 from ..solvers import Model
+from ..solvers.model.hints import model_warnings
 from ..solvers.model.loader import BUILT_IN
 from ..solvers.model.syntax import suggestion
 from .editor import TEMPLATE
@@ -39,6 +40,11 @@ def gallery(site: Site) -> Content:
         html.P([html.Strong(name), f" is left out. {why}"], className="notice")
         for name, why in site.broken.items()
     ]
+    doubtful = [
+        html.P([html.Strong(model.name), f": {warning}"], className="notice")
+        for model in site.models.values()
+        for warning in model_warnings(model)
+    ]
     return html.Main(
         [
             html.H1("Watch an epidemic travel"),
@@ -53,6 +59,7 @@ def gallery(site: Site) -> Content:
             *_shelf("Three papers", cards[:3], "papers"),
             *_shelf("This group's models", cards[len(BUILT_IN) :]),
             *broken,
+            *doubtful,
             *_shelf("Guided lessons", lessons, "papers"),
             *_shelf("Classic models", cards[3 : len(BUILT_IN)]),
         ],
