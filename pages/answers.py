@@ -8,9 +8,10 @@ from typing import Any
 
 from dash import html
 
-from ..solvers import EpifrontError, analyze, read_model
+from ..solvers import EpifrontError, analyze
 from ..solvers.dispersal import DISPERSALS
 from ..solvers.errors import BusyError
+from ..solvers.model.loader import read_quietly
 from . import editor
 from .controls import preset_in_use
 from .exports.names import name_parts
@@ -145,7 +146,7 @@ def model_answer(_: Site, address: Address) -> Answer:
     text = None
     try:
         text = unpack_model(address.model or pack_model(editor.TEMPLATE))
-        model = read_model(text, CUSTOM)
+        model = read_quietly(text, CUSTOM)
         analyze(model.scenario())
     except BusyError:
         raise

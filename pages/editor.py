@@ -7,7 +7,6 @@ from ..solvers.model.hints import hints
 from .equations import equations_latex, new_infections
 from .widgets import Content, action, attributes, formula
 
-_MOST_HINTS = 5
 TEMPLATE = """\
 title = "My model"
 infected = ["I"]
@@ -63,7 +62,7 @@ def editor() -> Content:
 def accepted(model: Model) -> list[Content]:
     return [
         html.P("✓ The model is valid. The page below follows it.", className="good", role="status"),
-        *(html.P(hint, className="notice") for hint in hints(model)[:_MOST_HINTS]),
+        *(html.P(hint, className="notice") for hint in hints(model)),
         formula(equations_latex(model), "The equations as they were read"),
         *new_infections(model.scenario().folded.model),
         html.P(

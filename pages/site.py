@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import urlencode
 
-from ..solvers import EpifrontError, Model, analyze, load_model
+from ..solvers import EpifrontError, Model, analyze
 from ..solvers.cache.results import Results
-from ..solvers.model.loader import BUILT_IN
+from ..solvers.model.loader import BUILT_IN, load_quietly
 from ..solvers.model.syntax import spelled_out
 
 #: The page of a model that travels in the address.
@@ -31,7 +31,7 @@ class Site:
 
 def gather_models(folder: Path | None) -> tuple[dict[str, Model], dict[str, str]]:
     """The built-in models and then a group's own, and the files that could not be read."""
-    models, broken = {name: load_model(name) for name in BUILT_IN}, {}
+    models, broken = {name: load_quietly(name) for name in BUILT_IN}, {}
     for path in sorted(folder.iterdir()) if folder else []:
         if path.suffix.lower() != ".toml" or path.name.startswith("."):
             continue
@@ -39,7 +39,7 @@ def gather_models(folder: Path | None) -> tuple[dict[str, Model], dict[str, str]
         try:
             if name in models or name in _TAKEN:
                 raise EpifrontError(f"The address /{name} is taken: rename the file.")
-            model = replace(load_model(path), name=name)
+            model = replace(load_quietly(path), name=name)
             analyze(model.scenario())
             models[name] = model
         except EpifrontError as error:

@@ -12,8 +12,9 @@ from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
-from ..solvers import Analysis, EpifrontError, Model, ModelError, Scenario, analyze, read_model
+from ..solvers import Analysis, EpifrontError, Model, ModelError, Scenario, analyze
 from ..solvers.dispersal import DISPERSALS
+from ..solvers.model.loader import read_quietly
 from ..solvers.model.parameters import read_number
 from ..solvers.model.syntax import suggestion
 from .figures.subject import Subject
@@ -63,7 +64,7 @@ def _encodable(text: str) -> str:
 
 def find_model(site: Site, address: Address) -> Model:
     if address.name == CUSTOM:
-        return read_model(unpack_model(address.model), CUSTOM)
+        return read_quietly(unpack_model(address.model), CUSTOM)
     if address.name not in site.models:
         raise ModelError(f"There is no model of this name{suggestion(address.name, site.models)}")
     return site.models[address.name]
@@ -197,7 +198,7 @@ class Page:
 
     def unit_of(self, name: str) -> str:
         unit = self.model.parameters[name].unit
-        if not unit and name.startswith("d_"):
+        if not unit and self.model.parameters[name].is_dispersal_rate:
             unit = "length²/time" if self.dispersal == "diffusion" else "1/time"
         unit = unit or ("length" if name == "kernel_width" else "")
         return _DIMENSION.sub(lambda found: found[1] + self.units.get(found[2], found[2]), unit)

@@ -2,7 +2,7 @@
 
 from .accuracy import check_run, check_wave
 from .bounds.pair import Pair, build_bounds
-from .errors import EpifrontError, ModelError, NoWaveError, SolverError
+from .errors import EpifrontError, ModelError, ModelWarning, NoWaveError, SolverError
 from .linear.analysis import Analysis, analyze
 from .linear.control import elasticities, route_shares, speeds_by_dispersal
 from .linear.sweeps import sweep
@@ -23,6 +23,7 @@ __all__ = [
     "EpifrontError",
     "Model",
     "ModelError",
+    "ModelWarning",
     "NoWaveError",
     "Pair",
     "Run",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .model.loader import read_model
+from .model.loader import read_quietly
 from .model.model import Scenario
 
 
@@ -23,5 +23,5 @@ class Origin:
 
     @property
     def scenario(self) -> Scenario:
-        scenario = read_model(self.text, self.name).scenario(self.dispersal, **self.changes)
+        scenario = read_quietly(self.text, self.name).scenario(self.dispersal, **self.changes)
         return scenario if self.direction == 1 else scenario.mirrored

@@ -5,8 +5,9 @@ from typing import Any
 
 import tomlkit
 
-from ...solvers import ModelError, read_model
-from ...solvers.model.parameters import Parameter
+from ...solvers import Model, ModelError
+from ...solvers.model.keys import plain_key
+from ...solvers.model.loader import read_quietly
 from ...solvers.model.syntax import normalise
 from ...solvers.model.textfile import as_toml
 from ..state import Page
@@ -14,13 +15,14 @@ from ..state import Page
 Table = MutableMapping[str, Any]
 
 
-def _key(table: Table, name: str) -> str:
+def _key(table: Table, model: Model, name: str) -> str:
     """The name as the file spells it."""
-    return next((key for key in table if normalise(key) == name), name)
+    names = {normalise(plain_key(key, False), model.distinct_letters): key for key in table}
+    return names.get(name, name)
 
 
-def _set_default(table: Table, parameter: Parameter, value: float) -> None:
-    key = _key(table, parameter.name)
+def _set_default(table: Table, model: Model, name: str, value: float) -> None:
+    key, parameter = _key(table, model, name), model.parameters[name]
     entry = table.get(key)
     if not isinstance(entry, MutableMapping):
         table[key] = value
@@ -37,9 +39,9 @@ def _keep_preset(preset: Table, page: Page, changes: dict[str, float]) -> None:
     """A preset lists differences from the defaults, so it needs those that are being replaced."""
     model = page.model
     values = preset.setdefault("values", tomlkit.inline_table())
-    before = model.complete({normalise(name): float(value) for name, value in values.items()})
+    before = model.complete({model.parameter(key).name: float(v) for key, v in values.items()})
     for name in changes:
-        values.setdefault(_key(values, name), float(before[name]))
+        values.setdefault(_key(values, model, name), float(before[name]))
     if page.scenario.dispersal != model.file.dispersal:
         preset.setdefault("dispersal", model.file.dispersal)
 
@@ -56,7 +58,7 @@ def model_file(page: Page) -> str:
         return model.text
     file: Any = tomlkit.parse(as_toml(model.text))
     for name, value in changes.items():
-        _set_default(file.setdefault("parameters", {}), model.parameters[name], value)
+        _set_default(file.setdefault("parameters", {}), model, name, value)
     for preset in file.get("presets", {}).values():
         _keep_preset(preset, page, changes)
     if scenario.dispersal != model.file.dispersal:
@@ -64,7 +66,7 @@ def model_file(page: Page) -> str:
     if other_units:
         file["units"] = page.units
     text = tomlkit.dumps(file)
-    saved = read_model(text).scenario()
+    saved = read_quietly(text).scenario()
     if (saved.dispersal, dict(saved.values)) != (scenario.dispersal, dict(scenario.values)):
         raise ModelError("These values could not be written into the file. Share the link instead.")
     return text

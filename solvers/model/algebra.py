@@ -107,7 +107,8 @@ class Algebra:
         self.spend(3)
         if isinstance(node, Number):
             return Ratio(Fraction(repr(float(node.value))))
-        if isinstance(node, Name):
+        # An integral that is left in a resolved tree is one of parameters.
+        if isinstance(node, Name) or (isinstance(node, Call) and node.label):
             return self.symbol(node)
         if isinstance(node, State):
             return levels[node.name] if node.name in levels else self.symbol(State(node.name))

@@ -1,7 +1,8 @@
 """The state ahead of the front, where a file leaves it out: as formulas that follow the sliders."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from types import MappingProxyType
 
 import numpy as np
@@ -15,7 +16,7 @@ from .new_infections import infer_new_infections
 from .parameters import Parameter, ordinary_values
 from .reactions import Reactions
 from .schema import ParameterEntry
-from .tree import ONE, ZERO, Name, Node, State, map_leaves, states_in, walk
+from .tree import ONE, ZERO, Name, Node, Number, State, map_leaves, states_in, walk
 from .writing import expression_text
 
 #: Symbols and operations in a solved value. A longer one would not fit into a file.
@@ -34,6 +35,11 @@ class DiseaseFree:
     #: The compartments whose level the author has to give, and why, as the start of a sentence.
     needed: tuple[str, ...] = ()
     reason: str = ""
+    #: For those of them that the equations have a formula for.
+    proposed: Mapping[str, Node] = field(default_factory=dict)
+    #: The hosts that stay at 0 in a file without a table, and whether the infection grows even so.
+    absent: tuple[str, ...] = ()
+    grows: bool = False
 
     @property
     def remark(self) -> str:
@@ -45,12 +51,24 @@ class DiseaseFree:
         )
 
     @property
+    def absence(self) -> str:
+        """Which hosts are missing, or "" if none is."""
+        names, verb = " and ".join(self.absent), "is" if len(self.absent) == 1 else "are"
+        return names and (
+            f"{names} {verb} 0 ahead of the front, so the outbreak meets none of them. For another "
+            f"level, or to confirm 0, add a line such as {self.absent[0]} = 1 under [disease_free]."
+        )
+
+    @property
     def question(self) -> str:
         """What to add to the file, or "" if nothing is missing."""
-        names, lines = " and ".join(self.needed), " and ".join(f"{n} = 1" for n in self.needed)
+        names = " and ".join(self.needed)
+        formulas = {name: f'"{expression_text(node)}"' for name, node in self.proposed.items()}
+        lines = " and ".join(f"{name} = {formulas.get(name, 1)}" for name in self.needed)
+        own = "" if formulas else ", with your own level in place of 1"
         return names and (
             f"{self.reason} {names} ahead of the front. Under [disease_free], add the "
-            f"line{'s' * (len(self.needed) > 1)} {lines}, with your own level in place of 1."
+            f"line{'s' * (len(self.needed) > 1)} {lines}{own}."
         )
 
 
@@ -120,30 +138,45 @@ class _Problem:
         return not (self.flows.spreads_without(empty, new) or self.grows(self.plain, self.infected))
 
     def answer(self) -> DiseaseFree:
-        holds = self.holds(self.plain)
-        hosts = [n for n in self.flows.there_before() if n in self.unknown] if self.unknown else []
-        if not self.unknown or (holds and not (hosts and self.nobody_to_infect())):
-            return DiseaseFree(self.plain, holds)
+        as_given = DiseaseFree(self.plain, self.holds(self.plain))
+        if not self.unknown:
+            return as_given
+        hosts = [name for name in self.flows.there_before() if name in self.unknown]
+        if as_given.holds and hosts and not self.stated:
+            grows = self.grows(self.plain, self.infected)
+            as_given = replace(as_given, absent=tuple(hosts), grows=grows)
+        if as_given.holds and not (hosts and self.nobody_to_infect()):
+            return as_given
 
         def ask(needed: Sequence[str], reason: str) -> DiseaseFree:
-            return DiseaseFree(self.plain, holds, (), tuple(needed), reason)
+            return replace(as_given, needed=tuple(needed), reason=reason)
 
         try:
             found = self.equilibria(hosts)
         except TooHard:
             return ask(hosts or self.unknown, "No formula was found for the level of")
         if not found:
-            return ask(hosts[:1] if holds or not self.stated else (), _NOT_FIXED)
+            return ask(hosts[:1], _NOT_FIXED) if hosts and self.is_free(hosts[0]) else as_given
         state, free = found[0]
         if len(found) > 1:
             differing = (n for n in self.unknown if any(other[n] != state[n] for other, _ in found))
             several = "The equations have several disease-free states, which differ in"
             return ask([next(differing, self.unknown[0])], several)
-        solved = tuple(name for name in self.unknown if state[name] != ZERO)
-        if free or (holds and self.stated):
+        if free:
+            return ask(free, _NOT_FIXED)
+        solved = {name: state[name] for name in self.unknown if state[name] != ZERO}
+        if as_given.holds and self.stated:
             # A table that is an equilibrium as it stands is taken at its word.
-            return ask(free or solved, _NOT_FIXED if free else "There is nobody to infect without")
-        return DiseaseFree(state, True, solved)
+            return replace(ask(list(solved), "There is nobody to infect without"), proposed=solved)
+        return DiseaseFree(state, True, tuple(solved))
+
+    def is_free(self, host: str) -> bool:
+        """At the defaults, as where the birth rate happens to equal the death rate."""
+        stated = {**self.stated, host: Number(1.2345)}
+        trial = _Problem(self.equations, self.infected, self.parameters, stated)
+        with suppress(TooHard):
+            return trial.holds(trial.plain) or bool(trial.unknown and trial.equilibria([]))
+        return False
 
     def equilibria(self, hosts: list[str]) -> list[tuple[dict[str, Node], list[str]]]:
         """Those that may be meant, each with the hosts that it leaves free and has at 1."""

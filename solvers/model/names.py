@@ -1,5 +1,6 @@
 """Resolves the names in an expression, writes out definitions, and holds it to the limits."""
 
+import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 
@@ -77,10 +78,23 @@ class Resolver:
             return ": write an exponential as exp(…)."
         if name.endswith("xx") and (moved := name[:-2].rstrip("_")) in self.compartments:
             return f": write dispersal as D*{moved}_xx."
+        if re.fullmatch(r"N(?:_\w+|[a-z\d]?)", name) and name[1:] not in known:
+            return self._total_advice(name)
         for cut in range(1, len(name)):
             if name[:cut] in known and name[cut:] in known:
                 return f": did you mean {name[:cut]}*{name[cut:]}?"
-        return suggestion(name, known)
+        if (close := suggestion(name, known)) != ".":
+            return close
+        return ": give it a value in [parameters], or an expression in [definitions]."
+
+    def _total_advice(self, name: str) -> str:
+        """N_h is the total of S_h and I_h."""
+        parts = [other for other in self.compartments if name[1:] and other.endswith(name[1:])]
+        total = " + ".join(parts or self.compartments)
+        return (
+            f'. For a total, write {name} = "{total}" under [definitions], with the compartments '
+            f"that it counts. For a constant, give {name} a value in [parameters]."
+        )
 
     def resolve(self, node: Node, delay: Node | None = None, path: tuple[str, ...] = ()) -> Node:
         """The expression in parameters and compartments alone, `delay` earlier if given."""

@@ -3,8 +3,9 @@
     sum     = ["+" | "-"] product {("+" | "-") product}
     product = signed {("*" | "/") signed}
     signed  = {"+" | "-"} atom [("^" | "**") signed]
-    atom    = number | name | name "(" sum {"," sum} ")" | name "(t" ["-" sum] ")" | "(" sum ")"
+    atom    = number | name | name "(" sum {"," sum} ")" | name "(" when ")" | "(" sum ")"
             | "conv(" sum "," name "," sum ")" | "integral(" sum "," name "," sum "," sum ")"
+    when    = ["x,"] "t" ["-" sum] | "t" ["-" sum] ",x"
 
 Python's own parser is no help: `lambda` has to be an ordinary name.
 """
@@ -39,16 +40,38 @@ NAME = re.compile(r"[^\W\d_]\w*")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
 _END = ""
+#: Second forms of a letter. A file may use one beside the first form, as ϑ beside θ.
+VARIANTS = "ϑϕϵϱϖϰℓ"
+#: Their bold and italic forms, which a PDF gives.
+_STYLED_VARIANTS = {
+    code: letter
+    for code in range(0x1D6A8, 0x1D7CA)
+    if (letter := chr(int(unicodedata.decomposition(chr(code)).split()[1], 16))) in VARIANTS
+}
 #: What is printed for Δ, before a name: ∆ is another character.
 _LAPLACIAN = re.compile(r"(?:[Δ∆]|∇\^\(2\)|∇\^2)\s{0,9}(?=[^\W\d_])")
 
 
-def normalise(text: str) -> str:
-    """Turn what a PDF or a word processor makes of a formula back into plain text."""
+def normalise(text: str, distinct: str = "") -> str:
+    """Turn what a PDF or a word processor makes of a formula back into plain text.
+
+    The letters of `distinct`, which are some of VARIANTS, are not turned into their first forms.
+    """
     if fraction := _FRACTION.search(text):
         raise ModelError(f"{fraction[0]} is ambiguous here: write the fraction with /.")
     text = _SUPERSCRIPT.sub(lambda power: f"^({power[0]})", text)
-    return unicodedata.normalize("NFKC", text).translate(_PASTED)
+    parts = re.split(f"([{distinct}])", text.translate(_STYLED_VARIANTS)) if distinct else [text]
+    parts[::2] = (unicodedata.normalize("NFKC", part) for part in parts[::2])
+    return "".join(parts).translate(_PASTED)
+
+
+def names_used(text: str, distinct: str = "") -> set[str]:
+    """The names in expressions that have to be declared, whether or not the text can be parsed."""
+    words = re.findall(r"[^\s()*/+,-]{1,200}|[()]|,", _FRACTION.sub(" ", text))
+    plain = re.sub(r"\( x , t\b|, x \)", " ", " ".join(normalise(word, distinct) for word in words))
+    names = set(filter(NAME.fullmatch, _TOKEN.findall(plain)))
+    built_in = {"t", "inf", "kernel_width", *FUNCTIONS, *OPERATORS, *KERNELS}
+    return {name for name in names - built_in if not name.startswith("d_")}
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
@@ -81,13 +104,13 @@ def check_size(value: float, what: str) -> float:
     return value
 
 
-def parse(text: str) -> Node:
+def parse(text: str, distinct: str = "") -> Node:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise ModelError(
             f"The expression is longer than {limits.EXPRESSION_CHARACTERS} characters: "
             "move parts of it to [definitions]."
         )
-    return _Reader(_TOKEN.findall(_LAPLACIAN.sub("Δ", normalise(text)))).whole()
+    return _Reader(_TOKEN.findall(_LAPLACIAN.sub("Δ", normalise(text, distinct)))).whole()
 
 
 class _Reader:
@@ -104,6 +127,12 @@ class _Reader:
     def take(self) -> str:
         self.position += 1
         return self.tokens[self.position - 1]
+
+    def skip(self, *tokens: str) -> bool:
+        """Takes these tokens if they come next."""
+        found = tuple(self.tokens[self.position : self.position + len(tokens)]) == tokens
+        self.position += len(tokens) * found
+        return found
 
     def whole(self) -> Node:
         if self.next == _END:
@@ -184,7 +213,9 @@ class _Reader:
 
     def applied(self, name: str) -> Node:
         self.take()
-        if self.next == "t" and name not in FUNCTIONS:
+        if name not in FUNCTIONS and self.skip("x", ",", "t"):
+            return self.delayed(name)
+        if name not in FUNCTIONS and self.skip("t"):
             return self.delayed(name)
         if name in OPERATORS:
             return self.operator(name)
@@ -233,14 +264,13 @@ class _Reader:
         return Call(name, tuple(arguments), word)
 
     def delayed(self, name: str) -> Node:
-        self.take()
-        if self.next == ")":
-            self.take()
+        if self.skip(")") or self.skip(",", "x", ")"):
             return State(name)
         # Papers also integrate I(t + a) over negative a.
         if self.next != "-" and not (self.next == "+" and self.integrals_open):
             raise ModelError(f"A delayed value looks back in time: write {name}(t - tau).")
         offset = self.sum()
+        self.skip(",", "x")
         self.expect(")")
         signed = offset.parts if isinstance(offset, Sum) else ((1, offset),)
         parts = tuple((-sign, part) for sign, part in signed)

@@ -13,7 +13,7 @@ from .code_pages import may_be_chinese, readings
 from .keys import plain_key
 from .repairs import as_toml
 from .syntax import normalise
-from .unsupported import DISCRETE_TIME, STEP_OF_TIME, separator_advice
+from .unsupported import DISCRETE_TIME, NO_BACKSLASH, STEP_OF_TIME, separator_advice
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -122,7 +122,7 @@ def _explain(cause: str, line: str) -> str:
     if STEP_OF_TIME.search(key):
         return DISCRETE_TIME
     if "\\" in key:
-        return "A name has no backslash: write beta or β, not \\beta."
+        return NO_BACKSLASH
     if advice := separator_advice(value):
         return advice
     if re.search(r"=\s*+[-−]?\d++,\d", bare):

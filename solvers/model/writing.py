@@ -1,5 +1,6 @@
 """Writes a tree as the text of a model file. `syntax.parse` reads it back with the same value."""
 
+from .movement import DISPERSED, SLOPE
 from .tree import Call, Name, Node, Number, Product, State, Sum
 
 
@@ -32,4 +33,8 @@ def expression_text(node: Node) -> str:
         return text[1:] if text.startswith("*") else "1" + text
     if node.function == "^":
         return "^".join(map(_operand, node.arguments))
-    return f"{node.function}({', '.join(map(expression_text, node.arguments))})"
+    first, *others = map(expression_text, node.arguments)
+    if node.function in (DISPERSED, SLOPE):
+        name, bracket, when = first.partition("(")
+        return f"{name}_{'xx' if node.function == DISPERSED else 'x'}{bracket}{when}"
+    return f"{node.function}({', '.join(filter(None, [first, node.label, *others]))})"
