@@ -3,13 +3,15 @@
 from collections.abc import MutableMapping
 from typing import Any
 
+import numpy as np
 import tomlkit
 
-from ...solvers import Model, ModelError
+from ...solvers import Model, ModelError, Scenario
 from ...solvers.model.keys import plain_key
 from ...solvers.model.loader import read_quietly
 from ...solvers.model.syntax import normalise
 from ...solvers.model.textfile import as_toml
+from ...solvers.model.writing import expression_text
 from ..state import Page
 
 Table = MutableMapping[str, Any]
@@ -46,6 +48,15 @@ def _keep_preset(preset: Table, page: Page, changes: dict[str, float]) -> None:
         preset.setdefault("dispersal", model.file.dispersal)
 
 
+def _opens_as(text: str, scenario: Scenario) -> bool:
+    try:
+        saved = read_quietly(text).scenario()
+    except ModelError:
+        return False
+    same = (saved.dispersal, dict(saved.values)) == (scenario.dispersal, dict(scenario.values))
+    return same and np.allclose(saved.disease_free, scenario.disease_free, rtol=1e-12, atol=0)
+
+
 def model_file(page: Page) -> str:
     model, scenario = page.model, page.scenario
     changes = {
@@ -65,8 +76,11 @@ def model_file(page: Page) -> str:
         file["dispersal"] = scenario.dispersal
     if other_units:
         file["units"] = page.units
-    text = tomlkit.dumps(file)
-    saved = read_quietly(text).scenario()
-    if (saved.dispersal, dict(saved.values)) != (scenario.dispersal, dict(scenario.values)):
+    if not _opens_as(tomlkit.dumps(file), scenario):
+        # At the new defaults the reader may choose another disease-free state than the page has.
+        for name, level in model.disease_free.items():
+            if name not in model.file.disease_free and name not in model.infected:
+                file.setdefault("disease_free", {})[name] = expression_text(level)
+    if not _opens_as(text := tomlkit.dumps(file), scenario):
         raise ModelError("These values could not be written into the file. Share the link instead.")
     return text

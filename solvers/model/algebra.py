@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from .tree import ONE, Call, Name, Node, Number, Product, State, Sum, states_in
+from .tree import ONE, Call, Name, Node, Number, Product, State, Sum, states_in, walk
 
 #: Steps of a few microseconds each.
 _MOST_STEPS = 300_000
@@ -87,6 +87,7 @@ class Algebra:
         #: The compartments in each symbol.
         self.compartments: list[set[str]] = []
         self._numbers: dict[Node, int] = {}
+        self._sizes: list[int] = []
         self._factors: dict[Factor, set[int]] = {}
         self._steps = 0
 
@@ -99,6 +100,7 @@ class Algebra:
         if node not in self._numbers:
             self._numbers[node] = len(self.symbols)
             self.symbols.append(node)
+            self._sizes.append(sum(1 for _ in walk(node)))
             self.compartments.append({state.name for state in states_in(node)})
         return Ratio(Fraction(1), {(((self._numbers[node],), 1),): 1})
 
@@ -216,7 +218,7 @@ class Algebra:
         number, above, below = ratio.number, list[Node](), list[Node]()
         for factor in sorted(ratio.powers, key=lambda factor: (len(factor), factor)):
             power = ratio.powers[factor]
-            self.spend(len(factor))
+            self.spend(abs(power) * sum(self._sizes[s] for m, _ in factor for s in m))
             turned = number < 0 and power % 2 and any(n < 0 for _, n in factor)
             sign = -1 if turned else 1
             number *= sign

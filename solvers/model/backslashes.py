@@ -31,7 +31,7 @@ def keep_latex(body: str) -> str:
         math_ends = closing.get(piece.start(), math_ends)
         if piece["escape"] or piece[0].startswith("$"):
             return piece[0]
-        before = body[max(piece.start() - 2, 0) : piece.start()]
+        before = body[max(piece.start() - 1, 0) : piece.start()]
         escapes = _is_escape(piece["word"] or "", before, piece.start() < math_ends)
         return piece[0] if escapes else "\\" + piece[0]
 
@@ -44,7 +44,7 @@ def _is_escape(word: str, before: str, in_math: bool) -> bool:
     if word in _SHORT_COMMANDS and in_math:
         return False
     if word == "nu":
-        return bool(re.search(r"(?:\w\w|[.:;,!?]|\\[nr])$", before))
+        return bool(re.search(r"(?:[^\W\d]|[.:;!?])$", before))
     if word in ("to", "ne"):
         return not before.endswith(" ")
     return word[0] != "b" or word == "b"

@@ -186,6 +186,9 @@ class _Builder:
         """The file, with the names in the keys that the pages look up spelled as the model does."""
         file = self.file
         update: dict[str, object] = {
+            "disease_free": self.members(
+                "disease_free", file.disease_free, self.compartments, _COMPARTMENT
+            ),
             "labels": self.members("labels", file.labels, self.compartments, _COMPARTMENT),
             "routes": self.members("routes", file.routes, infected, _INFECTED),
         }

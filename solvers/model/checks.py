@@ -42,7 +42,7 @@ def check_model(model: Model, declarations: Declarations) -> None:
         with at("presets", name):
             check_dispersal(preset.dispersal or file.dispersal)
             for key, value in preset.values.items():
-                model.parameter(key).accept(value)
+                model.parameter(key[:200]).accept(value)
 
 
 def _check_infected(model: Model) -> None:

@@ -73,7 +73,7 @@ CODE_PAGES = (
         "gb18030",
         head_start=0.4,
         topical="率感染模型传播病者数系人口天年疫苗扩散时死亡恢复隔离",
-        usual=rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]",
+        usual=rb"[\xa1-\xa3\xa8\xb0-\xd7][\xa1-\xfe]",
     ),
     CodePage(
         "cp950",
@@ -102,6 +102,7 @@ _MISPLACED = re.compile(
             # Signs inside a word, and a lone letter that is no word.
             r"[^\W\d_][£§©®¿¡¼¾½±][^\W\d_]|[^\W\d_²³][²³ºª][^\W\d_]|\b[³£][a-z]|[a-z]{3}³|[a-z]¿",
             r"[©®•‰™§\xad][^\x00-\x7f]|[^\x00-\x7f][©®•‰§\xad]",
+            r"[°±²³µ£¶][^\x00-\x7f·×]{2}",
             r"(?<![^\W\d_])[âãäçêëìîïðñòõùûüýþăĺčďđţűůňńőřŕęě](?![^\W\d_])",
             # What Central European and Turkish letters become in the Western page.
             r"[a-zß-öø-ÿ][À-ÖØ-Þ]|[à-öø-ÿ]{4}|ñ(?![aeiouáéíóú])|ì[a-z]|ò[a-z]{4}|ã(?![oes])",
@@ -112,6 +113,7 @@ _MISPLACED = re.compile(
             r"ı[b-df-hj-np-tv-z]{1,2}[ei]|[ei][b-df-hj-np-tv-z]{1,2}ı",
             # Greek and Cyrillic: mixed with Latin, or with the other's bytes.
             r"[A-Za-z]{2}[ά-ώ]|[ά-ώ][a-z]{2}|[A-Za-z][А-џ]|[А-џ][a-z]|[а-я][А-Я]|[ά-ώ][Α-Ω]",
+            r"(?<![^\W\d_])[ιθεσνατψ](?![^\W\d_])",  # é, è, å and others that are Western words
             r"ς[ά-ώ]|[ά-ώ]σ\b|ΰ|\b[Α-Ωα-ω][α-ω]{4,}\b",
         ]
     )

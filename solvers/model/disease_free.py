@@ -132,20 +132,23 @@ class _Problem:
             return True
         return bool(np.linalg.eigvals(block).real.max() > 1e-9 * abs(block).max())
 
-    def nobody_to_infect(self) -> bool:
+    def spreads(self) -> bool:
+        """Whether there are new infections at all, with what is not stated at 0."""
         empty = {name for name, node in self.plain.items() if node == ZERO} - set(self.infected)
+        if self.flows.spreads_without(empty, {}) or self.grows(self.plain, self.infected):
+            return True
         new = infer_new_infections(self.equations, self.infected, self.parameters, self.plain)
-        return not (self.flows.spreads_without(empty, new) or self.grows(self.plain, self.infected))
+        return self.flows.spreads_without(empty, new)
 
     def answer(self) -> DiseaseFree:
         as_given = DiseaseFree(self.plain, self.holds(self.plain))
-        if not self.unknown:
+        if not self.unknown or (as_given.holds and self.stated and self.spreads()):
             return as_given
         hosts = [name for name in self.flows.there_before() if name in self.unknown]
         if as_given.holds and hosts and not self.stated:
             grows = self.grows(self.plain, self.infected)
             as_given = replace(as_given, absent=tuple(hosts), grows=grows)
-        if as_given.holds and not (hosts and self.nobody_to_infect()):
+        if as_given.holds and (not hosts or self.spreads()):
             return as_given
 
         def ask(needed: Sequence[str], reason: str) -> DiseaseFree:

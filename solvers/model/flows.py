@@ -1,6 +1,6 @@
 """Which compartments fill which, as read from the gains in the equations."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from .terms import Term, joined, split
 from .tree import Node, State, states_in
 
 #: A bracket such as 1 − I/K is a gain at some levels only.
-_LEVELS = np.array([1e-9, 1e-4, 0.03, 0.6, 30.0, 1e5])
+_LEVELS = np.array([1e-8, 1e-3, 1.0, 20.0, 1e3, 1e7])
 
 #: For each compartment, those that it fills.
 Graph = dict[str, set[str]]
@@ -32,16 +32,19 @@ class Flows:
         self.equations, self.infected, self.values = equations, infected, values
         self.terms = {name: split(node, infected) for name, node in equations.items()}
 
-    def _gains(self, term: Term, empty: set[str]) -> bool:
+    def _gains(self, term: Term, *empty: set[str]) -> Array:
+        """For each set of compartments, whether the term is a gain while those are empty."""
         slots, names = states_in(term.shape), list(self.equations)
-        rows = [_LEVELS * (s.name not in empty) / (1 + names.index(s.name) / 29) for s in slots]
+        rows = [
+            np.outer([s.name not in each for each in empty], _LEVELS / (29 + names.index(s.name)))
+            for s in slots
+        ]
         with np.errstate(all="ignore"):
-            flow: Array = bind(joined([term]), self.values, slots)(rows)
-        return bool((flow > 0).any())
+            flow = bind(joined([term]), self.values, slots)(rows)
+        return np.asarray((flow > 0).any(axis=1))
 
-    def _gains_without(self, empty: set[str]) -> Iterator[tuple[str, Term]]:
-        for name, terms in self.terms.items():
-            yield from ((name, t) for t in terms if t.variables and self._gains(t, empty))
+    def _terms_of(self, names: Iterable[str]) -> Iterator[tuple[str, Term]]:
+        return ((name, term) for name in names for term in self.terms[name] if term.variables)
 
     def spreads_without(self, empty: set[str], new: Mapping[str, Sequence[Term]]) -> bool:
         """Whether infection breeds infection while these compartments are empty.
@@ -50,8 +53,8 @@ class Flows:
         """
         graph: Graph = {name: set() for name in self.infected}
         creating = set()
-        for name, term in self._gains_without(empty):
-            for source in term.compartments & graph.keys() if name in graph else ():
+        for name, term in self._terms_of(self.infected):
+            for source in term.compartments & graph.keys() if self._gains(term, empty)[0] else ():
                 graph[source].add(name)
                 counted = any(term.shape == other.shape for other in new.get(name, ()))
                 if counted or not isinstance(term.shape, State):
@@ -65,8 +68,10 @@ class Flows:
         S is one also where the recovered return to it. R is none also where it is reinfected.
         """
         graph: Graph = {name: set() for name in self.equations}
-        for name, term in self._gains_without(set()):
-            needed = {other for other in term.compartments if not self._gains(term, {other})}
+        for name, term in self._terms_of(self.equations):
+            others = sorted(term.compartments)
+            gains, *without = self._gains(term, set(), *({other} for other in others))
+            needed = {o for o, stays in zip(others, without, strict=True) if gains and not stays}
             for source in needed.difference(self.infected) or needed:
                 graph[source].add(name)
         downstream = _closed(graph)

@@ -67,6 +67,7 @@ def build_parameters(
 ) -> dict[str, Parameter]:
     """`read` resolves an expression. The model's other `expressions` show the shares."""
     rates, follows = _dispersal_rates(movement), {}
+    moving = set().union(*(free_names(moves.mobility) for moves in movement.values()))
     for name, entry in entries.items():
         with declarations.at_name(name):
             if (entry.value is None) == (entry.follows is None):
@@ -74,7 +75,7 @@ def build_parameters(
             if entry.follows is None:
                 continue
             follows[name] = read(entry.follows)
-            if name in rates or any(name in free_names(m.mobility) for m in movement.values()):
+            if name in moving:
                 refuse_state_in_dispersal(name, follows[name])
             if states_in(follows[name]):
                 raise ModelError(f"{name} depends on a compartment: put it in [definitions].")
