@@ -102,13 +102,15 @@ _MISPLACED = re.compile(
             # Signs inside a word, and a lone letter that is no word.
             r"[^\W\d_][£§©®¿¡¼¾½±][^\W\d_]|[^\W\d_²³][²³ºª][^\W\d_]|\b[³£][a-z]|[a-z]{3}³|[a-z]¿",
             r"[©®•‰™§\xad][^\x00-\x7f]|[^\x00-\x7f][©®•‰§\xad]",
-            r"[°±²³µ£¶][^\x00-\x7f·×]{2}",
+            r"[°±²³µ£¶¼¾][^\x00-\x7f·×]{2}|[¡¿][\]^@]",
             r"(?<![^\W\d_])[âãäçêëìîïðñòõùûüýþăĺčďđţűůňńőřŕęě](?![^\W\d_])",
             # What Central European and Turkish letters become in the Western page.
             r"[a-zß-öø-ÿ][À-ÖØ-Þ]|[à-öø-ÿ]{4}|ñ(?![aeiouáéíóú])|ì[a-z]|ò[a-z]{4}|ã(?![oes])",
             r"[èÈ][aeiouáí]|\b[èÈ](?!re|p|x)[a-z]|èk|ø[íái]|\b[ptk]øe[a-z]{3}|œ(?![uids])",
             r"ê[bdgkz]|iê(?!n)|[aeiouyêœ]æ|õ\b|[aeiouöü][b-df-hj-np-tv-z]{1,2}õ(?!e)|ù[a-z]|û(?![tlrnmc])",
             r"[aeiouýüö]þ|þ[^aáeéiíoóuúyýæörjv]",
+            # And the other way round.
+            r"[ĹŔŕ]|[řŘćĆ][rgl]|[aeo]ďv|\bň|ň[pt]",
             # Turkish vowels keep in harmony, and the ý of Czech and Icelandic does not.
             r"ı[b-df-hj-np-tv-z]{1,2}[ei]|[ei][b-df-hj-np-tv-z]{1,2}ı",
             # Greek and Cyrillic: mixed with Latin, or with the other's bytes.
@@ -138,7 +140,7 @@ def _faults(page: CodePage, words: str) -> float:
     unknown = 0.4 * len(letters.difference(*page.alphabets))
     # Icelandic is much rarer than the Turkish and Croatian that look like it in this page.
     unknown += 0.5 * (page.codec == "cp1252" and not letters.isdisjoint("ðþý"))
-    return unknown + 0.6 * strangers + 0.7 * len(set(_MISPLACED.findall(words)))
+    return unknown + 0.6 * min(strangers, 2) + 0.7 * len(set(_MISPLACED.findall(words)))
 
 
 def _score(page: CodePage, text: str, words: str, confidence: float) -> float:

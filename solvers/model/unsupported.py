@@ -94,70 +94,86 @@ def steps_from(name: str, text: str) -> bool:
 
 
 def explain_expression(text: str, name: str, tables: Mapping[str, str], cause: str) -> str:
-    """The cause of a failure in this expression. `tables` has the table of each declared name."""
+    """The cause of a failure in the expression of `name`, given each declared name's table."""
     if re.search('comma|operator is missing|"\'"', cause) and (advice := separator_advice(text)):
         return advice
-    compartments = {other for other, table in tables.items() if table == "equations"}
-    text = re.sub(r"\s+", " ", text)
-    calls = re.findall(rf"({_NAME}) ?\((?=([^()]{{0,80}}+)(.?))", text)
-    # What is left after the arguments of values, as in S(x,t) and I(t - tau), is a bare x or t.
-    bare = re.sub(
-        rf"({_NAME}) ?\( ?(?:x ?, ?t\b|t\b(?:[^(),]{{0,80}}+, ?x ?\))?)",
-        lambda call: call[0] if call[1] in _ELEMENTARY and call[1] not in tables else " ",
-        text,
-    )
-    words = set(re.findall(_NAME, bare)).difference(tables)
-    words -= set(re.findall(rf", ?({_NAME}) ?,", text)) if "integral" in text else set()
-    rates = [
-        {part.strip() for part in inside.split(",")}
-        for called, inside, _ in calls
-        if called not in compartments
-        and tables.get(called) != "definitions"
-        and called not in _ELEMENTARY
-        and not re.search("^Δ|_xx?$", called)
-    ]
-    if _is_stefan_condition(text, name, compartments):
+    failed = _Failed(text, tables)
+    if failed.has_free_boundary(name):
         return _FREE_BOUNDARY
-    if STEP_OF_TIME.search(text) and "integral" not in text:
+    if failed.has_steps():
         return f"{cause} {DISCRETE_TIME}" if "looks back" in cause else DISCRETE_TIME
-    indexed = re.findall(rf"({_NAME}) ?(?:\[|\( ?[nk] ?[-+)])", text)
-    indexed += [word[:-2] for word in words if re.search("_[nkt]$", word)]
-    indexed += re.findall(rf"({_NAME}?)_\{{ ?[tnk] ?[-}}]", text)
-    if any(other in compartments or f"{other}_next" in compartments for other in indexed):
-        return DISCRETE_TIME
-    if any(f"{word}_{end}" in compartments for word in words for end in ("next", "new")):
-        return DISCRETE_TIME
-    if re.search(r"\) ?_x|∇ ?[*(]|(?<!\w)(?:div|grad) ?\(|[d∂] ?/ ?[d∂]x ?\(|∂_?x ?\(", text):
+    if re.search(r"\)_x|∇[*(]|(?<!\w)(?:div|grad)\(|[d∂]/[d∂]x\(|∂_?x\(", failed.text):
         return STATE_DEPENDENT_DISPERSAL
-    if any(called in compartments and re.match(" ?x ?[-+]", inside) for called, inside, _ in calls):
-        return "A value at another place is not supported. For contacts at a distance, use conv(…)."
-    for called, inside, _ in calls:
-        if called in compartments and inside.strip() == "x":
-            return f"Write {called} or {called}(x,t), not {called}(x)."
-    in_time = "t" in words or any("t" in arguments for arguments in rates)
-    in_space = "x" in words and re.search(r"(?<![\w∂])x(?!\w)", bare) is not None
-    in_space |= any(
-        "x" in arguments and ("t" in arguments or "x" not in tables) for arguments in rates
-    )
-    if in_time or in_space:
-        causes = [_SEASONS] * in_time + [_VARYING_IN_SPACE] * in_space
-        # b(t) may also be a compartment that has no equation.
-        return " ".join([cause] * ("is not declared" in cause and "x is" not in cause) + causes)
-    for called, _, _ in calls:
+    if advice := failed.odd_arguments():
+        return advice
+    if varying := failed.varying():
+        # An undeclared b(t) may also be a compartment that lacks its equation.
+        return " ".join([cause] * bool(re.match(r"(?!x )\w+ is not declared", cause)) + varying)
+    for called, _ in failed.calls:
         if called in _PERIODIC and called not in tables:
             return f"{called} is not supported, and neither are seasons. {_CONSTANT_RATES}"
     return cause
 
 
-def _is_stefan_condition(text: str, name: str, compartments: set[str]) -> bool:
-    """As in h′ = −μ·u_x(h(t), t), or in a value that is taken at such a boundary."""
-    slope = re.fullmatch(rf"[-+\w ./*]{{0,80}}?(?<!\w)({_NAME}?)_x ?(?:\(.*\))? ?", text)
-    if slope and slope[1] in compartments - {name} and not re.search("[^ ] ?[-+]", text):
-        return True
-    at_boundary = (
-        rf"({_NAME}) ?\( ?(?:t ?, ?({_NAME})(?: ?\( ?t ?\))?|({_NAME})(?: ?\( ?t ?\))? ?, ?t) ?\)"
-    )
-    return any(
-        called.removesuffix("_x") in compartments and (first or second) != "x"
-        for called, first, second in re.findall(at_boundary, text)
-    )
+class _Failed:
+    """An expression that could not be read, so only its text is known."""
+
+    def __init__(self, text: str, tables: Mapping[str, str]) -> None:
+        self.text = text = re.sub(r" (?=\W)|(?<=\W) ", "", re.sub(r"\s+", " ", text))
+        self.tables = tables
+        self.compartments = {name for name, table in tables.items() if table == "equations"}
+        #: Each name before a bracket, and its arguments up to the next bracket.
+        self.calls = [
+            (called, inside.split(","))
+            for called, inside in re.findall(rf"({_NAME})\((?=([^()]{{0,80}}+))", text)
+        ]
+        # The x and t of a value, as in S(x,t) and I(t - tau), are in their place.
+        bare = re.sub(
+            rf"({_NAME})\((?:x,)?t\b",
+            lambda call: call[0] if call[1] in _ELEMENTARY and call[1] not in tables else " ",
+            text.replace(",x)", ")") if "(t" in text else text,
+        )
+        ages = re.findall(rf",({_NAME}),", text) if "integral" in text else []
+        self.undeclared = set(re.findall(_NAME, re.sub("∂x", "", bare))).difference(tables, ages)
+
+    def has_free_boundary(self, name: str) -> bool:
+        """As in h′ = −μ·u_x(h(t), t), or in any value that is taken at such a boundary."""
+        slope = re.fullmatch(rf"-?[\w./*]{{0,80}}?({_NAME}?)_x(?:\(.*\))?", self.text)
+        if slope and slope[1] in self.compartments - {name}:
+            return True
+        places = re.findall(rf"({_NAME})\((?:t,)?({_NAME})(\(t\))?[,)]", self.text)
+        return any(
+            called.removesuffix("_x") in self.compartments
+            and place not in ("x", "t")
+            and (moves or place in self.compartments)
+            for called, place, moves in places
+        )
+
+    def has_steps(self) -> bool:
+        """As in S(t+1), S[n], S_n and S_{t-1}, or where S is used and S_next declared."""
+        if STEP_OF_TIME.search(self.text) and "integral" not in self.text:
+            return True
+        indexed = re.findall(rf"({_NAME}?)(?:\[|\([nk][-+)]|_\{{[tnk][-}}])", self.text)
+        indexed += [word[:-2] for word in self.undeclared if re.search("_[nkt]$", word)]
+        stepped = (f"{word}_{end}" for word in self.undeclared for end in ("next", "new"))
+        return not self.compartments.isdisjoint([*indexed, *stepped])
+
+    def varying(self) -> list[str]:
+        """For a t or an x that stands alone, or as the argument of a rate."""
+        variables = set(self.undeclared)
+        for called, arguments in self.calls:
+            is_value = self.tables.get(called, "parameters") != "parameters"
+            is_value |= bool(re.search("^Δ|_xx?$", called))
+            if "t" in arguments and not is_value and called not in _ELEMENTARY:
+                variables |= set(arguments)
+        return [_SEASONS] * ("t" in variables) + [_VARYING_IN_SPACE] * ("x" in variables)
+
+    def odd_arguments(self) -> str | None:
+        for called, arguments in self.calls:
+            others = [part for part in arguments if not re.match(r"x$|t\b", part)]
+            if called in self.compartments and (arguments == ["x"] or (others and arguments[1:])):
+                return (
+                    f"Write {called}, {called}(x,t) or {called}(x, t - tau). For contacts at a "
+                    "distance use conv(…), and for an age of infection integral(…)."
+                )
+        return None

@@ -229,6 +229,9 @@ def test_a_line_break_before_u_is_not_nu():
         ("- g*I", "- g*I[n]", 4, "Discrete time"),
         ("- g*I", "- g*I_n", 4, "Discrete time"),
         ("- g*I", "- g*I(x - 1, t)", 4, "conv"),
+        ("- g*I", "- g*I(t, a)", 4, "age of infection"),
+        ("- g*I", "- g*I(x)", 4, "I(x,t)"),
+        ("- g*I", "- q*I(t - (b + g), x)", 4, "q is not declared"),
         ("- g*I", "- g*I/N", 4, 'N = "S + I" under [definitions]'),
         ("- g*I", "- gama*I(x,t)*S(t - 1, x)", 4, "gama is not declared"),
         ("- g*I", r"- \frac{I}{4}", 4, "backslash"),
@@ -249,7 +252,9 @@ def test_a_refusal_names_its_cause(old, new, line, cause):
     named = [
         words for words in ("Seasons", "vary with x", "Free b", "Discrete") if words in str(error)
     ]
-    assert len(named) <= 1 + ("(x,t)*I" in new) and "to multiply" not in str(error)
+    assert len(named) <= 1 + ("(x,t)*I" in new) - (
+        "declared" in cause
+    ) and "to multiply" not in str(error)
 
 
 def test_a_solved_state_follows_the_sliders():
