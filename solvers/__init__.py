@@ -9,6 +9,7 @@ from .linear.sweeps import sweep
 from .linear.thresholds import thresholds
 from .model.loader import load_model, read_model
 from .model.model import Model, Scenario
+from .paste.proposal import from_equations
 from .runs.run import Run
 from .runs.simulate import simulate
 from .version import __version__
@@ -39,6 +40,7 @@ __all__ = [
     "check_wave",
     "critical_limit",
     "elasticities",
+    "from_equations",
     "load_model",
     "perturb_wave",
     "read_model",

@@ -1,0 +1,1 @@
+"""Turns equations, as a paper, a LaTeX source or a script writes them, into a model file."""

@@ -1,0 +1,106 @@
+"""Puts the model together from the statements: what a file needs, still in the text's own names."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from ..errors import ModelError
+from ..model.tree import ONE, Call, Name, Node, Sum, walk
+from .document import Document
+from .grammar import INFINITY, Reader
+from .infected import propose_infected
+from .meaning import WIDTH, Given, Meanings
+from .movement import Dispersal, Equation, has_operator, solved
+from .numbers import placeholder, values_of
+from .places import CONV
+from .population import Population
+from .quantities import check_context
+from .remarks import on_line
+from .trees import has_state, rebuilt, sum_of
+
+
+@dataclass
+class Draft:
+    meanings: Meanings
+    equations: dict[str, Equation]
+    #: The kind that the file's `dispersal` names.
+    dispersal: Dispersal
+    infected: list[str]
+    disease_free: dict[str, Node]
+
+
+def draft_of(document: Document, reader: Reader) -> Draft:
+    meanings, shown = Meanings(document, reader), reader.shown
+    equations = {}
+    for name, statement in document.equations.items():
+        with on_line(statement.line):
+            left, right = map(meanings.formula, statement.sides)
+            check_context(statement, document.equations, is_formula=True)
+            equations[name], readings = solved(name, left, right, shown(name))
+        document.record.skip(statement.line, statement.tail)
+        document.record.readings |= dict.fromkeys(readings)
+    for name, given in meanings.definitions.items():
+        if has_operator(given.node):
+            cause = f"{shown(name)} holds a derivative: write that term in the equation itself."
+            raise ModelError(cause, line=given.line)
+    dispersal = _common_dispersal(equations, meanings)
+    reactions = {
+        name: _at_rest(meanings.written_out(sum_of(equation.reaction)))
+        for name, equation in equations.items()
+    }
+    _keep_differences_positive(reactions, meanings)
+    infected = document.answers.infected
+    if strangers := [name for name in infected if name not in equations]:
+        raise ModelError(f"{shown(strangers[0])[:40]} is named as infected, but has no equation.")
+    if not infected:
+        infected = propose_infected(reactions, values_of(meanings), shown)
+        names = ", ".join(map(shown, infected))
+        document.record.read(f"Proposed as infected: {names}. Without infection they stay empty.")
+    state = Population(meanings, reactions, infected).disease_free()
+    return Draft(meanings, equations, dispersal, infected, state)
+
+
+def _common_dispersal(equations: dict[str, Equation], meanings: Meanings) -> Dispersal:
+    record, shown = meanings.document.record, meanings.shown
+    kinds = Counter((d.kind, d.width) for e in equations.values() for d in e.dispersal)
+    if len(kinds) > 1:
+        raise ModelError(
+            "All compartments share one kind of dispersal, and here they differ in its kind or its "
+            "width. Use one, or write the other out in the model file, as in "
+            "d*(conv(I, gaussian, w) - I), with [new_infections] stated."
+        )
+    for name, equation in equations.items():
+        rate = f"d_{name}"
+        if not kinds and rate in meanings.document.values and rate not in meanings.parameters:
+            record.read(f"{shown(rate)} is in no equation, and is taken as a dispersal rate.")
+            equation.dispersal.append(Dispersal(meanings.named(rate)))
+    if still := [shown(name) for name, equation in equations.items() if not equation.dispersal]:
+        record.read(f"No dispersal term, so no dispersal: {', '.join(still)}.")
+    kind, width = next(iter(kinds), ("diffusion", None))
+    if width and width != Name(WIDTH):
+        meanings.parameters[WIDTH] = Given(width, 0)
+    return Dispersal(ONE, kind, width)
+
+
+def _at_rest(node: Node) -> Node:
+    """The reaction where nothing varies with x or t. An integral keeps only its sign and zeros."""
+    if isinstance(node, Call) and node.function.startswith(CONV):
+        return _at_rest(node.arguments[0])
+    if isinstance(node, Call) and node.function == "integral":
+        body, age, low, high = node.arguments
+        assert isinstance(age, Name)
+        middle = ONE if high == INFINITY else high
+        return _at_rest(_at_age(body, age.name, middle))
+    return rebuilt(node, _at_rest)
+
+
+def _at_age(node: Node, age: str, value: Node) -> Node:
+    return value if node == Name(age) else rebuilt(node, lambda part: _at_age(part, age, value))
+
+
+def _keep_differences_positive(reactions: dict[str, Node], meanings: Meanings) -> None:
+    """In (a - b)*S, equal placeholders would cancel."""
+    for part in (part for node in reactions.values() for part in walk(node)):
+        if isinstance(part, Sum) and not has_state(part) and min(s for s, _ in part.parts) < 0:
+            first = part.parts[0][1]
+            if isinstance(first, Name) and part.parts[0][0] > 0:
+                meanings.placeholders[first.name] = max(1.0, 2 * placeholder(first.name))

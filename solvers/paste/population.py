@@ -1,0 +1,138 @@
+"""The state ahead of the front. What the equations leave open comes from the text's own levels."""
+
+import math
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+
+from ..errors import ModelError
+from ..model.disease_free import DiseaseFree, solve_disease_free
+from ..model.evaluate import evaluate
+from ..model.tree import ONE, ZERO, Name, Node, State, walk
+from .meaning import Given, Meanings
+from .numbers import values_of
+from .remarks import Question
+from .statements import Statement
+from .trees import has_state, names_of, product_of, substituted, sum_of
+
+
+class Population:
+    def __init__(
+        self, meanings: Meanings, reactions: Mapping[str, Node], infected: list[str]
+    ) -> None:
+        self.meanings, self.reactions, self.infected = meanings, reactions, infected
+        self.document, self.shown = meanings.document, meanings.shown
+
+    def solve(self, stated: Mapping[str, Node]) -> DiseaseFree:
+        return solve_disease_free(self.reactions, self.infected, values_of(self.meanings), stated)
+
+    def value(self, node: Node) -> float:
+        return float(evaluate(node, values_of(self.meanings)))
+
+    def disease_free(self) -> dict[str, Node]:
+        stated: dict[str, Node] = {}
+        while (found := self.solve(stated)).needed and found.needed[0] not in stated:
+            stated |= self.level(found.needed[0], found, stated)
+        if not found.holds:
+            names = ", ".join(map(self.shown, self.infected))
+            raise Question(
+                f"With {names} at 0 these equations have no state of rest, so nothing lies ahead "
+                "of a front. Look for a lost term or sign, or name the infected classes in a line "
+                "such as “infected: E, I”."
+            )
+        return {name: node for name, node in found.state.items() if node != ZERO}
+
+    def level(self, name: str, found: DiseaseFree, stated: dict[str, Node]) -> dict[str, Node]:
+        shown, record = self.shown(name), self.document.record
+        start, total = self.start(name), self.total(name, len(found.needed) + len(stated) == 1)
+        if start and total and self.meanings.parameters.get(getattr(total, "name", ""), True):
+            seeds = [level for other in self.infected if (level := self.start(other))]
+            seeded = sum(self.value(level) for level in [start, *seeds])
+            start = None if math.isclose(seeded, self.value(total)) and seeds else start
+        if start:
+            record.read(f"Ahead of the front, {shown} has its starting level.")
+            return self.with_immune({**stated, name: start}, total)
+        if total:
+            record.read(
+                f"Ahead of the front nobody is infected, and {shown} follows from the total."
+            )
+            return {name: self.share_of(total, name, stated)}
+        record.read(f"{found.reason} {shown} ahead of the front. Give it as {shown}(0) = 1000.")
+        return {name: self.fresh(f"{name}0", None)}
+
+    def fresh(self, name: str, given: Given | None) -> Node:
+        while name in self.meanings.reader.lexicon.declared or (
+            given and name in self.meanings.parameters
+        ):
+            name += "0"
+        self.meanings.parameters[name] = given
+        return Name(name)
+
+    def constant(self, statement: Statement, name: str) -> Node | None:
+        """A level that varies with x is the start of one run, and no part of the model."""
+        with suppress(ModelError):
+            given = self.meanings.given(statement, statement.right, name)
+            if not has_state(given.node):
+                self.document.used.add(statement)
+                is_name = isinstance(given.node, Name) or given.node == ZERO
+                return given.node if is_name else self.fresh(name, given)
+        return None
+
+    def start(self, name: str, by_name: bool = True) -> Node | None:
+        statement = self.document.starts.get(name)
+        if statement and (level := self.constant(statement, f"{name}0")):
+            return level
+        for spelling in (f"{name}0", f"{name}_0", f"{name.replace('_', '')}0", f"{name}_init"):
+            if by_name and spelling in self.document.values:
+                with suppress(ModelError):
+                    level = self.meanings.resolve(Name(spelling))
+                    return None if has_state(level) else level
+        return None
+
+    def with_immune(self, stated: dict[str, Node], total: Node | None) -> dict[str, Node]:
+        """Adds R(0). R0 counts only if the total confirms that it is no reproduction number."""
+        others = [name for name in self.reactions if name not in (*stated, *self.infected)]
+        confirmed = False
+        if total:
+            levels = filter(None, map(self.start, self.reactions))
+            confirmed = math.isclose(sum(map(self.value, levels)), self.value(total))
+        levels_of = {name: self.start(name, confirmed or name != "R") for name in others}
+        more = {name: level for name, level in levels_of.items() if level and self.value(level)}
+        return stated | more if more and self.solve(stated | more).holds else stated
+
+    def total(self, name: str, is_only: bool) -> Node | None:
+        meanings = self.meanings
+        suffix = re.sub("^._?", "", name)
+        usual = [f"N_{suffix}", f"N{suffix}"] * bool(suffix) + ["N"] * (is_only or name == "S")
+        for candidate in usual:
+            if candidate in self.document.values:
+                with suppress(ModelError):
+                    meanings.named(candidate)
+        for owner, (given, statement) in meanings.totals.items():
+            if State(name) in walk(meanings.definitions[owner].node):
+                self.document.used.add(statement)
+                return self.fresh(f"{owner}0", given)
+        for statement in self.document.sums:
+            if name in re.findall(r"\w+", statement.left):
+                return self.constant(statement, "N0")
+        return next(
+            (Name(candidate) for candidate in usual if candidate in meanings.parameters), None
+        )
+
+    def share_of(self, total: Node, name: str, stated: dict[str, Node]) -> Node:
+        """Where others, such as the vaccinated, rest in proportion to it, they share the total."""
+        probe = self.fresh(f"{name}_level", None)
+        state = self.solve({**stated, name: probe}).state
+        assert isinstance(probe, Name)
+        del self.meanings.parameters[probe.name]
+        members = [node for node in state.values() if probe.name in names_of(node)]
+        if len(members) < 2:
+            return total
+        whole = sum_of([(1, member) for member in members])
+        level = product_of([(1, total), (-1, substituted(whole, {probe.name: ONE}))])
+        if not math.isclose(self.value(substituted(whole, {probe.name: level})), self.value(total)):
+            shown = self.shown(name)
+            raise Question(
+                f"What is {shown} ahead of the front? Add a line such as {shown}(0) = 1."
+            )
+        return level

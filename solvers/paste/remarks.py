@@ -1,0 +1,78 @@
+"""What the reader says back: questions, refusals, and the record of what it made of the text."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from ..errors import ModelError
+
+SEASONS = (
+    "A rate that changes with the time t, as with seasons, is not supported. Give its mean value. "
+    "t may stand only in a delay, such as I(t - tau)."
+)
+VARIES_WITH_X = "A rate that varies with the place x is not supported. Give one value for it."
+STATE_DEPENDENT = (
+    "Dispersal or drift that depends on the state is not supported, nor is cross-diffusion. "
+    "A compartment moves at a constant rate in its own equation, as in D*I_xx or -v*I_x."
+)
+FREE_BOUNDARY = (
+    "Free boundaries are not supported. Paste the equations alone, without the moving edge: "
+    "they are then taken on the whole line."
+)
+DISCRETE_TIME = (
+    "This steps from one time to the next, and discrete time is not supported. "
+    "Write the rate of change, as in dS/dt = -beta*S*I."
+)
+PIECEWISE = (
+    "This holds only under a condition, and cases are not supported. "
+    "Give one formula: min(…) and max(…) can set a cap."
+)
+
+
+class Question(ModelError):
+    """The text has more than one reading. Each choice is a line that settles it, by its title."""
+
+    def __init__(
+        self, cause: str, choices: Mapping[str, str] | None = None, *, line: int | None = None
+    ) -> None:
+        super().__init__(cause, line=line)
+        self.choices = dict(choices or {})
+
+
+@contextmanager
+def on_line(line: int | None) -> Iterator[None]:
+    """Give this line to the errors of the block that have none."""
+    try:
+        yield
+    except Question as error:
+        raise Question(error.cause, error.choices, line=error.line or line) from None
+    except ModelError as error:
+        raise ModelError(error.cause, line=error.line or line) from None
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A piece of the text as it can stand in a sentence."""
+    text = " ".join(re.sub("[‖$]", " ", text).replace("⟦", "(").replace("⟧", ")").split())
+    return f"“{text if len(text) <= most else text[: most - 1] + '…'}”"
+
+
+@dataclass
+class Record:
+    """The readings that were made, and the pieces of each line that play no part."""
+
+    readings: dict[str, None] = field(default_factory=dict)
+    unused: dict[int, list[str]] = field(default_factory=dict)
+
+    def read(self, sentence: str) -> None:
+        self.readings[sentence] = None
+
+    def skip(self, line: int, text: str) -> None:
+        if re.search(r"\w", text):
+            self.unused.setdefault(line, []).append(text.strip())
+
+    def unused_lines(self) -> list[str]:
+        return [
+            f"Line {line}: {quoted(' '.join(pieces), 80)}"
+            for line, pieces in sorted(self.unused.items())
+        ]

@@ -1,0 +1,188 @@
+"""Finds the statements `left = right` among the prose, numbering, domains and code of the rows."""
+
+import re
+from dataclasses import dataclass, replace
+
+from ..errors import ModelError
+from .characters import NAME
+from .remarks import Question, Record, quoted
+from .rows import Row, depth_of, outside_brackets
+
+#: Looks like a word of a sentence, and not like a product of letters.
+WORD = r"[A-Za-z](?=[a-z]*[aeioy])[a-z]{3,}"
+_PROSE = (
+    r"(?<![\w\\])(?:[Ww]here|[Ww]ith|and|[Ff]or|[Ii]f|[Ww]hen|otherwise|else|in|on|is|are|[Tt]he"
+    r"|[Hh]ere|[Ll]et|[Ww]e|of|to|or|at|be|by|as|set|use|all|denotes?|being|while|which)(?![\w(=])"
+    r"(?! ?=)|[\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]+"
+)
+SEPARATOR = rf"[;‖]|(?<!\d),|,(?!\d)|(?<!\.)\.(?= |‖|$)|(?<![\d ]):(?=[ ‖]|$)|{_PROSE}"
+LABEL = r"\(\s?[A-Z]?\.?\d{1,3}(?:[.-]\d{1,3}){0,2}[a-z]?\s?\)"
+_LEADING = re.compile(
+    rf"^(?:{LABEL} (?![-+*/=^])|\d{{1,2}}[.)] |[*·>] |- (?=[^=+]{{1,30}}=[^=]*$))"
+)
+_TRAILING = re.compile(
+    rf"(?<=[\w)\]⟧%]) (?:{LABEL}|\[[\d, ]{{1,20}}\]|[(\[](?:per |1/)?{WORD}[A-Za-z0-9 ,'.]*[)\]])$"
+)
+_CODE = re.compile(
+    r"(function|def|end|endfunction|return|clear|clc|close|figure|hold|grid|global|syms|format"
+    r"|import|from|axis|legend)\b(?! ?=)|for \w+ ?= ?[^ ]+ ?:|[a-z][\w.]{3,}\((?![^=]*\) ?=)"
+)
+_BRANCH = re.compile(r"(if|switch)\b.*[<>=]")
+_NEXT_EQUATION = rf"(?:∂_t ?{NAME}|{NAME}(?:'|_t))(?: ?\([xt, ]+\))?"
+_RUN_ON = re.compile(rf"(?<=[\w)⟧]) ({_NEXT_EQUATION})$")
+_RUN_ON_VALUE = re.compile(rf"(?<=[\w)⟧%]) ({NAME}(?:\(0\))?)$")
+_NAMES = rf"{NAME}(?: ?, ?{NAME}){{1,40}}"
+_SEVERAL = re.compile(rf"[(\[]?({_NAMES})[)\]]? ?= ?(?:deal)?([^=;]+);?")
+
+
+@dataclass(frozen=True)
+class Statement:
+    line: int
+    #: Two or more, as in d1 = d2 = 1.
+    sides: tuple[str, ...]
+    #: What follows it on its row, up to the next statement.
+    tail: str = ""
+    #: It stands in a branch of a script.
+    conditional: bool = False
+
+    @property
+    def left(self) -> str:
+        return self.sides[0]
+
+    @property
+    def right(self) -> str:
+        return self.sides[-1]
+
+    def __str__(self) -> str:
+        return " = ".join(self.sides)
+
+
+def find_statements(rows: list[Row], record: Record) -> list[Statement]:
+    found: list[Statement] = []
+    in_branch = follows_statement = False
+    for row in rows:
+        text = _LEADING.sub("", row.text).strip()
+        in_branch = (in_branch and not re.match(r"end\b", text)) or bool(_BRANCH.match(text))
+        if _CODE.match(text):
+            record.skip(row.line, text)
+            follows_statement = False
+            continue
+        own = _several(row.line, text) or _table_row(row.line, text)
+        own = own or _in_row(row.line, text, record)
+        if not own:
+            _check_stray(row.line, text, follows_statement)
+        follows_statement = bool(own) or (follows_statement and bool(re.fullmatch(LABEL, text)))
+        found += [replace(statement, conditional=in_branch) for statement in own]
+        in_branch = in_branch and not re.search(r"\bend\b|\.$", text)
+    return found
+
+
+def _check_stray(line: int, text: str, follows_statement: bool) -> None:
+    """A row of symbols without = may be a part of the equation above, and cannot be left out."""
+    if re.search(rf"{_PROSE}|{WORD}|[<>≤≥∈→:]|^{LABEL}[.,]?$|^\\", text) or not re.search(
+        r"\w", text
+    ):
+        if not (
+            follows_statement and re.match(r"[-+*/][^:]*$", text) and not re.search(_PROSE, text)
+        ):
+            return
+    if follows_statement or "∂_t" in text:
+        raise Question(
+            f"{quoted(text)} has no =, so what does it belong to? If it is a part of the line "
+            "above, join the two, and write a fraction as (top)/(bottom). Otherwise delete it.",
+            line=line,
+        )
+
+
+def _several(line: int, text: str) -> list[Statement]:
+    """(β, γ) = (0.6, 0.2), and S, I = y."""
+    if not (found := _SEVERAL.fullmatch(text.rstrip("."))):
+        return []
+    names, right = re.findall(NAME, found[1]), found[2].strip()
+    if re.fullmatch(NAME, right):
+        return [Statement(line, (name, f"{right}[{k}]")) for k, name in enumerate(names)]
+    values = outside_brackets(",", right)[::2]
+    if len(values) == 1 and right[0] in "([":
+        values = outside_brackets(",", right[1:-1])[::2]
+    elif len(values) == 1 and text[0] not in "([" and not re.search(rf"\b{WORD}\b", found[1]):
+        values *= len(names)
+    if len(values) != len(names):
+        return []
+    return [Statement(line, (n, value.strip())) for n, value in zip(names, values, strict=True)]
+
+
+def _table_row(line: int, text: str) -> list[Statement]:
+    """A name and one number, as in a table of parameters or in “β: 0.6”."""
+    if "=" in text or "≈" in text:
+        return []
+    text = re.sub(rf"^(?:- )?({NAME}) (?:is )?(?=[\d.])", r"\1‖", text.removeprefix("- "))
+    cells = [cell.strip() for cell in re.split(r"[‖|]|:(?!\d)", text) if cell.strip()]
+    names = [c for c in cells if re.fullmatch(NAME, c) and not re.fullmatch(f"{WORD}|day", c)]
+    numbers = [c for c in cells if re.match(r"[⟦(]*\.?\d", c) and not re.match("1 ?/ ?[a-z]", c)]
+    if len(names) != 1 or len(numbers) != 1:
+        return []
+    after = " ".join(cells[cells.index(numbers[0]) + 1 :])
+    return [Statement(line, (names[0], numbers[0].rstrip(".,;")), f"‖{after}" * bool(after))]
+
+
+def _clauses(text: str) -> list[str]:
+    """Clauses, and between them what parts them. A gap inside a formula parts nothing."""
+    pieces = outside_brackets(SEPARATOR, text)
+    clauses = [[pieces[0].strip()]]
+    gap = ""
+    for separator, piece in zip(pieces[1::2], pieces[2::2], strict=True):
+        gap, piece = f"{gap} {separator}", piece.strip()
+        if not piece:
+            continue
+        last = clauses[-1][-1]
+        is_open = last.endswith(tuple("=≈+-*/·∗")) or piece[0] in "=≈+-*/·∗^"
+        if is_open and not gap[-200:].strip(" ‖"):
+            clauses[-1].append(piece)
+        else:
+            clauses += [[gap], [piece]]
+        gap = ""
+    return [*(" ".join(parts) for parts in clauses), gap]
+
+
+def _in_row(line: int, text: str, record: Record) -> list[Statement]:
+    found: list[tuple[list[str], list[str]]] = []
+    before: list[str] = []
+    for clause in _clauses(text):
+        sides = [side.strip() for side in outside_brackets("(?<![<>~!])[=≈]", clause)[::2]]
+        tail = found[-1][1] if found else before
+        is_condition = bool(tail) and re.search(r"\b(if|when|at)\W*$", tail[-1][-20:]) and found
+        if len(sides) == 1 or is_condition:
+            tail.append(clause)
+            continue
+        if words := re.match(rf"(?:(?:{WORD}|[A-Z][a-z]+) )+(?=[^-+*/( ])", sides[0]):
+            tail.append(words[0])
+            sides[0] = sides[0][words.end() :]
+        found += [(chain, []) for chain in _chains(sides, record)]
+    record.skip(line, " ".join(before))
+    statements = []
+    for sides, tail in found:
+        while remark := _TRAILING.search(sides[-1][-200:]):
+            sides[-1] = sides[-1][: -len(remark[0])]
+            tail.insert(0, f"‖{remark[0]}")
+        if not sides[-1] and depth_of(text) == 0:
+            raise ModelError(f"Nothing follows {quoted(sides[-2] + ' =')}.", line=line)
+        statements.append(Statement(line, tuple(sides), " ".join(tail).strip()))
+    return statements
+
+
+def _chains(sides: list[str], record: Record) -> list[list[str]]:
+    """Parts statements that only a space divides, as in β = 0.6 γ = 0.2."""
+    chains = [[sides[0]]]
+    for side in sides[1:-1]:
+        start = _RUN_ON.search(side[-100:])
+        if (
+            not start
+            and re.match(r"[⟦(]*[\d.]", side)
+            and (start := _RUN_ON_VALUE.search(side[-60:]))
+        ):
+            record.read(f"In {quoted(side + ' =')}, the space parts two statements.")
+        chains[-1].append(side[: -len(start[0])] if start else side)
+        if start:
+            chains.append([start[1]])
+    chains[-1].append(sides[-1])
+    return chains
