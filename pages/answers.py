@@ -19,6 +19,7 @@ from .figures.animation import Animation
 from .lessons.panel import lesson_panel
 from .links import pack_model, unpack_model
 from .model_page import model_facts, model_regions
+from .paste import paste_answer
 from .pictures import kernel_picture
 from .readouts import headline_numbers, readouts
 from .site import CUSTOM, Site
@@ -158,4 +159,4 @@ def model_answer(_: Site, address: Address) -> Answer:
 
 
 #: By their routes under api/.
-ANSWERS = {"view": view_answer, "preview": preview_answer, "model": model_answer}
+ANSWERS = {"view": view_answer, "preview": preview_answer, "model": model_answer, "paste": paste_answer}

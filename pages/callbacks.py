@@ -31,4 +31,5 @@ def add_callbacks(app: Dash) -> None:
     connect("view.load", view, Input("view-request", "data"), **later)
     connect("preview.load", live, Input("preview-request", "data"), **later)
     connect("editor.load", children(MODEL_REGIONS), Input("model-request", "data"))
+    connect("paste.load", children(("paste-result",)), Input("paste-request", "data"), **later)
     connect("drafts.list", [Output("drafts", "data-idle")], Input("drafts", "id"))

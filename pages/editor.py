@@ -5,16 +5,21 @@ from dash import dcc, html
 from ..solvers import EpifrontError, Model
 from ..solvers.model.hints import hints
 from .equations import equations_latex, new_infections
+from .paste import paste_dialog, placeholder_notice, undo_button
 from .widgets import Content, action, attributes, formula
 
 TEMPLATE = """\
 title = "My model"
 infected = ["I"]
 
+[definitions]
+N = "S + I + R"
+
 # The reaction terms. A delayed value is written I(t - tau).
 [equations]
-S = "mu - beta*S*I - mu*S"
-I = "beta*S*I - (gamma + mu)*I"
+S = "mu - beta*S*I/N - mu*S"
+I = "beta*S*I/N - (gamma + mu)*I"
+R = "gamma*I - mu*R"
 
 # Compartments that are left out are 0.
 [disease_free]
@@ -27,6 +32,7 @@ gamma = { value = 0.3, label = "Recovery rate" }
 mu = { value = 0.1, label = "Birth and death rate" }
 d_S = 1
 d_I = 1
+d_R = 1
 """
 
 
@@ -38,6 +44,7 @@ def editor() -> Content:
         **attributes(aria_label="Model file", aria_describedby="editor-feedback"),
     )
     buttons = [
+        action("Paste equations", "paste"),
         action("Upload a file", "upload"),
         action("Download", "download-model"),
         action("Close the editor", "edit"),
@@ -46,13 +53,14 @@ def editor() -> Content:
     return html.Section(
         [
             dcc.Store(id="model-request"),
-            html.Div([html.H2("Model file"), *buttons, kept], className="row"),
+            html.Div([html.H2("Model file"), *buttons, undo_button(), kept], className="row"),
             html.P(id="upload-warning", className="notice notranslate", role="status"),
             html.Div(
                 [html.Pre(id="editor-lines", **attributes(aria_hidden="true")), text],
                 className="code notranslate",
             ),
             html.Div(id="editor-feedback"),
+            paste_dialog(),
         ],
         id="editor",
         **attributes(aria_label="Editor"),
@@ -62,12 +70,14 @@ def editor() -> Content:
 def accepted(model: Model) -> list[Content]:
     return [
         html.P("✓ The model is valid. The page below follows it.", className="good", role="status"),
+        *placeholder_notice(model),
         *(html.P(hint, className="notice") for hint in hints(model)),
         formula(equations_latex(model), "The equations as they were read"),
         *new_infections(model.scenario().folded.model),
         html.P(
             "Use + − * / ^, brackets, and exp, log, sqrt, tanh, abs, min, max. "
-            "The link to this page carries the model.",
+            "D*I_xx is dispersal, -v*I_x drift, conv(I, gaussian, w) an average over space, and "
+            "integral(I(t - a), a, 0, tau) one over the past. The link to this page carries the model.",
             className="hint",
         ),
     ]

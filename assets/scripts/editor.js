@@ -74,6 +74,17 @@ export async function load(request) {
   return [0, 1, 2, 3].map((index) => Object.values(regions)[index] ?? unchanged);
 }
 
+/** Puts another text in the box, and gives the earlier one, which also stays as a draft. */
+export async function replaceText(text) {
+  const earlier = box().value;
+  keepDraft(earlier, await pack(earlier), null);
+  box().value = text;
+  byId("upload-warning").textContent = "";
+  inDraft = null;
+  edited({ whole: true });
+  return earlier;
+}
+
 async function upload(input) {
   const [file] = input.files;
   try {

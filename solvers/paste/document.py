@@ -8,6 +8,7 @@ from ..dispersal import DISPERSALS
 from ..errors import ModelError
 from ..model import limits
 from .characters import NAME
+from .quantities import after_unit
 from .remarks import (
     DISCRETE_TIME,
     FREE_BOUNDARY,
@@ -29,7 +30,7 @@ _KERNEL = re.compile(
 _APPLIED = re.compile(rf"({NAME}) ?\(([^()]*)\)")
 _NEIGHBOUR = re.compile(rf"({NAME}?)(?:_[⟦(] ?(?:(\w+) ?, ?)?|\()([ijklmn]) ?([-+]) ?1 ?[⟧)]")
 _STEP = re.compile(rf"{NAME}?(?:[_^][⟦(]|[(\[])[^=]{{0,12}}\b[tnki] ?\+ ?(?:1|Δ ?t|dt)\b.{{0,12}}")
-_RECIPROCAL = re.compile(rf"[⟦ ]*1[⟧ ]*/[⟦ ]*({NAME})[⟧ ]*|({NAME}) ?\^[⟦(]?-1[⟧)]?")
+RECIPROCAL = re.compile(rf"[⟦ ]*1[⟧ ]*/[⟦ ]*({NAME})[⟧ ]*|({NAME}) ?\^[⟦(]?-1[⟧)]?")
 _DERIVATIVES = (
     (rf"[(⟦] ?({NAME}) ?[)⟧] ?(?:_t\b|')", r" ∂_t \1"),
     (rf"(?<!\w)({NAME}?)_t\b", r" ∂_t \1"),
@@ -147,11 +148,11 @@ class Document:
 
     @staticmethod
     def is_target(side: str) -> bool:
-        return any(re.fullmatch(form, side) for form in (NAME, _APPLIED, _RECIPROCAL))
+        return any(re.fullmatch(form, side) for form in (NAME, _APPLIED, RECIPROCAL))
 
     def assign(self, statement: Statement) -> None:
         name, applied = statement.left, _APPLIED.fullmatch(statement.left)
-        if reciprocal := _RECIPROCAL.fullmatch(name):
+        if reciprocal := RECIPROCAL.fullmatch(name):
             self.values[reciprocal[1] or reciprocal[2]].append(statement)
             return
         inside = [part.strip() for part in applied[2].split(",")] if applied else []
@@ -174,12 +175,16 @@ class Document:
         used = self.used - {s for s in idle if s.left in self.values}
         values = [statement for listed in self.values.values() for statement in listed]
         for statement in [*values, *self.starts.values(), *self.sums, *self.others]:
-            self.record.skip(statement.line, "" if statement in used else f"{statement},")
-            self.record.skip(statement.line, statement.tail)
+            self.record.skip(statement.line, "" if statement in used else str(statement))
+            self.record.skip(statement.line, after_unit(statement.tail))
+        self.record.in_use = {statement.line for statement in [*used, *self.equations.values()]}
 
 
 def _with_derivative(statement: Statement) -> Statement:
     """S' and S_t on the left become ∂_t S. A number alone on the right makes no equation."""
+    if len(statement.sides) == 3 and re.fullmatch(NAME, statement.left) and "∂_t" in statement.sides[1]:
+        # MATLAB's eq1 = diff(S, t) == …
+        statement = replace(statement, sides=statement.sides[1:])
     left = statement.left
     if _STEP.fullmatch(left):
         return statement
@@ -209,7 +214,7 @@ def _without_sites(statements: list[Statement]) -> list[Statement]:
     (site,) = sites
     lefts = (re.search(rf"∂_t[ (]*({NAME}?)(?:_?{site}\b|\({site}\))", s.left) for s in equations)
     stems = {found[1] for found in lefts if found}
-    here = re.compile(rf"(?<!\w)({NAME}?)(?:_{site}(?![a-z])|\({site}\))")
+    here = re.compile(rf"(?<![^\W\d])({NAME}?)(?:_{site}(?![a-z])|\({site}\))")
 
     def neighbour(found: re.Match[str]) -> str:
         index = found[2] or ""

@@ -15,7 +15,8 @@ from .places import CONV
 from .population import Population
 from .quantities import check_context
 from .remarks import on_line
-from .trees import has_state, rebuilt, sum_of
+from ..model.terms import multiplied_out
+from .trees import has_state, names_of, rebuilt, sum_of
 
 
 @dataclass
@@ -55,6 +56,7 @@ def draft_of(document: Document, reader: Reader) -> Draft:
         infected = propose_infected(reactions, values_of(meanings), shown)
         names = ", ".join(map(shown, infected))
         document.record.read(f"Proposed as infected: {names}. Without infection they stay empty.")
+    _let_it_spread([reactions[name] for name in infected], infected, meanings)
     state = Population(meanings, reactions, infected).disease_free()
     return Draft(meanings, equations, dispersal, infected, state)
 
@@ -104,3 +106,13 @@ def _keep_differences_positive(reactions: dict[str, Node], meanings: Meanings) -
             first = part.parts[0][1]
             if isinstance(first, Name) and part.parts[0][0] > 0:
                 meanings.placeholders[first.name] = max(1.0, 2 * placeholder(first.name))
+
+
+def _let_it_spread(reactions: list[Node], infected: list[str], meanings: Meanings) -> None:
+    """Larger placeholders for the gains of infection, so that the first picture has a front."""
+    terms = [term for node in reactions for term in multiplied_out(node, infected)]
+    gains, losses = (
+        {name for term in terms if term.sign == sign for name in names_of(term.coefficient)}
+        for sign in (1, -1)
+    )
+    meanings.placeholders |= dict.fromkeys(gains - losses - meanings.placeholders.keys(), 1.0)

@@ -115,7 +115,10 @@ class Reader:
     def sum(self) -> Node:
         parts: list[tuple[int, Node]] = []
         while not parts or self.next.text in ("+", "-"):
-            parts.append((-1 if self.accept("+", "-") == "-" else 1, self.product()))
+            signs = "".join(iter(lambda: self.accept("+", "-"), ""))
+            if "--" in signs and not self.lexicon.is_code and not self.tokens[self.position - 1].spaced:
+                raise Question(f"Is the -- in {self.around()} a dash or two signs? Write one sign.")
+            parts.append(((-1) ** signs.count("-"), self.product()))
         return parts[0][1] if len(parts) == 1 and parts[0][0] == 1 else Sum(tuple(parts))
 
     def factor_follows(self) -> bool:
@@ -313,6 +316,8 @@ class Reader:
             is_unknown = name not in lexicon.declared and (
                 name in "fgFG" or (len(name) > 2 and name.isascii() and not self.next.spaced)
             )
+            # D(u)_xx
+            is_lone = is_lone and self.tokens[self.position + 3 :][:1] != [Token("_")]
             if is_lone or is_unknown:
                 raise self.unknown_function(name)
         return Name(name)

@@ -12,7 +12,7 @@ from ..model import limits
 from ..model.evaluate import evaluate
 from ..model.tree import ONE, Call, Name, Node, Product, State, walk
 from .characters import NAME
-from .document import ANY_KERNEL, KERNELS, Document
+from .document import ANY_KERNEL, KERNELS, RECIPROCAL, Document
 from .grammar import AT, INFINITY, INTEGRAL, STAR, Reader
 from .places import BOUND, CONV, Places
 from .quantities import Units, amount_and_unit, check_context
@@ -200,7 +200,7 @@ class Meanings:
             node = self.formula(amount)
             later = check_context(statement, self.document.equations, has_state(node))
             self.units.add(self.shown(name), unit or later)
-        if not re.match(rf"{NAME}($| ?\()", statement.left):
+        if RECIPROCAL.fullmatch(statement.left):
             return Given(Product(((1, ONE), (-1, node))), statement.line)
         return Given(node, statement.line, unit or later)
 

@@ -33,7 +33,7 @@ _REWRITES = [
         (r"\b(?:nabla|grad)\b|\bdiv(?= ?\()", "∇"),
         (rf"∇(?:_x)?{_TWO}|∇ ?[·.] ?∇|Δ_x\b|\b(?:[Ll]aplacian|[Ll]ap)(?= ?\()", "Δ"),
         (r"∇(?:_x)? ?[·.]?", "∇"),
-        (rf"∂{_TWO} ?_([txyz])\1?|∂_?([txyz]) ?{_TWO}(?![\d.])", r"∂_\1\1\2\2 "),
+        (rf"∂{_TWO} ?_([txyz])\1?|∂_([txyz]) ?{_TWO}(?![\d.])", r"∂_\1\1\2\2 "),
         (rf"\bdiff\( ?({NAME}(?:\([xt, ]+\))?) ?, ?([tx]) ?, ?(?:2|\2) ?\)", r"∂_\2\2 \1"),
         (rf"\bdiff\( ?({NAME}(?:\([xt, ]+\))?) ?, ?([tx]) ?\)", r"∂_\2 \1"),
         (r"√", " sqrt "),
@@ -62,6 +62,7 @@ def plain_notation(text: str, record: Record) -> tuple[str, bool]:
         return f"·10^(-{found[1]})"
 
     text = _LEIBNIZ.sub(operator, text)
+    text = re.sub(r"∂ ?2 ?x(?= ?[^\W\d])|∂x2", "∂_xx ", text)
     text = re.sub(r"∂ ?([txyz])\b(?= ?[^\W\d])|∂(t|xx|x)(?=[A-Zu-w])", r"∂_\1\2 ", text)
     text = re.sub(r"(?<=\d) ?· ?10-([0-9]{1,2})(?![0-9.])", power, text)
     return re.sub(" +", " ", text), False in bars

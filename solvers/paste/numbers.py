@@ -10,7 +10,7 @@ from .meaning import WIDTH, Meanings
 from .remarks import on_line
 
 #: Transmission, growth, sizes, dispersal and delays are 1. The rest is small enough for 1 - p - q.
-_LARGE = re.compile(r"[βΛτDKN].*|r|d\d|d_[A-Z].*|[A-Z].*0")
+_LARGE = re.compile(r"[βΛτDKN].*|r|d\d|d_[A-Z].*|.*0")
 
 
 def placeholder(name: str) -> float:

@@ -16,6 +16,11 @@ from .statements import Statement
 from .trees import has_state, names_of, product_of, substituted, sum_of
 
 
+def _unless_profile(statement: Statement) -> suppress:
+    """A level that varies with x is the start of one run, and no part of the model."""
+    return suppress(*[ModelError] * bool(re.search(r"\bx\b|[a-z]\(|[<>≤≥]", str(statement.sides[1:]))))
+
+
 class Population:
     def __init__(
         self, meanings: Meanings, reactions: Mapping[str, Node], infected: list[str]
@@ -61,6 +66,7 @@ class Population:
         return {name: self.fresh(f"{name}0", None)}
 
     def fresh(self, name: str, given: Given | None) -> Node:
+        name = re.sub(r"(?<=\d)0$", "_0", name)
         while name in self.meanings.reader.lexicon.declared or (
             given and name in self.meanings.parameters
         ):
@@ -69,8 +75,7 @@ class Population:
         return Name(name)
 
     def constant(self, statement: Statement, name: str) -> Node | None:
-        """A level that varies with x is the start of one run, and no part of the model."""
-        with suppress(ModelError):
+        with _unless_profile(statement):
             given = self.meanings.given(statement, statement.right, name)
             if not has_state(given.node):
                 self.document.used.add(statement)
@@ -84,7 +89,7 @@ class Population:
             return level
         for spelling in (f"{name}0", f"{name}_0", f"{name.replace('_', '')}0", f"{name}_init"):
             if by_name and spelling in self.document.values:
-                with suppress(ModelError):
+                with _unless_profile(self.document.values[spelling][0]):
                     level = self.meanings.resolve(Name(spelling))
                     return None if has_state(level) else level
         return None
@@ -106,8 +111,7 @@ class Population:
         usual = [f"N_{suffix}", f"N{suffix}"] * bool(suffix) + ["N"] * (is_only or name == "S")
         for candidate in usual:
             if candidate in self.document.values:
-                with suppress(ModelError):
-                    meanings.named(candidate)
+                meanings.named(candidate)
         for owner, (given, statement) in meanings.totals.items():
             if State(name) in walk(meanings.definitions[owner].node):
                 self.document.used.add(statement)

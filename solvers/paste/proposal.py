@@ -47,7 +47,7 @@ def propose(text: str) -> Proposal:
     text = plain_lines(text)
     if re.search(r"(?m)^[ \t]*\[equations\]", text):
         return Proposal(text, read_model(text), readings=("The text is a model file already.",))
-    record = Record()
+    record = Record(text.split("\n"))
     try:
         writer = _read(text, record)
         file = writer.file()

@@ -127,8 +127,10 @@ def check_context(statement: Statement, states: Collection[str], is_formula: boo
         if re.search(_COMPARISON, piece) or re.fullmatch(LABEL, piece):
             continue
         words = re.findall("[A-Za-z]+", piece)
-        if not is_formula and words and not before and _UNIT.fullmatch(words[0]):
+        if not is_formula and words and not before and re.fullmatch(f"{_ANY_UNIT}|per", words[0]):
             unit = unit or amount_and_unit(f"1 {piece}".replace("1 1/", "1 /"), ())[1]
+        elif not is_formula and not before and _MULTIPLES.match(piece):
+            raise _stray(piece)
         elif piece[0] in "+-*/·^" or (not is_formula and re.match(r"\.?\d", piece)):
             raise _stray(piece)
         elif is_formula and piece in near and before not in ("in", "on"):
@@ -150,7 +152,7 @@ def _stray(piece: str) -> Question:
 
 
 def _check_domain(condition: str, states: Collection[str], is_formula: bool) -> None:
-    words = set(re.findall(NAME, condition))
+    words = set(re.findall(NAME, re.sub(r"∈ ?∂? ?[RNZCIΩ]\b", "", condition)))
     if re.search(r"(?<!\w)[a-z] ?\(t\)", condition) and "x" in words:
         raise ModelError(FREE_BOUNDARY)
     if re.search("[<>≤≥] ?0$", condition) and "x" not in words - set(states):
@@ -159,3 +161,7 @@ def _check_domain(condition: str, states: Collection[str], is_formula: bool) -> 
         raise ModelError(PIECEWISE)
     if not is_formula and words & {"t", "x"}:
         raise ModelError(SEASONS if "t" in words else VARIES_WITH_X)
+
+
+def after_unit(tail: str) -> str:
+    return re.sub(rf"^[‖ (\[]*(?:per |1 ?/ ?)?(?:{_ANY_UNIT})\b(?: ?(?:{_EXPONENT.pattern}))?[)\]]?", "", tail)

@@ -29,6 +29,11 @@ PIECEWISE = (
     "Give one formula: min(…) and max(…) can set a cap."
 )
 
+#: An equation's number, the usual domain, and the words that only join statements.
+_SAYS_NOTHING = re.compile(
+    r"(?:[\s‖,;.]|\([\d. ]+[a-z]?\)|\b(?:where|with|and|for|all)\b|t ?[>≥] ?0|[xjn] ?∈ ?[RZΩ])*+"
+)
+
 
 class Question(ModelError):
     """The text has more than one reading. Each choice is a line that settles it, by its title."""
@@ -61,18 +66,25 @@ def quoted(text: str, most: int = 60) -> str:
 class Record:
     """The readings that were made, and the pieces of each line that play no part."""
 
+    lines: list[str]
     readings: dict[str, None] = field(default_factory=dict)
+    #: The lines of which something is used. Any other is quoted whole, as it was typed.
+    in_use: set[int] = field(default_factory=set)
     unused: dict[int, list[str]] = field(default_factory=dict)
 
     def read(self, sentence: str) -> None:
         self.readings[sentence] = None
 
     def skip(self, line: int, text: str) -> None:
-        if re.search(r"\w", text):
+        if re.search(r"\w", text) and not _SAYS_NOTHING.fullmatch(text):
             self.unused.setdefault(line, []).append(text.strip())
 
     def unused_lines(self) -> list[str]:
-        return [
-            f"Line {line}: {quoted(' '.join(pieces), 80)}"
-            for line, pieces in sorted(self.unused.items())
-        ]
+        listed = []
+        for line, pieces in sorted(self.unused.items()):
+            if line in self.in_use:
+                parts = (quoted(piece.strip(" ‖,;.")) for piece in dict.fromkeys(pieces))
+                listed.append(f"Line {line}, in part: {', '.join(parts)[:600]}")
+            else:
+                listed.append(f"Line {line}: {quoted(''.join(self.lines[line - 1 : line]), 80)}")
+        return listed

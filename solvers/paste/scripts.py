@@ -155,6 +155,7 @@ class _Script:
 
         *lefts, right = statement.sides
         right = _ELEMENT.sub(value, right)
+        right = right.replace(f"sum({self.state})", f"({' + '.join(names.values())})")
         if len(right) > limits.FILE_CHARACTERS:
             raise ModelError("This is too long with its vectors written out.", line=statement.line)
         element = _ELEMENT.fullmatch(right)

@@ -18,7 +18,7 @@ _PROSE = (
 SEPARATOR = rf"[;‖]|(?<!\d),|,(?!\d)|(?<!\.)\.(?= |‖|$)|(?<![\d ]):(?=[ ‖]|$)|{_PROSE}"
 LABEL = r"\(\s?[A-Z]?\.?\d{1,3}(?:[.-]\d{1,3}){0,2}[a-z]?\s?\)"
 _LEADING = re.compile(
-    rf"^(?:{LABEL} (?![-+*/=^])|\d{{1,2}}[.)] |[*·>] |- (?=[^=+]{{1,30}}=[^=]*$))"
+    rf"^(?:{LABEL} (?![-+*/=^])|\d{{1,2}}[.)] |[*·>] |- (?!∂)(?=[^=+\']{{1,30}}(?<!_t)(?<!_t )=))"
 )
 _TRAILING = re.compile(
     rf"(?<=[\w)\]⟧%]) (?:{LABEL}|\[[\d, ]{{1,20}}\]|[(\[](?:per |1/)?{WORD}[A-Za-z0-9 ,'.]*[)\]])$"
@@ -60,8 +60,12 @@ class Statement:
 def find_statements(rows: list[Row], record: Record) -> list[Statement]:
     found: list[Statement] = []
     in_branch = follows_statement = False
+    is_list = sum(bool(re.match("- [^=]*=", row.text)) for row in rows) > 1
     for row in rows:
         text = _LEADING.sub("", row.text).strip()
+        if is_list and re.match("- [^=]*=", text):
+            record.read("The dashes that begin lines are read as a list, and not as minus signs.")
+            text = text[2:].strip()
         in_branch = (in_branch and not re.match(r"end\b", text)) or bool(_BRANCH.match(text))
         if _CODE.match(text):
             record.skip(row.line, text)

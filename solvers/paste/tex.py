@@ -141,7 +141,7 @@ class _Rewriter:
             return _fraction(f"∂{power} {top}", f"∂{bottom}{power}")
         if name == "sqrt":
             order, inside = self.whole(source.option()), self.argument(source)
-            return f"⟦{inside}⟧^⟦1/⟦{order}⟧⟧" if order else f" sqrt⟦{inside}⟧"
+            return f"⟦{inside}⟧^⟦1/⟦{order}⟧⟧" if order else f" sqrt({inside})"
         if name in ("dot", "ddot"):
             return " ∂_t " * (len(name) - 2) + self.argument(source)
         if name in _ACCENTS:
@@ -204,5 +204,5 @@ class _Rewriter:
 
 def _fraction(top: str, bottom: str) -> str:
     if _DIFFERENTIAL.fullmatch(bottom) and re.match(r"[\s⟦]*[∂d]", top):
-        return f" {top}/{bottom} "
+        return re.sub(r"⟦ *([∂d]) *⟧", r"\1", f" {top}/{bottom} ")
     return f"⟦⟦{top}⟧/⟦{bottom}⟧⟧"

@@ -26,6 +26,8 @@ _SELF_DECLARING = re.compile(
 )
 _SUFFIX = re.compile(r"(\w+?)_?(xx|yy|zz|[xyzt])")
 BUILT_IN = {*FUNCTIONS, "conv", "integral", "inf", "sin", "cos"}
+_SHORT_UNITS = set("dhmsy")
+_EVERY_RUN = "every"
 _LONGEST_RUN = 2 * limits.NAME_LENGTH
 
 
@@ -49,7 +51,7 @@ def tokens_of(text: str) -> list[Token]:
 
 
 def _is_symbol(word: str) -> bool:
-    return bool(_SYMBOL.fullmatch(word)) or word.startswith("var")
+    return bool(_SYMBOL.fullmatch(word)) or bool(re.match("var(theta|phi|epsilon|rho|kappa|pi|sigma)", word))
 
 
 class Lexicon:
@@ -65,6 +67,11 @@ class Lexicon:
         }
         formulas = [tokens_of(str(statement)) for statement in document.equations.values()]
         words = {token.text for tokens in formulas for token in tokens if token.is_name}
+        text = " ".join(words)
+        for name, listed in document.values.items():
+            words |= set(re.findall(NAME, listed[0].right)) - _SHORT_UNITS if name in text else set()
+        #: Subscripts that were typed in braces, and so end where they end.
+        self.braced = {re.sub(r"\\[a-z]+|\W", "", i) for i in re.findall(r"_\{([^_}]{1,40})", typed)}
         alone = {w for w in words if _is_symbol(w) and not self.swallows_compartment(w)}
         self.known = self.declared | {w for w in alone - {"t", "x"} if not self.derivative(w)}
         self.spellings = {spelled_out(name): name for name in self.known}
@@ -81,7 +88,7 @@ class Lexicon:
     def swallows_compartment(self, word: str) -> bool:
         """Whether a subscript, as in β_wSW, may have run into the compartments after it."""
         index = word.partition("_")[2]
-        return word not in self.declared and any(
+        return word not in self.declared and index not in self.braced and any(
             index.endswith(name) and len(index) > len(name) and not re.fullmatch("[a-z]{3,}", index)
             for name in self.compartments
         )
@@ -98,6 +105,8 @@ class Lexicon:
             return [text if text in self.known else self.spellings[text]]
         if ends_run and (text in BUILT_IN or text == "e"):
             return [text]
+        # β_SI may as well be one name as β_S·I.
+        loosely = loosely and text.partition("_")[2] not in self.compartments
         return self.derivative(text) or [text] * bool(loosely and _SELF_DECLARING.fullmatch(text))
 
     def readings(self, run: str, loosely: bool, letters: bool = False) -> list[list[str]]:
@@ -143,7 +152,8 @@ class Lexicon:
             if others:
                 raise self.one_or_several(run, others[0])
             return [run]
-        if run in self.known or run in BUILT_IN or before.text == "_" or len(run) == 1:
+        is_symbol = _is_symbol(run) and not self.swallows_compartment(run)
+        if is_symbol or run in self.known or run in BUILT_IN or before.text == "_":
             self.check_lookalike(run)
             return [run]
         return self.undeclared(run, starred, before)
@@ -167,6 +177,8 @@ class Lexicon:
 
     def undeclared(self, run: str, starred: bool, before: Token) -> list[str]:
         ways = self.readings(run, False) or self.readings(run, True)
+        if _EVERY_RUN in self.answers.products and not re.fullmatch(rf"(?=.{{5}}){WORD}", run):
+            return self.product(run, ways or self.readings(run, True, letters=True))
         if len(ways) > 1:
             first, second = ("*".join(map(self.shown, way)) for way in ways[:2])
             raise Question(f"Is {self.shown(run)} {first} or {second}? Write the product with *.")
@@ -208,6 +220,8 @@ class Lexicon:
                 choices,
             )
         product = self.written(names)
+        if run not in self.declared:
+            choices["Every such run is a product"] = f"products: {_EVERY_RUN}"
         return Question(
             f"Is {shown} one name, or the product {product}? Write the product with *, or add the "
             f"line “names: {shown}”.",

@@ -6,7 +6,7 @@ import textwrap
 from collections.abc import Mapping
 from itertools import count
 
-from ..model.tree import Call, Name, Node, Number, State, walk
+from ..model.tree import Call, Name, Node, Number, Product, State, walk
 from ..model.writing import expression_text
 from .draft import Draft
 from .grammar import INFINITY
@@ -97,6 +97,8 @@ class Writer:
         if isinstance(node, Name):
             return Name(self.names.get(node.name, node.name))
         node = rebuilt(node, self.renamed)
+        if isinstance(node, Product):
+            return product_of(list(node.parts))
         if isinstance(node, Call) and node.function.startswith(CONV):
             operand, width = node.arguments
             return Call("conv", (operand, Name(node.function.removeprefix(CONV)), width))
