@@ -159,4 +159,9 @@ def model_answer(_: Site, address: Address) -> Answer:
 
 
 #: By their routes under api/.
-ANSWERS = {"view": view_answer, "preview": preview_answer, "model": model_answer, "paste": paste_answer}
+ANSWERS = {
+    "view": view_answer,
+    "preview": preview_answer,
+    "model": model_answer,
+    "paste": paste_answer,
+}

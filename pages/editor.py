@@ -12,14 +12,14 @@ TEMPLATE = """\
 title = "My model"
 infected = ["I"]
 
+# Names for parts of the equations, such as N = "S + I + R".
 [definitions]
-N = "S + I + R"
+cases = "beta*S*I"
 
 # The reaction terms. A delayed value is written I(t - tau).
 [equations]
-S = "mu - beta*S*I/N - mu*S"
-I = "beta*S*I/N - (gamma + mu)*I"
-R = "gamma*I - mu*R"
+S = "mu - cases - mu*S"
+I = "cases - (gamma + mu)*I"
 
 # Compartments that are left out are 0.
 [disease_free]
@@ -32,7 +32,6 @@ gamma = { value = 0.3, label = "Recovery rate" }
 mu = { value = 0.1, label = "Birth and death rate" }
 d_S = 1
 d_I = 1
-d_R = 1
 """
 
 
@@ -77,7 +76,8 @@ def accepted(model: Model) -> list[Content]:
         html.P(
             "Use + − * / ^, brackets, and exp, log, sqrt, tanh, abs, min, max. "
             "D*I_xx is dispersal, -v*I_x drift, conv(I, gaussian, w) an average over space, and "
-            "integral(I(t - a), a, 0, tau) one over the past. The link to this page carries the model.",
+            "integral(I(t - a), a, 0, tau) one over the past. "
+            "The link to this page carries the model.",
             className="hint",
         ),
     ]

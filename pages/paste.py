@@ -46,7 +46,9 @@ def paste_dialog() -> Content:
 
 
 def undo_button() -> Content:
-    return html.Span(action("Bring back the earlier text", "undo-paste"), id="paste-undo", hidden=True)
+    return html.Span(
+        action("Bring back the earlier text", "undo-paste"), id="paste-undo", hidden=True
+    )
 
 
 def placeholder_notice(model: Model) -> list[Content]:
@@ -98,8 +100,8 @@ def _proposed(proposal: Proposal) -> list[Content]:
 
 def _not_read(text: str, error: ModelError) -> list[Content]:
     """A question's choices are buttons. Each adds its line to the text."""
-    lines = text.split("\n")
-    quoted = [html.Pre(lines[error.line - 1][:300])] if 0 < (error.line or 0) <= len(lines) else []
+    lines = text.split("\n")[error.line - 1 : error.line] if error.line else []
+    quoted = [html.Pre(line[:300], className="notranslate") for line in lines]
     parts = [html.P(str(error)), *quoted]
     if not isinstance(error, Question):
         return [html.Div(parts, className="mistake", role="alert")]

@@ -182,7 +182,11 @@ class Document:
 
 def _with_derivative(statement: Statement) -> Statement:
     """S' and S_t on the left become ∂_t S. A number alone on the right makes no equation."""
-    if len(statement.sides) == 3 and re.fullmatch(NAME, statement.left) and "∂_t" in statement.sides[1]:
+    if (
+        len(statement.sides) == 3
+        and re.fullmatch(NAME, statement.left)
+        and "∂_t" in statement.sides[1]
+    ):
         # MATLAB's eq1 = diff(S, t) == …
         statement = replace(statement, sides=statement.sides[1:])
     left = statement.left

@@ -1,10 +1,10 @@
 """Puts the model together from the statements: what a file needs, still in the text's own names."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 from ..errors import ModelError
-from ..model.tree import ONE, Call, Name, Node, Sum, walk
+from ..model.terms import multiplied_out
+from ..model.tree import ONE, Call, Name, Node, State, Sum, walk
 from .document import Document
 from .grammar import INFINITY, Reader
 from .infected import propose_infected
@@ -15,8 +15,7 @@ from .places import CONV
 from .population import Population
 from .quantities import check_context
 from .remarks import on_line
-from ..model.terms import multiplied_out
-from .trees import has_state, names_of, rebuilt, sum_of
+from .trees import has_state, names_of, product_of, rebuilt, sum_of
 
 
 @dataclass
@@ -63,13 +62,11 @@ def draft_of(document: Document, reader: Reader) -> Draft:
 
 def _common_dispersal(equations: dict[str, Equation], meanings: Meanings) -> Dispersal:
     record, shown = meanings.document.record, meanings.shown
-    kinds = Counter((d.kind, d.width) for e in equations.values() for d in e.dispersal)
-    if len(kinds) > 1:
-        raise ModelError(
-            "All compartments share one kind of dispersal, and here they differ in its kind or its "
-            "width. Use one, or write the other out in the model file, as in "
-            "d*(conv(I, gaussian, w) - I), with [new_infections] stated."
-        )
+    kinds = dict.fromkeys((d.kind, d.width) for e in equations.values() for d in e.dispersal)
+    local = [kind for kind in kinds if not kind[1]]
+    if len(local) > 1:
+        raise ModelError("Diffusion and a lattice cannot stand in one model: choose one of them.")
+    kind, width = next(iter([*local, *kinds]), ("diffusion", None))
     for name, equation in equations.items():
         rate = f"d_{name}"
         if not kinds and rate in meanings.document.values and rate not in meanings.parameters:
@@ -77,7 +74,13 @@ def _common_dispersal(equations: dict[str, Equation], meanings: Meanings) -> Dis
             equation.dispersal.append(Dispersal(meanings.named(rate)))
     if still := [shown(name) for name, equation in equations.items() if not equation.dispersal]:
         record.read(f"No dispersal term, so no dispersal: {', '.join(still)}.")
-    kind, width = next(iter(kinds), ("diffusion", None))
+    # A file has one kind of dispersal. A kernel beside it is written out.
+    for name, equation in equations.items():
+        for other in [d for d in equation.dispersal if (d.kind, d.width) != (kind, width)]:
+            mean = Call(CONV + other.kind, (State(name), other.width or ONE))
+            jump = Sum(((1, mean), (-1, State(name))))
+            equation.dispersal.remove(other)
+            equation.reaction.insert(0, (1, product_of([(1, other.rate), (1, jump)])))
     if width and width != Name(WIDTH):
         meanings.parameters[WIDTH] = Given(width, 0)
     return Dispersal(ONE, kind, width)

@@ -6,7 +6,7 @@
     atom    = number | name [arguments] | bracket [arguments | "_xx"] | "∫" limits sum differential
 
 The tree also has calls that no model file has, which later steps replace:
-AT(what, arguments…), an operator of its operand, STAR(kernel, what), INTEGRAL(what, variable, limits…).
+AT(what, arguments…), STAR(kernel, what), INTEGRAL(what, variable, limits…) and the operators.
 """
 
 import re
@@ -116,7 +116,11 @@ class Reader:
         parts: list[tuple[int, Node]] = []
         while not parts or self.next.text in ("+", "-"):
             signs = "".join(iter(lambda: self.accept("+", "-"), ""))
-            if "--" in signs and not self.lexicon.is_code and not self.tokens[self.position - 1].spaced:
+            if (
+                "--" in signs
+                and not self.lexicon.is_code
+                and not self.tokens[self.position - 1].spaced
+            ):
                 raise Question(f"Is the -- in {self.around()} a dash or two signs? Write one sign.")
             parts.append(((-1) ** signs.count("-"), self.product()))
         return parts[0][1] if len(parts) == 1 and parts[0][0] == 1 else Sum(tuple(parts))
@@ -154,12 +158,14 @@ class Reader:
                 f"What does the number {token.text[:20]} do in {where}? Write *, / or ^ before it."
             )
         is_state = token.text in self.compartments
-        if self.bars_lost and token.spaced and token.is_name:
-            if not is_state or any(part == Name(token.text) for _, part in parts):
-                raise Question(
-                    f"This text has lost its fraction bars. Does {where} multiply or divide by "
-                    f"{self.shown(token.text)}? Write * or /(…) before it."
-                )
+        is_repeated = (
+            any(part == Name(token.text) for _, part in parts) if self.bars_lost else False
+        )
+        if self.bars_lost and token.spaced and token.is_name and (is_repeated or not is_state):
+            raise Question(
+                f"This text has lost its fraction bars. Does {where} multiply or divide by "
+                f"{self.shown(token.text)}? Write * or /(…) before it."
+            )
 
     def kernel(self, node: Node, operand: Node) -> Name | None:
         """In J*I, J is a kernel if it is named as kernels are and has no number as its value."""
@@ -352,7 +358,7 @@ class Reader:
                 raise Question(f"What is {name} taken of in {self.around()}? Add brackets.")
             return Call("log" if name == "ln" else name, (argument,))
         found = self.arguments()
-        if name == "conv" and len(found) == 3 and found[1] in map(Name, KERNELS):
+        if name == "conv" and len(found) == 3 and found[1] in [Name(kind) for kind in KERNELS]:
             return Call("conv", found)
         if name == "integral" and len(found) == 4 and isinstance(found[1], Name):
             return Call(INTEGRAL, found)

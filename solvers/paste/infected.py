@@ -1,4 +1,4 @@
-"""Proposes the infected classes: the smallest sets that stay empty once empty, and feed on others."""
+"""Proposes the infected classes: sets that stay empty once they are empty, and feed on others."""
 
 import math
 from collections import defaultdict

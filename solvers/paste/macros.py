@@ -44,7 +44,8 @@ class Tokens:
 
     def _enclosed(self, opening: str, closing: str) -> list[str]:
         self.take()
-        inside, depth = [], 1
+        inside: list[str] = []
+        depth = 1
         while self.rest:
             token = self.take()
             depth += (token == opening) - (token == closing)

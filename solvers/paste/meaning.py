@@ -155,7 +155,7 @@ class Meanings:
         if name not in self.definitions and name not in self.parameters:
             if len(self.parameters) > limits.PARAMETERS or len(self.path) > limits.NESTING:
                 raise ModelError(
-                    f"There are more than {limits.PARAMETERS} parameters, or too long a chain of them."
+                    f"There are more than {limits.PARAMETERS} parameters, or too long a chain."
                 )
             self.path.append(name)
             try:

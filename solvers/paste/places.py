@@ -52,7 +52,7 @@ class Places:
         for argument in arguments:
             terms = signed_terms(argument)
             others = [term for term in terms if term[1] not in (_TIME, _PLACE)]
-            if (1, _TIME) in terms and self.other_place not in walk(argument):
+            if (1, _TIME) in terms and self.other_place not in list(walk(argument)):
                 node = self.delayed(node, self.delay(others)) if others else node
             elif len(others) == 1 and others[0][1] == self.other_place and (1, _TIME) not in terms:
                 self.shifted.add((_FAR, len(terms) > 1))

@@ -18,7 +18,9 @@ from .trees import has_state, names_of, product_of, substituted, sum_of
 
 def _unless_profile(statement: Statement) -> suppress:
     """A level that varies with x is the start of one run, and no part of the model."""
-    return suppress(*[ModelError] * bool(re.search(r"\bx\b|[a-z]\(|[<>≤≥]", str(statement.sides[1:]))))
+    return suppress(
+        *[ModelError] * bool(re.search(r"\bx\b|[a-z]\(|[<>≤≥]", str(statement.sides[1:])))
+    )
 
 
 class Population:
@@ -50,7 +52,8 @@ class Population:
     def level(self, name: str, found: DiseaseFree, stated: dict[str, Node]) -> dict[str, Node]:
         shown, record = self.shown(name), self.document.record
         start, total = self.start(name), self.total(name, len(found.needed) + len(stated) == 1)
-        if start and total and self.meanings.parameters.get(getattr(total, "name", ""), True):
+        is_placeholder = isinstance(total, Name) and not self.meanings.parameters[total.name]
+        if start and total and not is_placeholder:
             seeds = [level for other in self.infected if (level := self.start(other))]
             seeded = sum(self.value(level) for level in [start, *seeds])
             start = None if math.isclose(seeded, self.value(total)) and seeds else start

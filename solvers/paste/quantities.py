@@ -127,11 +127,10 @@ def check_context(statement: Statement, states: Collection[str], is_formula: boo
         if re.search(_COMPARISON, piece) or re.fullmatch(LABEL, piece):
             continue
         words = re.findall("[A-Za-z]+", piece)
+        is_amount = re.match(r"\.?\d", piece) or (not before and _MULTIPLES.match(piece))
         if not is_formula and words and not before and re.fullmatch(f"{_ANY_UNIT}|per", words[0]):
             unit = unit or amount_and_unit(f"1 {piece}".replace("1 1/", "1 /"), ())[1]
-        elif not is_formula and not before and _MULTIPLES.match(piece):
-            raise _stray(piece)
-        elif piece[0] in "+-*/·^" or (not is_formula and re.match(r"\.?\d", piece)):
+        elif piece[0] in "+-*/·^" or (not is_formula and is_amount):
             raise _stray(piece)
         elif is_formula and piece in near and before not in ("in", "on"):
             is_prose = re.search(rf"{WORD}|[\u3000-\uffff]", piece) or piece in "x t for and in on"
@@ -164,4 +163,6 @@ def _check_domain(condition: str, states: Collection[str], is_formula: bool) -> 
 
 
 def after_unit(tail: str) -> str:
-    return re.sub(rf"^[‖ (\[]*(?:per |1 ?/ ?)?(?:{_ANY_UNIT})\b(?: ?(?:{_EXPONENT.pattern}))?[)\]]?", "", tail)
+    return re.sub(
+        rf"^[‖ (\[]*(?:per |1 ?/ ?)?(?:{_ANY_UNIT})\b(?: ?(?:{_EXPONENT.pattern}))?[)\]]?", "", tail
+    )

@@ -83,7 +83,7 @@ class _Script:
         if name in self.rates:
             return True
         found = _RATE.fullmatch(name) or re.fullmatch(r"d([^\W\d_])()", name)
-        return bool(found) and (found[1] or found[2]) in (self.state, *_USUAL_STATES)  # type: ignore[index]
+        return found is not None and (found[1] or found[2]) in (self.state, *_USUAL_STATES)
 
     def components(self) -> list[tuple[int, Statement]]:
         """The rate of each element of the state, by its place from 1."""
@@ -111,11 +111,12 @@ class _Script:
         gone = {(s.line, s.left) for _, s in components}
         for s in self.statements:
             alias = _ELEMENT.fullmatch(s.right)
-            if alias and alias[1] == self.state and re.fullmatch(NAME, s.left):
-                if names.get(_place(alias), f"{self.state}0").startswith(self.state):
-                    self.name_of(_place(alias), names, s.line)
-                    names[_place(alias)] = s.left
-                    gone.add((s.line, s.left))
+            if not (alias and alias[1] == self.state and re.fullmatch(NAME, s.left)):
+                continue
+            place = _place(alias)
+            if self.name_of(place, names, s.line) in (f"{self.state}{place}", s.left):
+                names[place] = s.left
+                gone.add((s.line, s.left))
         equations = []
         for k, statement in components:
             left = f"{statement.left}*" if self.pdepe and statement.left != "1" else ""

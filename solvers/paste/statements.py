@@ -83,14 +83,11 @@ def find_statements(rows: list[Row], record: Record) -> list[Statement]:
 
 def _check_stray(line: int, text: str, follows_statement: bool) -> None:
     """A row of symbols without = may be a part of the equation above, and cannot be left out."""
-    if re.search(rf"{_PROSE}|{WORD}|[<>≤≥∈→:]|^{LABEL}[.,]?$|^\\", text) or not re.search(
-        r"\w", text
-    ):
-        if not (
-            follows_statement and re.match(r"[-+*/][^:]*$", text) and not re.search(_PROSE, text)
-        ):
-            return
-    if follows_statement or "∂_t" in text:
+    is_symbols = re.search(r"\w", text) and not re.search(
+        rf"{_PROSE}|{WORD}|[<>≤≥∈→:]|^{LABEL}[.,]?$|^\\", text
+    )
+    is_term = re.match(r"[-+*/][^:]*$", text) and not re.search(_PROSE, text)
+    if (follows_statement and (is_symbols or is_term)) or (is_symbols and "∂_t" in text):
         raise Question(
             f"{quoted(text)} has no =, so what does it belong to? If it is a part of the line "
             "above, join the two, and write a fraction as (top)/(bottom). Otherwise delete it.",

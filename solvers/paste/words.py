@@ -51,7 +51,9 @@ def tokens_of(text: str) -> list[Token]:
 
 
 def _is_symbol(word: str) -> bool:
-    return bool(_SYMBOL.fullmatch(word)) or bool(re.match("var(theta|phi|epsilon|rho|kappa|pi|sigma)", word))
+    return bool(_SYMBOL.fullmatch(word)) or bool(
+        re.match("var(theta|phi|epsilon|rho|kappa|pi|sigma)", word)
+    )
 
 
 class Lexicon:
@@ -69,9 +71,13 @@ class Lexicon:
         words = {token.text for tokens in formulas for token in tokens if token.is_name}
         text = " ".join(words)
         for name, listed in document.values.items():
-            words |= set(re.findall(NAME, listed[0].right)) - _SHORT_UNITS if name in text else set()
+            words |= (
+                set(re.findall(NAME, listed[0].right)) - _SHORT_UNITS if name in text else set()
+            )
         #: Subscripts that were typed in braces, and so end where they end.
-        self.braced = {re.sub(r"\\[a-z]+|\W", "", i) for i in re.findall(r"_\{([^_}]{1,40})", typed)}
+        self.braced = {
+            re.sub(r"\\[a-z]+|\W", "", i) for i in re.findall(r"_\{([^_}]{1,40})", typed)
+        }
         alone = {w for w in words if _is_symbol(w) and not self.swallows_compartment(w)}
         self.known = self.declared | {w for w in alone - {"t", "x"} if not self.derivative(w)}
         self.spellings = {spelled_out(name): name for name in self.known}
@@ -88,9 +94,15 @@ class Lexicon:
     def swallows_compartment(self, word: str) -> bool:
         """Whether a subscript, as in β_wSW, may have run into the compartments after it."""
         index = word.partition("_")[2]
-        return word not in self.declared and index not in self.braced and any(
-            index.endswith(name) and len(index) > len(name) and not re.fullmatch("[a-z]{3,}", index)
-            for name in self.compartments
+        return (
+            word not in self.declared
+            and index not in self.braced
+            and any(
+                index.endswith(name)
+                and len(index) > len(name)
+                and not re.fullmatch("[a-z]{3,}", index)
+                for name in self.compartments
+            )
         )
 
     def derivative(self, word: str) -> list[str]:
@@ -161,13 +173,13 @@ class Lexicon:
     def check_lookalike(self, name: str) -> None:
         """Asks about what typing or a PDF makes look like a symbol: mu for m·u, and I2 for I²."""
         word = spelled_out(name)
-        if word in ("mu", "nu", "xi") and word[1] in self.compartments and not self.is_code:
-            if name not in self.typed and f"\\{word}" not in self.typed:
-                raise Question(
-                    f"Is {word} the Greek letter or the product {word[0]}*{word[1]}? Write the "
-                    f"product with *, or add the line “names: {word}”.",
-                    {f"{word} is one name": f"names: {word}"},
-                )
+        may_be_two = word in ("mu", "nu", "xi") and word[1] in self.compartments
+        if may_be_two and not (self.is_code or name in self.typed or f"\\{word}" in self.typed):
+            raise Question(
+                f"Is {word} the Greek letter or the product {word[0]}*{word[1]}? Write the "
+                f"product with *, or add the line “names: {word}”.",
+                {f"{word} is one name": f"names: {word}"},
+            )
         if name[:-1] in self.compartments and name[-1] in "23" and self.shown(name) == name:
             raise Question(
                 f"Is {name} the power {name[:-1]}^{name[-1]} or a name? Write the power with ^, "

@@ -35,7 +35,7 @@ def _comment(title: str, items: list[str]) -> list[str]:
     lines = [f"# {title}"] * bool(items)
     for item in items[:_MOST_LISTED]:
         lines += textwrap.wrap(
-            _printable(item), 88, initial_indent="#   ", subsequent_indent="#     "
+            _printable(item), 72, initial_indent="#   ", subsequent_indent="#     "
         )
     if rest := items[_MOST_LISTED:]:
         lines.append(f"#   And {len(rest)} more, from {_printable(rest[0])[:40]}")
@@ -134,9 +134,7 @@ class Writer:
         if len(on_its_line) == 1 and (label := self.comments.get(given.line)):
             entries["label"] = _string(label[:120])
         if given.unit:
-            entries["unit"] = _string(
-                re.sub(r"[⟦⟧]|^[(\[](?=[^(]*$)|^/", _unit_sign, given.unit)[:60].rstrip("]")
-            )
+            entries["unit"] = _string(_unit_text(given.unit))
         is_formula = "value" in entries and sum(1 for _ in walk(given.node)) > 2
         formula = f"  # {expression_text(given.node)[:80]}" if is_formula else ""
         if list(entries) == ["value"]:
@@ -161,8 +159,6 @@ class Writer:
                 f"The text gives no value for these. Each has a {PLACEHOLDER}:",
                 [missing] * bool(missing),
             ),
-            *_comment("How the text was read:", list(self.record.readings)),
-            *_comment("Not used:", self.record.unused_lines()),
             'title = "Pasted model"',
             f"infected = [{', '.join(_string(self.names[name]) for name in draft.infected)}]",
         ]
@@ -174,8 +170,13 @@ class Writer:
             if entries:
                 lines += ["", f"[{title}]"]
                 lines += [f"{_key(self.names[name])} = {entry}" for name, entry in entries.items()]
-        return "\n".join(lines) + "\n"
+        lines += ["", *_comment("How the text was read:", list(self.record.readings))]
+        lines += _comment("Not used:", self.record.unused_lines())
+        return "\n".join(lines).rstrip() + "\n"
 
 
-def _unit_sign(found: re.Match[str]) -> str:
-    return "1/" if found[0] == "/" else ""
+def _unit_text(unit: str) -> str:
+    """day^{-1}, per day and /day are all 1/day."""
+    unit = re.sub(r"[⟦⟧()\[\]]", "", unit[:60])
+    unit = re.sub(r" ?\^ ?2", "²", re.sub(r"[ ·]*([A-Za-z]+) ?\^? ?-1", r"/\1", unit))
+    return re.sub("^/", "1/", re.sub(r" ?\bper ", "/", unit).strip())
