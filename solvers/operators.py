@@ -98,7 +98,8 @@ class Transport:
         spread = np.zeros(1)
         if self.mobility.any():
             spread = self.dispersal.stencil(spacing, rate)
-            if speed is not None:
+            # Where only the uninfected disperse, the tail can be steeper than their kernel.
+            if speed is not None and rate < self.dispersal.steepest:
                 spread *= self.dispersal.symbol(rate) / (spread @ _on_tail(spread, rate * spacing))
         if speed is None and not self.drifts:
             return self.mobility[:, None] * spread

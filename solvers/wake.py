@@ -8,7 +8,9 @@ import numpy as np
 from .arrays import Array
 from .linear.analysis import Analysis
 
-Kind = Literal["endemic", "oscillates", "pattern", "pulse", "measured", "disease-free", "unknown"]
+Kind = Literal[
+    "endemic", "oscillates", "pattern", "pulse", "measured", "disease-free", "washed out", "unknown"
+]
 #: Two states agree within this share of each compartment's range.
 _CLOSE = 0.03
 _SWINGS = "the wake keeps oscillating around a stable state"

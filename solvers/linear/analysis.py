@@ -15,6 +15,7 @@ from .endemic import Course
 from .linearisation import Linearisation, linearise, perron_vector
 from .magnitudes import linked_groups, typical_sizes
 from .spectrum import Spectrum, spectrum
+from .staged import Staged
 from .structure import cancels_in_tail, find_excess, find_host_front, stays_empty
 
 #: A speed this close to c*, relatively, is c*: a copied value is rounded.
@@ -78,12 +79,16 @@ class Analysis:
     @guarded
     def mean_drift(self) -> float:
         """The speed of a small outbreak's centre, s′(0). A front's own pace is counted from it."""
-        if not self.linear.transport.drifts or not self.linearisable:
-            return 0.0
+        if not (self.linear.transport.drifts and self.linearisable):
+            return float(self.linear.transport.drift.mean())
         step = 1e-4 * self.pace / np.abs(self.linear.transport.drift).max()
         step = min(step, 1e-3 * (self.lambda_star or np.inf), 1e-3 * float(self.linear.steepest))
         behind, ahead = self.linear.growth(np.array([-step, step]))
         return float(np.nan_to_num((ahead - behind) / (2 * step)))
+
+    def passing_pace(self, speed: float, rate: float) -> float:
+        """How fast a front of this speed and steepness changes things, at rest or in the flow."""
+        return rate * max(abs(speed), speed - self.mean_drift)
 
     @property
     def disease_free(self) -> dict[str, float]:
@@ -143,6 +148,11 @@ class Analysis:
     def sizes(self) -> Array:
         """A typical magnitude for each compartment."""
         return typical_sizes(self.scenario, self.linear, self.pace)
+
+    @cached_property
+    @guarded
+    def staged(self) -> Staged:
+        return Staged(self.scenario, self.sizes)
 
     @cached_property
     @guarded

@@ -23,7 +23,7 @@ from .tree import ZERO, Call, Name, Node, Number, Product, State, Sum, map_leave
 
 #: The identity is tried on a made-up past at each of these magnitudes.
 _LEVELS = 10.0 ** np.arange(-6, 13, 3)
-_TINY = Number(1e-300)
+_AGE, _TINY = Name("#age"), Number(1e-300)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +40,18 @@ class Integral:
     outflow_width: Node = ZERO
 
     @cached_property
+    def total(self) -> Call:
+        """The mean stay."""
+        surviving = Call("exp", (Sum(((-1, Product(((1, self.loss), (1, _AGE)))),)),))
+        return Call("integral", (surviving, ZERO, self.period), _AGE.name)
+
+    @cached_property
     def mean(self) -> Mean:
-        """The class is this mean of its inflow, times the mean's total."""
-        age = Name("#age")
-        surviving = Call("exp", (Sum(((-1, Product(((1, self.loss), (1, age)))),)),))
-        share = Call("sqrt", (Product(((1, age), (-1, Call("max", (self.period, _TINY))))),))
+        """The class is `total` times this mean of its inflow."""
+        share = Call("sqrt", (Product(((1, _AGE), (-1, Call("max", (self.period, _TINY))))),))
         width = Product(((1, self.outflow_width), (1, share)))
         kernels = (("gaussian", width),) if self.outflow_width != ZERO else ()
-        total = Call("integral", (surviving, ZERO, self.period), age.name)
-        return Mean(self.source, kernels, total, age)
+        return Mean(self.source, kernels, self.total, _AGE)
 
     def holds(self, values: Mapping[str, Any]) -> bool:
         """Whether what leaves is what entered one period ago and survived."""

@@ -1,6 +1,7 @@
 """Turns frames into a Run: what happened, how fast, and how sure that is."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -37,15 +38,18 @@ def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fi
     fit: a front between pulled and pushed lags less than that fit assumes, and reads too fast.
     """
     settling = fit_settling(t, place)
-    if not (has_edge and analysis.c_star and analysis.lambda_star):
+    if not (has_edge and analysis.c_star is not None and analysis.lambda_star):
         return settling, settling
     edges = [(analysis.c_star, analysis.lambda_star)]
-    edges += [analysis.group_edge] if analysis.group_edge and analysis.group_speed else []
+    edges += [analysis.group_edge] if analysis.group_edge and analysis.group_edge[1] else []
     speed, steepness = min(edges, key=lambda edge: abs(edge[0] - settling.speed))
     least = analysis.c_star if analysis.group_speed is None else analysis.group_speed
     pulled = fit_pulled(t, place, steepness)
     # However well the fits agree, a short run has not yet shown its law.
-    pulled = Fit(pulled.speed, pulled.error + speed * 3 / (t[-1] * speed * steepness) ** 2)
+    own = speed - analysis.mean_drift
+    pulled = Fit(pulled.speed, pulled.error + own * 3 / (t[-1] * own * steepness) ** 2)
+    if analysis.overtaken:  # The front may then stay slower than its edge.
+        return settling, settling
     fits = [(pulled, Fit(pulled.speed, max(pulled.error, abs(pulled.speed - speed))))]
     if analysis.caveat:
         # After a large start the slope undershoots and turns, and no drift shows at the turn. The
@@ -69,20 +73,27 @@ def _meets_rest(analysis: Analysis, x: Array, values: Array, front: float) -> bo
 def _outcome(
     analysis: Analysis, peaks: Array, late: Array, fit: Fit | None, step: float
 ) -> Outcome:
-    """Read from the frames. `peaks` are in units of the height that a front would have."""
+    """Read from the frames. `peaks` are in units of the height that a front would have.
+
+    The places and the fit are those seen from the drifting centre of a small outbreak.
+    """
     last, middle = peaks[-1], peaks[(len(peaks) - 1) // 2]
     # What is left of a large seed fades ever more slowly, and can hide a low front.
     fading = last < 0.5 * min(middle, peaks[3 * (len(peaks) - 1) // 4])
     advances = fit is not None and fit.speed > fit.error + 1e-3 * step
     grows = analysis.c_star is not None
+    is_still = analysis.c_star == 0 and not analysis.linear.transport.drifts
     if last == 0 or (fading and last < (1e-4 if grows else 1e-2) * min(peaks.max(), 1.0)):
         # An epidemic that cannot move has troughs everywhere at once, and comes back from them.
-        return "stays" if analysis.c_star == 0 and last else "dies out"
-    scenario = analysis.scenario
-    if grows and not scenario.dispersal_rates[scenario.model.infected_rows].any():
+        return "stays" if is_still and last else "dies out"
+    if grows and not (
+        analysis.linear.transport.moves.any() or len(analysis.scenario.operators) > 1
+    ):
         return "stays"
+    if grows and analysis.linear.transport.drifts:
+        return "unclear" if fit is None else "front"
     if grows:
-        return "front" if advances else "stays" if analysis.c_star == 0 else "unclear"
+        return "front" if advances else "stays" if is_still else "unclear"
     if fit is not None and advances and last > 0.95 * middle and fit.error < 0.2 * fit.speed:
         return "front"
     if analysis.dies_out and last < middle:
@@ -101,11 +112,11 @@ def _conflict(analysis: Analysis, outcome: Outcome, seen: Fit | None, local: boo
     if outcome != "front" or seen is None:
         return None
     moves = f"this front moves at {with_error(seen.speed, seen.error)}"
-    if analysis.dies_out or analysis.c_star == 0:
+    if analysis.dies_out or (analysis.c_star == 0 and not analysis.linear.transport.drifts):
         return f"linear theory allows no front, yet {moves}"
     if analysis.c_star and analysis.caveat is None and local:
         gap = abs(seen.speed - analysis.c_star)
-        if gap > max(4 * seen.error, 2 * SETTLED * analysis.c_star):
+        if gap > max(4 * seen.error, 2 * SETTLED * analysis.passing_pace(analysis.c_star, 1.0)):
             return f"linear theory gives c* = {analysis.c_star:.4g} in the long run, yet {moves}"
     return None
 
@@ -120,8 +131,12 @@ def measure(
     local_start: bool,
     from_wave: bool = False,
     grid_error: float = 0.0,
+    outcome: Outcome | None = None,
 ) -> Run:
-    """`local_start` means that no tail in the initial state can set the speed."""
+    """Of the front toward larger x. An `outcome` is given where the other front has shown it.
+
+    `local_start` means that no tail in the initial state can set the speed.
+    """
     model, signal = analysis.scenario.model, infection_signal(analysis, values)
     peaks, late = signal.max(axis=1), t >= 0.2 * t[-1]
     place = front_positions(x, signal, _LEVEL * peaks[t >= 0.5 * t[-1]].min() or 1.0)
@@ -135,15 +150,21 @@ def measure(
         has_edge = local and analysis.cooperative and _meets_rest(analysis, x, values, known[-1])
         seen, fit = (line, line) if from_wave else _fit(analysis, t, known, has_edge)
         share = max(method.speed_error, _DELAY_ERROR * analysis.scenario.delays.any())
-        seen, fit = (Fit(f.speed, f.error + share * abs(f.speed) + grid_error) for f in (seen, fit))
-    outcome = _outcome(analysis, peaks, place[late], seen, (x[1] - x[0]) / t[-1])
+        allowance = share * analysis.passing_pace(fit.speed, 1.0) + grid_error
+        seen, fit = (Fit(each.speed, each.error + allowance) for each in (seen, fit))
+    carried = analysis.mean_drift
+    relative = seen and Fit(seen.speed - carried, seen.error)
+    step = (x[1] - x[0]) / t[-1]
+    outcome = outcome or _outcome(analysis, peaks, (place - carried * t)[late], relative, step)
     conflict = _conflict(analysis, outcome, seen, local)
     run = Run(model.compartments, x, t, values, method.name, outcome, "", place, conflict=conflict)
     if outcome != "front" or fit is None or line is None:
         place = place if outcome == "unclear" else place * np.nan
-        return replace(run, note=_WITHOUT_FRONT[outcome], position=place)
-    settled = fit.error <= SETTLED * fit.speed
-    faster = analysis.linearisable and fit.speed - 2 * fit.error > (analysis.c_star or 0.0)
+        outcome = "unclear" if outcome == "front" else outcome
+        return replace(run, outcome=outcome, note=_WITHOUT_FRONT[outcome], position=place)
+    settled = fit.error <= SETTLED * abs(fit.speed)
+    linear = carried if analysis.c_star is None else analysis.c_star
+    faster = analysis.linearisable and fit.speed - 2 * fit.error > linear
     pushed = local_start and faster and not analysis.proved
     note = f"The front moves at {with_error(fit.speed, fit.error)}."
     if pushed:
@@ -159,3 +180,44 @@ def measure(
         settled=bool(settled),
         pushed=bool(pushed),
     )
+
+
+def _motion(speed: float | None, error: float | None, side: str) -> str:
+    if speed is None or error is None:
+        return f"The front on the {side} could not be measured."
+    if speed + error < 0:
+        return f"The front on the {side} retreats at {with_error(-speed, error)}."
+    does = "advances at" if speed > error else "is nearly still, at"
+    return f"The front on the {side} {does} {with_error(speed, error)}."
+
+
+def measure_both(
+    analysis: Analysis, x: Array, t: Array, values: Array, method: Method, **options: Any
+) -> Run:
+    """An outbreak on the whole line. The front that runs with the drift tells the outcome."""
+    sides = [(analysis, x, values), (analysis.mirrored, -x[::-1], values[..., ::-1])]
+    order = -1 if analysis.mean_drift < 0 else 1
+    (first, first_x, first_values), (second, second_x, second_values) = sides[::order]
+    downstream = measure(first, first_x, t, first_values, method, **options)
+    upstream = measure(
+        second, second_x, t, second_values, method, outcome=downstream.outcome, **options
+    )
+    right, left = [downstream, upstream][::order]
+    conflict = right.conflict or (left.conflict and f"toward smaller x, {left.conflict}")
+    run = replace(
+        right,
+        conflict=conflict,
+        position_left=-left.position,
+        speed_left=left.speed,
+        speed_left_error=left.speed_error,
+    )
+    if downstream.speed is None:
+        return run
+    motions = [
+        _motion(r.speed, r.speed_error, side) for r, side in ((right, "right"), (left, "left"))
+    ]
+    if run.washed_out:
+        motions.append("The outbreak is washed out: the drift carries it away from every place.")
+    motions += ["The right one is pushed by its bulk."] * right.pushed
+    motions += ["The run is too short to know its speed to 0.5%."] * (not downstream.settled)
+    return replace(run, note=" ".join(motions))

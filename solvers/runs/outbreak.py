@@ -1,23 +1,25 @@
-"""A local outbreak on x ≥ 0, with no flux through 0: one half of a symmetric outbreak."""
+"""A local outbreak on x ≥ 0, with no flux through 0: one half of a symmetric outbreak.
 
-from collections.abc import Sequence
+With a drift term it is not symmetric, and the run covers both sides of 0.
+"""
+
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..arrays import Array
 from ..budget import work_limit
-from ..dispersal import Lattice
 from ..errors import ModelError, OverBudgetError, SolverError
 from ..linear.analysis import Analysis
 from ..stepping.march import March, Plan, plan_march
 from ..stepping.periods import periods_of
-from ..stepping.stencils import whole_blocks
 from ..stepping.system import System
 from ..wake import Wake, observed_wake
-from .measure import SETTLED, infection_signal, measure
+from .measure import SETTLED, infection_signal, measure, measure_both
 from .run import Run
-from .scales import outbreak_scales
+from .scales import Scales, outbreak_scales
 from .start import Initial, Start
 
 #: The default run in e-folding times of the front, and its grid in units of 1/λ.
@@ -26,12 +28,14 @@ _E_FOLDS, _CELL = 60, 0.25
 _LONG_RUN_CELL = 0.4
 #: An outbreak that dies is followed for this many e-folding times.
 _DYING_E_FOLDS = 12
+_MARGIN = 16
 
 
 @dataclass(frozen=True)
 class _Layout:
     duration: float
-    length: float
+    #: How far the domain reaches toward larger x, and with drift toward smaller x.
+    lengths: tuple[float, ...]
     refine: float
     #: The grid's spacing in units of 1/λ.
     cell: float = _CELL
@@ -42,44 +46,72 @@ class Outbreak:
         self, analysis: Analysis, initial: Initial | None, outbreaks: Sequence[float], frames: int
     ) -> None:
         self.analysis, self.frames = analysis, frames
-        self.scales = outbreak_scales(analysis)
-        self.start = Start(analysis.scenario, self.scales, initial, outbreaks)
+        #: The analysis of each front, and further down its scales and its start.
+        self.fronts = [analysis, analysis.mirrored][: 1 + analysis.scenario.model.has_drift]
+        self._set_scales([outbreak_scales(front) for front in self.fronts], initial, outbreaks)
         if initial and not analysis.sublinear:
-            self.scales = outbreak_scales(analysis, self.start.highest())
-            self.start = replace(self.start, scales=self.scales)
-        self.extent, self.local = self.start.extent()
+            highest = np.max([start.highest() for start in self.starts], axis=0)
+            self._set_scales([outbreak_scales(f, highest) for f in self.fronts], initial, outbreaks)
+        self.extents, local = zip(*(start.extent() for start in self.starts), strict=True)
+        self.local = all(local)
         #: Whether the linear theory gives the front's width. At a kink it can be far steeper.
         self.width_is_known = analysis.why_not_bounded is None and not (
-            analysis.group_edge or analysis.host_front
+            analysis.host_front
+            or any(front.group_edge for front in self.fronts)
+            or (analysis.c_star and not analysis.lambda_star)
         )
-        if analysis.c_star is None and initial and (name := self.start.richer_equilibrium()):
-            raise ModelError(
-                f"The initial {name} stays above its disease-free value far ahead, where this "
-                "scenario's R0 does not apply. Raise the disease-free value instead."
-            )
+        for start in self.starts if analysis.c_star is None and initial else ():
+            if name := start.richer_equilibrium():
+                raise ModelError(
+                    f"The initial {name} stays above its disease-free value far ahead, where this "
+                    "scenario's R0 does not apply. Raise the disease-free value instead."
+                )
+
+    def _set_scales(
+        self, sides: list[Scales], initial: Initial | None, outbreaks: Sequence[float]
+    ) -> None:
+        self.sides, steepest = sides, max(sides, key=lambda scales: scales.steepness)
+        self.steepness = steepest.steepness
+        self.pace = max(
+            front.passing_pace(scales.speed, scales.steepness)
+            for front, scales in zip(self.fronts, sides, strict=True)
+        )
+        self.start = Start(self.analysis.scenario, steepest, initial, outbreaks, self.pace)
+        self.starts = [self.start, self.start.mirrored][: len(sides)]
 
     def _layout(self, duration: float, refine: float, speed: float | None = None) -> _Layout:
-        travel = (self.scales.speed if speed is None else speed) * duration
-        return _Layout(duration, self.extent + travel + self.scales.room_ahead(duration), refine)
+        """`speed` is what the front toward larger x was seen to need."""
+        speeds = [self.sides[0].speed if speed is None else speed]
+        speeds += [scales.speed for scales in self.sides[1:]]
+        lengths = (
+            extent + max(expected, 0) * duration + scales.room_ahead(duration)
+            for extent, expected, scales in zip(self.extents, speeds, self.sides, strict=True)
+        )
+        return _Layout(duration, tuple(lengths), refine)
 
     def _spacing(self, layout: _Layout) -> tuple[float, bool]:
         """The grid's spacing, and whether point values do justice to the initial state."""
-        operator = self.analysis.scenario.operator
+        scenario, starts = self.analysis.scenario, list(zip(self.starts, self.extents, strict=True))
         for finer in (1, 2):
-            spacing = operator.spacing(layout.cell / self.scales.steepness / layout.refine / finer)
-            if (isinstance(operator, Lattice) and spacing == 1) or self.start.resolves(
-                spacing, self.extent
+            spacing = scenario.spacing(layout.cell / self.steepness / layout.refine / finer)
+            if (scenario.on_sites and spacing == 1) or all(
+                start.resolves(spacing, extent) for start, extent in starts
             ):
                 return spacing, True
         return spacing, False
+
+    @property
+    def _margin(self) -> int:
+        """The cells beyond each end that take in what flows out, and are no part of the result."""
+        return _MARGIN * (len(self.sides) - 1)
 
     def _plan(self, layout: _Layout, spacing: float) -> Plan:
         return plan_march(
             self.analysis,
             spacing,
-            self.scales.steepness,
-            self.scales.pace,
-            layout.length / spacing + 8,
+            self.steepness,
+            self.pace,
+            sum(layout.lengths) / spacing + 4 + 2 * self._margin,
             layout.duration,
             self.frames,
             layout.refine,
@@ -93,43 +125,66 @@ class Outbreak:
             return False
         return seconds < min(work_limit() / 2, 20)
 
+    def _open_ends(self, state: Array) -> Callable[[float, Array], None] | None:
+        """Clean water flows in. A closed end would keep a trace, and seed the river for ever."""
+        if not self._margin:
+            return None
+        infected = self.analysis.scenario.model.infected_rows
+        ends = [
+            end
+            for end in (slice(self._margin), slice(-self._margin, None))
+            if state[infected, end].max() <= 1e-9 * state[infected].max()
+        ]
+
+        def hold(_: float, state: Array) -> None:
+            for end in ends:
+                state[infected, end] = 0.0
+
+        return hold
+
     def _once(self, layout: _Layout, compared_with: Run | None = None) -> Run:
         spacing, resolved = self._spacing(layout)
-        plan = self._plan(layout, spacing)
-        x = spacing * np.arange(whole_blocks(layout.length / spacing + 4))
+        plan, margin = self._plan(layout, spacing), self._margin
+        first = math.ceil(sum(layout.lengths[1:]) / spacing) + margin
+        x = spacing * (np.arange(plan.grid.points) - first)
         state = self.start.at(x) if resolved else self.start.averaged(x)
-        past = self.start.history(self.start.with_periods(state, periods_of(self.analysis)))
-        system = System(self.analysis, spacing, self.scales.steepness, past, past_is_exact=False)
-        march = March(system, plan)
-        t = np.linspace(0, layout.duration, self.frames)
-        values = march.frames(t)
-        run = measure(self.analysis, x, t, values, march.method, local_start=self.local)
+        state = self.start.with_periods(state, periods_of(self.analysis, plan.grid))
+        system = System(self.analysis, plan.grid, self.start.history(state), past_is_exact=False)
+        march = March(system, plan, self._open_ends(state))
+        t, shown = np.linspace(0, layout.duration, self.frames), slice(margin, len(x) - margin)
+        frames = x[shown], t, np.ascontiguousarray(march.frames(t)[..., shown]), march.method
+        measured = measure_both if margin else measure
+        run = measured(self.analysis, *frames, local_start=self.local)
         if compared_with and compared_with.line_speed and run.line_speed:
             moved = abs(run.line_speed - compared_with.line_speed)
-            return measure(
-                self.analysis, x, t, values, march.method, local_start=self.local, grid_error=moved
-            )
+            moved = max(moved, abs((run.speed_left or 0.0) - (compared_with.speed_left or 0.0)))
+            return measured(self.analysis, *frames, local_start=self.local, grid_error=moved)
         return run
 
-    def _reaches_the_end(self, run: Run) -> bool:
-        far: Array = run.values[:, :, run.x >= run.x[-1] - 4 / self.scales.steepness]
-        at_end = infection_signal(self.analysis, far).max(axis=1)
-        peaks = infection_signal(self.analysis, run.values).max(axis=1)
-        # A pulse that has left through the end looks like an outbreak that died.
-        reached, peak = (
-            (at_end.max(), peaks.max()) if run.outcome == "dies out" else (at_end[-1], peaks[-1])
-        )
-        share = 1e-2 if run.outcome == "dies out" else 1e-3
-        # Infection that starts everywhere has no front to run out of room.
-        return bool(reached > share * peak > 0 and at_end[0] < 1e-6 * peak)
+    def _ends_reached(self, run: Run) -> list[bool]:
+        signal = infection_signal(self.analysis, run.values)
+        peaks, reached = signal.max(axis=1), []
+        for scales, distance in zip(
+            self.sides, (run.x[-1] - run.x, run.x - run.x[0]), strict=False
+        ):
+            at_end = signal[:, distance <= 4 / scales.steepness].max(axis=1)
+            # A pulse that has left through the end looks like an outbreak that died.
+            if run.outcome == "dies out":
+                level, peak, share = at_end.max(), peaks.max(), 1e-2
+            else:
+                level, peak, share = at_end[-1], peaks[-1], 1e-3
+            # Infection that starts everywhere has no front to run out of room.
+            reached.append(bool(level > share * peak > 0 and at_end[0] < 1e-6 * peak))
+        return reached
 
     def _with_room(self, layout: _Layout) -> tuple[Run, _Layout]:
         """Run, and again on a longer domain if the front was faster than expected."""
         for _ in range(6):
             run = self._once(layout)
-            if not self._reaches_the_end(run):
+            if not any(reached := self._ends_reached(run)):
                 return run, layout
-            layout = replace(layout, length=2 * layout.length)
+            lengths = zip(layout.lengths, reached, strict=True)
+            layout = replace(layout, lengths=tuple(n * (2 if short else 1) for n, short in lengths))
         raise SolverError(
             "The front outruns every domain that was tried: it seems to accelerate."
             + " Start from an outbreak with a steeper edge." * (not self.local)
@@ -142,7 +197,7 @@ class Outbreak:
             finer = self._once(layout, compared_with=run)
             moved = abs((finer.line_speed or 0.0) - run.line_speed)
             run = finer
-            if moved < SETTLED / 3 * (run.speed or 0.0):
+            if moved < SETTLED / 3 * max(abs(run.speed or 0.0), abs(run.speed_left or 0.0)):
                 break
             if not self._affordable(replace(layout, refine=1.5 * layout.refine)):
                 break
@@ -152,9 +207,14 @@ class Outbreak:
         """Read where the front passed after a third of the run: the origin is not typical."""
         if run.speed is None:
             return Wake("disease-free" if run.outcome == "dies out" else "unknown")
-        arrival = len(run.t) // 3
-        series = run.values[:, arrival:, np.abs(run.x - run.position[arrival]).argmin()]
-        if not self.start.at_rest_ahead():  # Theory speaks of the disease-free state alone.
+        if run.washed_out:
+            return Wake("washed out")
+        arrival, places = len(run.t) // 3, run.position
+        if run.position_left is not None and (run.speed_left or 0.0) > run.speed:
+            places = run.position_left
+        series = run.values[:, arrival:, np.abs(run.x - places[arrival]).argmin()]
+        # Theory speaks of the disease-free state alone.
+        if not all(start.at_rest_ahead() for start in self.starts):
             return Wake("measured", self.analysis.named(series[:, -1]))
         return observed_wake(self.analysis, run.t[arrival:], series)
 
@@ -165,12 +225,13 @@ class Outbreak:
     def _measured(self, duration: float | None, length: float | None, refine: float) -> Run:
         analysis = self.analysis
         dying = analysis.c_star is None and analysis.sublinear
-        natural = (_DYING_E_FOLDS if dying else _E_FOLDS) / self.scales.pace
+        slowest = min(scales.pace for scales in self.sides)
+        natural = (_DYING_E_FOLDS if dying else _E_FOLDS) / slowest
         layout = self._layout(duration or natural, refine)
         if length is not None:
-            layout = replace(layout, length=length)
+            layout = replace(layout, lengths=(length,) * len(self.sides))
             run = self._once(layout)
-            if self._reaches_the_end(run):
+            if any(self._ends_reached(run)):
                 note = "The front reached the end of the domain, so its speed was not measured."
                 return Run(
                     run.names, run.x, run.t, run.values, run.method, "unclear", note, run.position
@@ -194,4 +255,6 @@ class Outbreak:
 def _needs_longer(run: Run) -> bool:
     if run.speed is None:
         return run.outcome == "unclear" and len(run.t) >= 30
+    if run.speed_left is not None and run.speed_left_error and run.speed_left > run.speed:
+        return run.speed_left_error > SETTLED * run.speed_left
     return not run.settled

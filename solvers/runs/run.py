@@ -41,6 +41,16 @@ class Run:
     #: The speed of the wave that the run starts from; None for an outbreak.
     wave_speed: float | None = None
     origin: Origin | None = field(default=None, repr=False)
+    #: In an outbreak with drift: the other front's places, and its speed toward smaller x.
+    position_left: Array | None = None
+    speed_left: float | None = None
+    speed_left_error: float | None = None
+
+    @property
+    def washed_out(self) -> bool:
+        """Whether one of the two fronts was measured to retreat."""
+        fits = (self.speed, self.speed_error), (self.speed_left, self.speed_left_error)
+        return self.speed_left is not None and any(s and e and s + e < 0 for s, e in fits)
 
     def __getitem__(self, name: str) -> Array:
         return self.values[row_of(self.names, name)]

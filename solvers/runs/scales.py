@@ -7,7 +7,6 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Array
-from ..dispersal import Dispersal
 from ..linear.analysis import Analysis
 from ..linear.magnitudes import infection_profile
 
@@ -23,23 +22,34 @@ class Scales:
     #: The state at the centre of the outbreak, and the radius within which it is flat.
     seed: Array
     plateau: float = 0.0
+    #: The part of the speed that is drift.
+    carried: float = 0.0
 
     @property
     def pace(self) -> float:
-        return self.speed * self.steepness
+        """The rate at which the front takes shape."""
+        return (self.speed - self.carried) * self.steepness
 
     def room_ahead(self, duration: float) -> float:
         return 6 / self.steepness + 4 * math.sqrt(self.diffusivity * duration)
 
 
-def _steepness_for(operator: Dispersal, mobility: float, rate: float) -> float:
-    """The λ at which dispersal acts at this rate: d·ℓ(λ) = rate."""
-    if mobility == 0:
+def _steepness_for(analysis: Analysis, shares: Array, rate: float) -> float:
+    """The λ at which the infected spread at this rate, as d·ℓ(λ) does. `shares` are their mix."""
+    scenario, linear = analysis.scenario, analysis.linear
+    mobility = float(shares @ linear.transport.mobility)
+    # Contacts at a distance act at the rate of the outbreak itself.
+    distant = max(float(reading.variance) for reading in scenario.readings) * rate
+    # So do classes that drift apart.
+    apart = np.ptp(np.append(scenario.transport.drift, analysis.mean_drift)) ** 2 / rate
+    spread = mobility * scenario.operator.spread + distant or apart
+    if spread == 0:
         return 1.0
-    high = min(2 * math.sqrt(2 * rate / (mobility * operator.spread)), 0.95 * operator.steepest)
+    high = min(2 * math.sqrt(2 * rate / spread), 0.95 * scenario.steepest)
 
     def gap(steepness: float) -> float:
-        return mobility * float(operator.symbol(steepness)) - rate
+        dispersed = mobility * float(scenario.operator.symbol(steepness)) if mobility else 0.0
+        return dispersed + distant * steepness**2 / 2 - rate
 
     return brentq(gap, 0, high, xtol=1e-9 * high) if gap(high) > 0 else high
 
@@ -73,7 +83,7 @@ def _large_outbreak(
 def outbreak_scales(analysis: Analysis, given: Array | None = None) -> Scales:
     """`given` is the highest state in a person's own start."""
     scenario, model = analysis.scenario, analysis.scenario.model
-    operator, rate, plateau = scenario.operator, analysis.pace, False
+    rate, plateau, carried = analysis.pace, False, analysis.mean_drift
     mix, worth = infection_profile(analysis.linear, analysis.pace)
     seed = scenario.disease_free.copy()
     seed[model.infected_rows] = 0.15 * analysis.sizes[model.infected_rows]
@@ -92,17 +102,17 @@ def outbreak_scales(analysis: Analysis, given: Array | None = None) -> Scales:
         elif analysis.c_star is not None:
             rate *= max(fastest / (abs(float(worth @ analysis.linear.total @ mix)) or rate), 1.0)
             seed = large if rate > 2 * analysis.pace else seed
-    if analysis.c_star and analysis.lambda_star:
-        boost = math.sqrt(rate / analysis.pace)
-        steepness = min(
-            boost * analysis.lambda_star, (analysis.lambda_star + operator.steepest) / 2
-        )
+    if analysis.c_star is not None and analysis.lambda_star:
+        boost, own = math.sqrt(rate / analysis.pace), analysis.c_star - carried
+        steepest = float(analysis.linear.steepest)
+        steepness = min(boost * analysis.lambda_star, (analysis.lambda_star + steepest) / 2)
         diffusivity = analysis.edge_motion(analysis.lambda_star)[1]
         if analysis.caveat:  # At a kink the curvature means nothing.
-            diffusivity = 2 * analysis.c_star / analysis.lambda_star
-        speed = analysis.c_star * boost**2 * analysis.lambda_star / steepness
-        return Scales(steepness, speed, diffusivity, seed)
-    mobility = float(worth @ (scenario.dispersal_rates[model.infected_rows] * mix))
-    steepness = _steepness_for(operator, mobility, rate)
-    speed = (2 if plateau or analysis.c_star == 0 else 1) * rate / steepness
-    return Scales(steepness, speed, speed / steepness / 4, seed, 15 / steepness * plateau)
+            diffusivity = 2 * own / analysis.lambda_star
+        speed = own * boost**2 * analysis.lambda_star / steepness
+        return Scales(steepness, carried + speed, diffusivity, seed, 0.0, carried)
+    steepness = _steepness_for(analysis, worth * mix, rate)
+    speed = (2 if plateau or analysis.c_star is not None else 1) * rate / steepness
+    speed = max(speed, (analysis.c_star or 0.0) - carried) if analysis.c_star else speed
+    flat = 15 / steepness * plateau
+    return Scales(steepness, carried + speed, speed / steepness / 4, seed, flat, carried)

@@ -1,7 +1,7 @@
-"""The state at t = 0 of a run on x ≥ 0: a seeded outbreak, or a person's own functions."""
+"""The state at t = 0 of a run: a seeded outbreak, or a person's own functions."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,18 @@ class Start:
     scales: Scales
     initial: Initial | None
     outbreaks: Sequence[float]
+    #: The rate at which a seeded outbreak has been growing.
+    pace: float
+
+    @property
+    def mirrored(self) -> "Start":
+        """With x turned around. `extent` and its like look toward larger x."""
+
+        def turned(profile: Callable[[Array], Array] | float) -> Callable[[Array], Array] | float:
+            return (lambda x: profile(-x)) if callable(profile) else profile
+
+        initial = self.initial and {name: turned(given) for name, given in self.initial.items()}
+        return replace(self, initial=initial, outbreaks=[-place for place in self.outbreaks])
 
     def at(self, x: Array) -> Array:
         rest = self.scenario.disease_free[:, None]
@@ -38,7 +50,7 @@ class Start:
         A seeded outbreak has been growing at the front's pace. Otherwise a long delay would echo
         its sudden start for hundreds of generations.
         """
-        pace = self.scales.pace if self.initial is None and not self.scales.plateau else 0.0
+        pace = self.pace if self.initial is None and not self.scales.plateau else 0.0
         rest = self.scenario.disease_free[:, None]
         return lambda time: rest + (state - rest) * np.exp(pace * time) if pace and time else state
 
@@ -46,11 +58,8 @@ class Start:
         """A class that is an integral starts with what the past put in, unless it was given."""
         state, model = state.copy(), self.scenario.model
         for period in periods:
-            seeds_itself = (
-                period.name in model.infected
-                and self.initial is None
-                and any(read.name == period.name for read in period.states)
-            )
+            seeds_itself = period.name in model.infected and self.initial is None
+            seeds_itself &= period.reads_itself
             if not (seeds_itself or period.name in (self.initial or {})):
                 state[period.row] = period.level_at_start(self.history(state))
         return state
@@ -66,10 +75,12 @@ class Start:
         """
         steepness = self.scales.steepness
         if self.initial is None:
-            return max(self.outbreaks, default=0.0) + self.scales.plateau, True
+            return max([*self.outbreaks, 0.0]) + self.scales.plateau, True
         x = np.arange(4000) * 0.25 / steepness
         state, model = self.at(x), self.scenario.model
         infected = state[model.infected_rows].sum(axis=0)
+        if self.scenario.model.has_drift and not infected.any():
+            return 0.0, self.at_rest_ahead()
         edge = x[np.flatnonzero(infected >= 1e-3 * infected.max())[-1]]
         if edge == x[-1]:
             return 0.0, False
@@ -108,7 +119,8 @@ class Start:
     def averaged(self, x: Array) -> Array:
         """Cell averages, which keep the amount in a spike or a step."""
         offsets = (np.arange(16) - 7.5) / 16 * (x[1] - x[0])
-        return np.mean([self.at(np.abs(x + offset)) for offset in offsets], axis=0)
+        folded = np.positive if x[0] < 0 else np.abs
+        return np.mean([self.at(folded(x + offset)) for offset in offsets], axis=0)
 
 
 def _sample(name: str, profile: Callable[[Array], Array] | float, x: Array) -> Array:

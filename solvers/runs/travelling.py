@@ -39,16 +39,19 @@ class Track:
         behind: float,
         ahead: float,
     ) -> "Track":
-        scenario, operator = analysis.scenario, analysis.scenario.operator
-        # The mirror at the near end bends the wake, and dispersal carries that this far.
-        bend = 4 * math.sqrt(scenario.dispersal_rates.max() * operator.spread * duration)
-        first = math.floor((-wave.front - behind) / spacing)
-        last = math.ceil((wave.speed * duration - wave.front + ahead) / spacing)
+        scenario = analysis.scenario
+        moves, travel = scenario.transport, wave.speed * duration
+        # The mirror at the near end bends the wake, and dispersal and drift carry that this far.
+        bend = 4 * math.sqrt(moves.spread.max() * duration) + max(moves.drift.max(), 0) * duration
+        bend += max((each.reach(0.0) for each in scenario.operators[1:]), default=0.0)
+        first = math.floor((min(travel, 0) - wave.front - behind) / spacing)
+        last = math.ceil((max(travel, 0) - wave.front + ahead) / spacing)
         before = math.ceil(min(bend / spacing, 2000))
-        after = math.ceil(max(operator.reach(wave.rate), 7 / wave.rate) / spacing) + 4
+        after = math.ceil(max(scenario.reach(wave.rate), 7 / wave.rate) / spacing) + 4
         points = whole_blocks(last - first + before + after)
         # Refuses a grid that is too large before it is made.
-        plan_march(analysis, spacing, wave.rate, wave.speed * wave.rate, points, duration, 2)
+        pace = analysis.passing_pace(wave.speed, wave.rate)
+        plan_march(analysis, spacing, wave.rate, pace, points, duration, 2)
         before = points - (last - first + after)
         x = spacing * np.arange(first - before, last + after)
         return cls(x, slice(before, -after), slice(-after, None))
@@ -59,8 +62,9 @@ def travelling_front(
 ) -> Run:
     wave = solve_wave(analysis.scenario, speed, refine=refine)
     speed, rate = wave.speed, wave.rate
-    duration = duration or _TRAVEL / (speed * rate)
-    spacing = analysis.scenario.operator.spacing(_CELL / rate / refine)
+    pace = analysis.passing_pace(speed, rate)
+    duration = duration or _TRAVEL / pace
+    spacing = analysis.scenario.spacing(_CELL / rate / refine)
     # Susceptibles that disperse fast are depleted far ahead, which flattens the edge.
     edge = wave.z[(wave[wave.lead] > 1e-4 * wave.peak).argmax()]
     ahead = max(_AHEAD / rate, wave.front - edge)
@@ -75,8 +79,8 @@ def travelling_front(
         state[:, track.held] = wave.at(speed * time - x[track.held]) if known is None else known
 
     # The upper solution touches the wave's tail, so the tail's growth has to be very exact.
-    plan = plan_march(analysis, spacing, rate, 2 * speed * rate, len(x), duration, frames, refine)
-    system = System(analysis, spacing, rate, lambda time: wave.at(speed * time - x))
+    plan = plan_march(analysis, spacing, rate, 2 * pace, len(x), duration, frames, refine)
+    system = System(analysis, plan.grid, lambda time: wave.at(speed * time - x))
     march = March(system, plan, hold)
     values = np.ascontiguousarray(march.frames(t)[:, :, track.shown])
     run = measure(
@@ -88,7 +92,7 @@ def travelling_front(
     elif (
         run.speed
         and run.speed_error
-        and abs(run.speed - speed) > max(4 * run.speed_error, SETTLED * speed)
+        and abs(run.speed - speed) > max(4 * run.speed_error, SETTLED * pace / rate)
     ):
         moves = with_error(run.speed, run.speed_error)
         conflict = (

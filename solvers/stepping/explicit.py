@@ -1,4 +1,4 @@
-"""Integrating-factor Runge–Kutta of order 4. Dispersal is exact, so only reactions limit Δt."""
+"""Integrating-factor Runge–Kutta of order 4. Transport is exact, so only reactions limit Δt."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ..arrays import TINY, Array
 from .stencils import Convolver, exponential
 from .system import System
 
-#: For one length of step: the half step of dispersal, and the weights that form the stages.
+#: For one length of step: the half step of transport, and the weights that form the stages.
 _Prepared = tuple[Convolver, Array, Array, Array]
 
 
@@ -35,16 +35,17 @@ class IntegratingFactor:
         key, system = f"{step:.10e}", self.system
         if key not in self._prepared:
             # Only an infected class needs its far jumps, which carry the tail.
-            tails = system.cell_rate * system.model.is_infected
-            kinds = list(zip(system.scenario.dispersal_rates, tails, strict=True))
+            tails = system.grid.cell_rate * system.model.is_infected
+            moves = system.scenario.transport
+            kinds = list(zip(moves.mobility, moves.drift, tails, strict=True))
             stencils = {
-                (rate, tail): exponential(rate * step / 2 * system.generator, tail)
-                for rate, tail in set(kinds)
+                kind: exponential(step / 2 * system.generators[kinds.index(kind)], kind[-1])
+                for kind in set(kinds)
             }
             if len(self._prepared) > 5:
                 del self._prepared[next(iter(self._prepared))]
             self._prepared[key] = (
-                Convolver([stencils[kind] for kind in kinds], system.points, layers=2),
+                Convolver([stencils[kind] for kind in kinds], system.points, 2, system.grid.lines),
                 np.array([1, step / 2]),
                 np.array([1, 0, step / 2]),
                 np.array([[1, 0, 0, step], [1, step / 6, step / 3, step / 3]]),
@@ -56,8 +57,8 @@ class IntegratingFactor:
     ) -> tuple[Array, Array, Array]:
         """The new state, f there, and the error estimate. `first` is f at the old state.
 
-        With E = exp(Δt·d·L/2), the rows of `stack` are E·u, E·k1, k2 and k3. On grids this small
-        the cost is in the number of NumPy calls, so sums of stages are single products.
+        With E = exp(Δt·transport/2), the rows of `stack` are E·u, E·k1, k2 and k3. On grids this
+        small the cost is in the number of NumPy calls, so sums of stages are single products.
         """
         system, stack, pair = self.system, self._stack, self._pair
         disperse, to_second, to_third, to_rest = self._prepare(step)

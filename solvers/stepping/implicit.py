@@ -7,7 +7,7 @@ import numpy as np
 
 from ..arrays import TINY, Array
 from .banded import BandedSystem
-from .stencils import mirrored, trimmed
+from .stencils import neighbours, trimmed
 from .system import System
 
 _GAMMA = 0.435866521508459
@@ -39,12 +39,13 @@ class LinearlyImplicit:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self._disperse = system.dispersal(np.arange(system.count))
-        stencil = trimmed(system.generator, 0.0, 1e-4)
-        cut = max(len(stencil) // 2 - _WIDEST, 0)
-        self._stencil = stencil[cut : len(stencil) - cut].copy()
+        self._disperse = system.transport(np.arange(system.count))
+        widest = len(trimmed(np.abs(system.generators).max(axis=0), 0.0, 1e-4))
+        middle = system.generators.shape[1] // 2
+        half = min(widest // 2, _WIDEST)
+        self._stencils = system.generators[:, middle - half : middle + half + 1].copy()
         # A zero sum keeps people conserved.
-        self._stencil[len(self._stencil) // 2] -= self._stencil.sum()
+        self._stencils[:, half] -= self._stencils.sum(axis=1)
 
     @staticmethod
     def cost(count: int, points: float, reach: float) -> float:
@@ -53,27 +54,28 @@ class LinearlyImplicit:
     def _jacobian(self, time: float, state: Array, step: float) -> Array:
         system, model = self.system, self.system.model
         system.react(time, state)
-        slopes = np.nan_to_num(system.scenario.reactions.jacobian(system.rows), posinf=0, neginf=0)
+        slopes = system.scenario.staged_reactions.jacobian(system.rows)
+        slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
         jacobian = slopes[:, : system.count]
         for slot, delay in enumerate(system.delays, start=system.count):
             if system.is_short(delay, step):
-                jacobian[:, model.slot_rows[slot]] += slopes[:, slot]
+                jacobian[:, system.analysis.staged.rows[slot]] += slopes[:, slot]
         # Ahead of the front, pivoting must not mix the rounding of S into the faint tail of I.
         faint = (state / system.analysis.sizes[:, None])[model.is_infected].max(axis=0) < 1e-9
         jacobian[np.ix_(~model.is_infected, model.is_infected, faint)] = 0.0
         return jacobian
 
     def _factorise(self, time: float, state: Array, step: float) -> BandedSystem:
-        system, half = self.system, len(self._stencil) // 2
+        system, half = self.system, self._stencils.shape[1] // 2
         matrix = BandedSystem(system.count, system.points, half, half)
         at, rows = np.arange(system.points), np.arange(system.count)[:, None, None]
         local = np.eye(system.count)[..., None] / (_GAMMA * step) - self._jacobian(
             time, state, step
         )
         matrix.add(rows, at, rows[:, 0], at, local)
-        sources = mirrored(at + np.arange(-half, half + 1)[:, None], system.points)
-        rates = system.scenario.dispersal_rates[:, None, None]
-        matrix.add(rows, at, rows, sources, -rates * self._stencil[:, None])
+        offsets = np.arange(-half, half + 1)[:, None]
+        sources = neighbours(at, offsets, system.points, system.grid.lines)
+        matrix.add(rows, at, rows, sources, -self._stencils[:, :, None])
         matrix.factorise()
         return matrix
 

@@ -15,6 +15,8 @@ from ..linear.analysis import Analysis
 from ..linear.magnitudes import delay_inertia
 from .explicit import IntegratingFactor
 from .implicit import LinearlyImplicit
+from .means import means_cost
+from .stencils import Grid, whole_blocks
 from .system import System
 
 Method = IntegratingFactor | LinearlyImplicit
@@ -26,6 +28,7 @@ _MOST_VALUES = 20_000_000
 class Plan:
     """How to step: `pace` is the rate at which the passing front changes things."""
 
+    grid: Grid
     implicit: bool
     pace: float
     refine: float
@@ -51,19 +54,24 @@ def _explicit_limit(analysis: Analysis, steepness: float) -> float:
     # The front's shape has to survive a step of dispersal. Only the infected have a tail to keep.
     on_tail = float(scenario.operator.symbol(steepness))
     on_front = min(on_tail, scenario.operator.strongest_damping) if on_tail > 1 else on_tail
-    smoothing = (scenario.dispersal_rates * np.where(infected, on_tail, on_front)).max()
-    return 1 / max(fastest_loss / loss_per_step, smoothing, 1e-300)
+    moves = scenario.transport
+    smoothing = (moves.mobility * np.where(infected, on_tail, on_front))[moves.mobility > 0]
+    carrying = steepness * np.abs(moves.drift).max()
+    return 1 / max(fastest_loss / loss_per_step, *smoothing, carrying, 1e-300)
 
 
 def _delay_limit(analysis: Analysis, pace: float) -> float:
     """A step stays within each delay, unless that delay is short and matters little."""
-    delays = analysis.scenario.delays[analysis.scenario.delays > 0]
-    if not len(delays):
+    readings = [reading for reading in analysis.scenario.readings if reading.has_past]
+    if not readings:
         return np.inf
+    delays = np.array([reading.mean_age for reading in readings])
     inertia = delay_inertia(analysis.linear, analysis.pace) * delays / delays.max()
-    return float(
-        delays[(inertia > 0.1 / len(delays)) | (delays * pace >= 0.125)].min(initial=np.inf)
-    )
+    matters = (inertia > 0.1 / len(delays)) | (delays * pace >= 0.125)
+    # An integral's youngest ages lie within any step, and are continued from the step before.
+    is_spread = np.array([len(reading.ages) > 1 for reading in readings])
+    limits = np.where(is_spread, np.minimum(delays / 2, 0.25 / pace), delays)
+    return float(limits[matters].min(initial=np.inf))
 
 
 def plan_march(
@@ -75,18 +83,19 @@ def plan_march(
     duration: float,
     frames: int,
     refine: float = 1.0,
+    lines: int = 1,
 ) -> Plan:
     """Choose the cheaper method, and refuse the run if even that passes the work limit."""
-    scenario, operator = analysis.scenario, analysis.scenario.operator
-    count, mobility = len(scenario.disease_free), scenario.dispersal_rates.max()
+    scenario, moves = analysis.scenario, analysis.scenario.transport
+    count = len(scenario.disease_free)
+    cells = whole_blocks(min(points, 1e15))
+    grid = Grid(spacing, steepness, pace * refine, cells, duration + 25 / analysis.pace, lines)
     explicit_limit, delay_limit = _explicit_limit(analysis, steepness), _delay_limit(analysis, pace)
-    reach, lookups = (
-        operator.reach(steepness) / spacing + 4,
-        1e-4 * np.count_nonzero(scenario.delays),
-    )
+    reach = moves.reach(steepness) / spacing + 4
+    lookups = 1e-4 * np.count_nonzero(analysis.staged.delays) + 4 * means_cost(analysis, grid)
 
     step = min(IntegratingFactor.longest_step / pace, explicit_limit, delay_limit) / refine
-    width = 6 * reach + 16 * math.sqrt(mobility * operator.spread * step / 2) / spacing
+    width = 6 * reach + 16 * math.sqrt(moves.spread.max() * step / 2) / spacing
     explicit = max(duration / step, frames) * (
         IntegratingFactor.cost(count * points, width) + lookups
     )
@@ -97,12 +106,14 @@ def plan_march(
     seconds = min(explicit, implicit)
     if not seconds <= work_limit():
         require(seconds, f"Shorten the run. {advice(analysis)}")
-    if count * points * max(frames, width / 8) > _MOST_VALUES:
+    remembered = 8 * grid.pace * min(max(r.ages.max() for r in scenario.readings), grid.horizon)
+    kept = max(frames, width / 8, remembered * bool(scenario.model.means))
+    if count * points * kept > _MOST_VALUES:
         raise OverBudgetError(
             f"The run needs {points:.3g} grid points, over the memory limit. "
             + advice(analysis, "shorten the run")
         )
-    return Plan(bool(implicit < explicit), pace, refine, explicit_limit, delay_limit, seconds)
+    return Plan(grid, bool(implicit < explicit), pace, refine, explicit_limit, delay_limit, seconds)
 
 
 class March:
@@ -147,7 +158,7 @@ class March:
         drain = np.where(self.state == 0, self._reaction, 0).min(axis=1) * self._weights[:, 0]
         # An integral of what is never negative only touches 0 by the error of a step.
         for period in self.system.periods:
-            drain[period.row] *= period.moves or self.system.scenario.disease_free[period.row] > 0
+            drain[period.row] *= period.strays or self.system.scenario.disease_free[period.row] > 0
         if drain.min() < -1e-3 * self.plan.pace:
             raise self._below_zero(model.compartments[drain.argmin()])
         if self._growth() > 1e40:
@@ -158,10 +169,11 @@ class March:
             self.system.scenario,
             "Each of its losses should vanish when it is empty.",
         )
-        if scenario[f"d_{name}"] and name in [found.name for found in scenario.integrals]:
+        if any(found.name == name and scenario.strays(found) for found in scenario.integrals):
             remedy = (
                 "Its outflow after the fixed period is taken where the people entered, not where "
-                f"they have moved to. With d_{name} = 0 that cannot happen."
+                f"they have moved to. That cannot happen if {name} stays in place, or if it "
+                "diffuses at the rate D and its outflow is conv(…, gaussian, sqrt(2*D*tau))."
             )
         return SolverError(
             f"The equations drive {name} below zero near t = {self.time:.3g}. {remedy}"

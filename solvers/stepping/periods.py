@@ -4,78 +4,62 @@ Its equation as typed never forgets an error: one in the start, or in a step, wo
 class for good, as a false source of infection or as a negative density.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from ..arrays import TINY, Array
+from ..arrays import Array
 from ..linear.analysis import Analysis
 from ..model.evaluate import evaluate
 from ..model.integrals import Integral
-from ..model.reactions import Reactions
-from ..model.terms import joined
-from ..model.tree import states_in
+from ..operators import Average
+from .means import GridMean, Read
+from .stencils import Grid
 
 _GAUSS = leggauss(3)
 
 
 class Period:
-    def __init__(self, analysis: Analysis, integral: Integral) -> None:
-        scenario = analysis.scenario
-        model, self.name = scenario.model, integral.name
-        self.row = model.compartments.index(integral.name)
+    def __init__(self, analysis: Analysis, integral: Integral, grid: Grid) -> None:
+        scenario, self._staged = analysis.scenario, analysis.staged
+        self.name, self.row = integral.name, scenario.model.compartments.index(integral.name)
         self.length = float(evaluate(integral.period, scenario.values))
         self.loss = float(evaluate(integral.loss, scenario.values))
-        self.moves = bool(scenario.dispersal_rates[self.row])
-        #: The slots that the inflow reads, and the inflow as a function of their rows.
-        self.states = states_in(joined(integral.inflow))
-        self.slots = [model.slots.index(state) for state in self.states]
-        self.inflow = Reactions({self.name: integral.inflow}, self.states, scenario.values)
-        self._lags = scenario.delays[self.slots]
-        self._infected = model.is_infected[model.slot_rows[self.slots]]
-        self._floor = (
-            analysis.tail_floor
-            * analysis.sizes[model.slot_rows[self.slots], None]
-            * model.is_infected[self.row]
-        )
-        self._all_rows = {name: row for row, name in enumerate(model.compartments)}
+        self.strays = scenario.strays(integral)
+        self.reads_itself = any(self.name in term.compartments for term in integral.inflow)
+        inner = self._staged.inner(integral.mean)
+        self._mean = GridMean(analysis, inner, grid)
+        self._total = float(evaluate(integral.total, scenario.values))
+        self._usual = inner.function(self._staged.rest[inner.slots])[0]
         self._rest = scenario.disease_free[self.row]
-        self._usual = self.inflow(scenario.disease_free[model.slot_rows[self.slots]])[0]
+        plain = (slot for slot in inner.slots if slot < self._staged.plain)
+        self._lag = min((self._staged.delays[slot] for slot in plain), default=0.0)
 
-    def rule(self, ages: Array) -> tuple[Array, Array]:
-        """Ages and weights for ∫ e^{−μa}·g da, on panels that end at those of `ages` inside."""
+    def _between_knots(self, time: float, knots: Array) -> Average | None:
+        """A rule on panels that end where the past has kinks. A kernel keeps to its own ages."""
+        if self._mean.operator.kernels or not self.length:
+            return None
+        even = np.linspace(0, self.length, 13)
+        ages = np.append(time - self._lag - knots[knots >= 0], even[even > time - self._lag])
         edges = np.unique(np.clip([0.0, *ages, self.length], 0, self.length))
         half = np.diff(edges)[:, None] / 2
         nodes = (edges[:-1, None] + half * (1 + _GAUSS[0])).ravel()
-        return nodes, (half * _GAUSS[1]).ravel() * np.exp(-self.loss * nodes)
+        return Average(nodes, (half * _GAUSS[1]).ravel() * np.exp(-self.loss * nodes) / self._total)
 
-    def _flow(self, rows: Array) -> Array:
-        """The inflow, with a faint tail scaled up to where rounding spares it, and scaled back."""
-        if not self._floor[self._infected].any():
-            return self.inflow(rows)[0]
-        share = np.clip((rows / self._floor)[self._infected].max(axis=0), TINY, 1.0)
-        rows[self._infected] /= share
-        return self.inflow(rows)[0] * share
+    def level(self, read: Read, time: float, knots: Array) -> Array:
+        """The class at this time. What `read` gives is smooth between the `knots`."""
+        inflow = self._mean(read, operator=self._between_knots(time, knots))[0]
+        return np.maximum(self._rest + self._total * (inflow - self._usual), 0.0)
 
-    def level(
-        self, past: Callable[[float], Array], rows: Mapping[str, int], time: float, knots: Array
-    ) -> Array | float:
-        """The class at this time. `past` is smooth between the `knots`, and has these `rows`."""
-        even = np.linspace(0, self.length, 13)
-        before_start = even[even > time - self._lags.min()]
-        total = self._rest
-        for age, weight in zip(
-            *self.rule(np.append(time - self._lags.min() - knots, before_start)), strict=True
-        ):
-            then = {lag: past(time - age - lag) for lag in set(self._lags)}
-            read = [then[lag][rows[s.name]] for s, lag in zip(self.states, self._lags, strict=True)]
-            total = total + weight * (self._flow(np.maximum(read, 0.0)) - self._usual)
-        return np.maximum(total, 0.0)
-
-    def level_at_start(self, past: Callable[[float], Array]) -> Array | float:
+    def level_at_start(self, past: Callable[[float], Array]) -> Array:
         """`past` gives all compartments."""
-        return self.level(past, self._all_rows, 0.0, np.zeros(0))
+
+        def read(slot: int, ages: Array) -> Array:
+            row, delay = self._staged.rows[slot], self._staged.delays[slot]
+            return np.maximum([past(-age - delay)[row] for age in ages.tolist()], 0.0)
+
+        return self.level(read, 0.0, np.zeros(0))
 
     def unexplained(self, time: float) -> tuple[float, float]:
         """The share still there of a start that the past does not explain, and its outflow.
@@ -88,5 +72,5 @@ class Period:
         return surviving * left**2, 2 * surviving * left / self.length
 
 
-def periods_of(analysis: Analysis) -> list[Period]:
-    return [Period(analysis, integral) for integral in analysis.scenario.integrals]
+def periods_of(analysis: Analysis, grid: Grid) -> list[Period]:
+    return [Period(analysis, integral, grid) for integral in analysis.scenario.integrals]

@@ -1,78 +1,102 @@
-"""A scenario on a grid: its dispersal stencil, and its reactions with their delayed values."""
+"""A scenario on a grid: its stencils, and its reactions with their delayed values and means."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..arrays import TINY, Array
 from ..linear.analysis import Analysis
 from ..model.reactions import React
-from .history import History
+from .history import History, Record
+from .means import GridMean, Read
 from .periods import periods_of
-from .stencils import Convolver
+from .stencils import Convolver, Grid
 
 
 class System:
-    """`steepness` is the largest λ that has to stay accurate. `past(t)` is the state for t ≤ 0.
-
-    With `past_is_exact`, the past solves the equations, as a wave's does.
-    """
+    """`past(t)` is the state for t ≤ 0. A wave's solves the equations: that is `past_is_exact`."""
 
     def __init__(
         self,
         analysis: Analysis,
-        spacing: float,
-        steepness: float,
+        grid: Grid,
         past: Callable[[float], Array],
         past_is_exact: bool = True,
     ) -> None:
-        self.analysis, self.scenario = analysis, analysis.scenario
-        self.model = analysis.scenario.model
+        self.analysis, self.scenario, self.grid = analysis, analysis.scenario, grid
+        self.model, staged = analysis.scenario.model, analysis.staged
         self.start = past(0.0)
         self.count, self.points = self.start.shape
-        self.cell_rate = steepness * spacing
-        self.generator = self.scenario.operator.stencil(spacing, steepness)
-        self.rows, self._react = self.scenario.reactions.workspace(self.points)
+        self.generators = self.scenario.transport.stencil(grid.spacing, grid.steepness)
+        self.rows, self._react = self.scenario.staged_reactions.workspace(self.points)
         self._present = self.rows[: self.count]
         self.stage = self._present.reshape(-1)
-        self._sources = self.model.slot_rows[self.count :]
-        self.delays = self.scenario.delays[self.count :].tolist()
-        self.has_delay = any(self.delays)
+        self._sources, self.delays = staged.rows[self.count :], staged.delays[self.count :]
         if analysis.tail_floor:
             self._react = self._lifted(self._react)
-        if self.has_delay:
-            self._history = History(lambda time: past(time)[self._sources], max(self.delays))
-            self._disperse_delayed = self.dispersal(self._sources)
+        self._history = History(lambda time: past(time)[self._sources], max(self.delays, default=0))
+        if any(self.delays):
+            self._move_delayed = self.transport(self._sources)
         self._last_lookup: tuple[tuple[float, float], list[Array]] = ((np.nan, np.nan), [])
-        self.periods = [p for p in periods_of(analysis) if not (p.moves and past_is_exact)]
+        self._means = {
+            slot: GridMean(analysis, staged.inners[slot - staged.plain], grid)
+            for slot in staged.outermost
+        }
+        self.periods = [p for p in periods_of(analysis, grid) if not (p.strays and past_is_exact)]
         self._unexplained = [self.start[p.row] - p.level_at_start(past) for p in self.periods]
         self._restored = [0.0] * len(self.periods)
+        ages = [mean.oldest for mean in self._means.values()] + [p.length for p in self.periods]
+        self._record = None
+        if any(ages):
+            self._record = Record(past, max(ages) + max(staged.delays), grid.pace)
+            self._move_all = self.transport(np.arange(self.count))
+        self._recalled: dict[tuple[Any, ...], Array] = {}
 
-    def dispersal(self, rows: Array) -> Convolver:
-        """d·L for these compartments."""
-        rates = self.scenario.dispersal_rates[rows]
-        return Convolver([rate * self.generator for rate in rates], self.points)
+    def transport(self, rows: Array) -> Convolver:
+        """For these compartments."""
+        return Convolver(list(self.generators[rows]), self.points, lines=self.grid.lines)
 
     def remember(self, time: float, state: Array, reaction: Array) -> None:
-        if self.has_delay:
+        if any(self.delays):
             values = state[self._sources]
-            slopes = reaction[self._sources] + self._disperse_delayed(values)
+            slopes = reaction[self._sources] + self._move_delayed(values)
             self._history.record(time, values, slopes)
+        if self._record:
+            self._record.record(time, state, reaction + self._move_all(state))
+            self._recalled.clear()
 
     def restore_periods(self, time: float, state: Array) -> bool:
         """Set each class that is an integral to it, twice in its period. True if any was."""
         due = [
             index
             for index, period in enumerate(self.periods)
-            if not period.moves and time > self._restored[index] + period.length / 2 > 0
+            if not period.strays and time > self._restored[index] + period.length / 2 > 0
         ]
         for index in due:
             period, self._restored[index] = self.periods[index], time
-            rows = {self.model.compartments[row]: slot for slot, row in enumerate(self._sources)}
-            level = period.level(self._history, rows, time, np.array(self._history.times))
+            knots = self._record.times if self._record else np.zeros(0)
+            level = period.level(self._reader(time, 0.0), time, knots)
             left = period.unexplained(time)[0] * self._unexplained[index]
             state[period.row] = np.maximum(level + left, 0.0)
         return bool(due)
+
+    def _reader(self, time: float, step: float) -> Read:
+        """For a stage whose plain slots are in `rows`. An age within the step is a short delay."""
+        staged = self.analysis.staged
+
+        def read(slot: int, ages: Array) -> Array:
+            if self._record is None or not ages.any():
+                return np.broadcast_to(self.rows[slot], (len(ages), self.points))
+            row, ages = staged.rows[slot], ages + staged.delays[slot]
+            short, key = ages < step, (time, step, row, ages.tobytes())
+            if key not in self._recalled:
+                found = self._record(row, time - np.append(ages, 0.0))
+                found[:-1][short] -= found[-1]
+                self._recalled[key] = found[:-1]
+            return np.maximum(self._recalled[key] + short[:, None] * self._present[row], 0.0)
+
+        return read
 
     def _lookup(self, time: float, step: float) -> list[Array]:
         """For each delayed slot its past value, or for a short delay the change since then."""
@@ -107,6 +131,8 @@ class System:
                 if self.is_short(self.delays[slot], step):
                     value = value + self._present[self._sources[slot]]
                 np.maximum(value, 0.0, out=self.rows[self.count + slot])
+        for slot, mean in self._means.items():
+            self.rows[slot] = mean(self._reader(time, step))[0]
         reaction = self._react(out)
         for period, amount in zip(self.periods, self._unexplained, strict=True):
             if time < period.length:
@@ -115,15 +141,19 @@ class System:
 
     def _lifted(self, react: React) -> React:
         """f, with a faint tail scaled up to where rounding spares it, and scaled back."""
-        slots, infected = self.model.slot_rows, self.model.is_infected
-        floor = self.analysis.tail_floor * self.analysis.sizes[slots][infected[slots], None]
+        staged, infected = self.analysis.staged, self.model.is_infected
+        slots = staged.is_infected.copy()
+        slots[staged.plain :] &= np.isin(np.arange(staged.plain, len(slots)), staged.outermost)
+        floor = self.analysis.tail_floor * staged.sizes[slots, None]
 
         def lifted(out: Array | None) -> Array:
-            level = np.clip((self.rows[infected[slots]] / floor).max(axis=0), TINY, 1.0)
+            faint = self.rows[slots]
+            level = np.clip(np.abs(faint / floor).max(axis=0), TINY, 1.0)
             # The uninfected must not feel the scaled tail: it would set off one that is unstable.
             others = react(None)[~infected]
-            self.rows[infected[slots]] /= level
+            self.rows[slots] /= level
             reaction = react(out)
+            self.rows[slots] = faint
             reaction[infected] *= level
             reaction[~infected] = others
             return reaction

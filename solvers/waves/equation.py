@@ -1,4 +1,4 @@
-"""The wave equation d·L U − cU′ + f(U(z), U(z − cτ)) = 0 on a uniform grid.
+"""The wave equation d·L U − (c − v)·U′ + f(U(z), U(z − cτ), means) = 0 on a uniform grid.
 
 An infected compartment is held as its logarithm, and its equation is divided by its value. So
 its tail keeps relative accuracy, far below where a float would underflow. Such rows of values
@@ -9,16 +9,15 @@ last value goes on.
 from copy import copy
 
 import numpy as np
+from scipy import sparse
 
-from ..arrays import Array
+from ..arrays import Array, safe_log
 from ..dispersal import shift_stencil
 from ..linear.analysis import Analysis
+from ..model.evaluate import evaluate
 from ..stepping.banded import BandedSystem
-from ..stepping.periods import Period, periods_of
 from ..stepping.stencils import trimmed
-
-#: U′ to seventh order, leaning to the side that the flow comes from: offsets −4 to 3.
-_DERIVATIVE = np.array([1 / 140, -1 / 15, 3 / 10, -1, 1 / 4, 3 / 5, -1 / 10, 1 / 105])
+from .means import Slot, WaveMean, banded, chained, lifted
 
 
 def to_values(levels: Array, is_infected: Array) -> Array:
@@ -31,40 +30,39 @@ class WaveEquation:
     """The equations of the compartments in `rows`. The others are taken as given."""
 
     def __init__(self, analysis: Analysis, speed: float, rate: float, spacing: float) -> None:
-        scenario = analysis.scenario
-        self.analysis, self.model = analysis, scenario.model
+        scenario, staged = analysis.scenario, analysis.staged
+        self.analysis, self.model, self.staged = analysis, scenario.model, staged
         self.rows: Array = np.arange(len(scenario.disease_free))
-        self.pace, self.cell_rate = speed * rate, rate * spacing
-        generator = scenario.operator.stencil(spacing, rate)
-        half = max(len(generator) // 2, 4)
+        self.pace, self.cell_rate = (speed - analysis.mean_drift) * rate, rate * spacing
+        self.transport = scenario.transport.stencil(spacing, rate, speed)[:, ::-1]
+        half = self.transport.shape[1] // 2
         self.offsets = np.arange(-half, half + 1)
-        generator = np.pad(generator, half - len(generator) // 2)
-        # Both stencils are scaled, by parts in a million, to be exact on the tail. Otherwise the
-        # computed wave would creep over the upper solution, which touches it there.
-        on_tail = np.expm1(np.minimum(self.cell_rate * self.offsets, 600))
-        generator *= scenario.operator.symbol(rate) / (generator @ on_tail)
-        derivative = _DERIVATIVE * rate / (_DERIVATIVE @ on_tail[half - 4 : half + 4])
-        self.transport = scenario.dispersal_rates[:, None] * generator
-        self.transport[:, half - 4 : half + 4] -= speed * derivative
         # Newton's method converges as well without a long kernel's faint ends.
-        self.reach = max(len(trimmed(generator, self.cell_rate, 1e-5)) // 2, 4)
+        spread = np.abs(self.transport).max(axis=0)
+        self.near = min(max(len(trimmed(spread, self.cell_rate, 1e-5)) // 2, 4), half)
         self.lags = [
             shift_stencil(np.array([-speed * delay / spacing]), np.ones(1))
-            for delay in scenario.delays
+            for delay in staged.delays
         ]
-        self.behind = max(self.reach, *(-offsets[0] for offsets, _ in self.lags))
-        self.margin = max(half, self.behind)
-        #: For an infected class that is an integral: its period, and that integral as a stencil.
-        self.windows: dict[int, tuple[Period, Array, Array]] = {}
-        for period in periods_of(analysis):
-            if self.model.is_infected[period.row] and not period.moves:
-                ages, weights = period.rule(np.arange(0, period.length, spacing / speed / 2))
-                self.windows[period.row] = period, *shift_stencil(-speed * ages / spacing, weights)
-        if self.windows:
-            self.behind, self.reach = self.behind + 8, self.reach + 4
-            self.offsets = np.arange(-half - 4, half + 5)
-            self.transport = np.pad(self.transport, ((0, 0), (4, 4)))
-            self.margin = max(half + 4, 2 * self.behind)
+        self.means = [WaveMean(analysis, inner, speed, rate, spacing) for inner in staged.inners]
+        #: For an infected class that is an integral: the mean of its inflow, and its mean stay.
+        self.windows = {
+            self.model.compartments.index(found.name): (
+                WaveMean(analysis, staged.inner(found.mean), speed, rate, spacing),
+                float(evaluate(found.total, scenario.values)),
+            )
+            for found in scenario.integrals
+            if found.name in self.model.infected and not scenario.strays(found)
+        }
+        # How many cells each slot reads toward smaller z, and toward larger.
+        spans = [np.array([-offsets[0], offsets[-1]]) for offsets, _ in self.lags]
+        for mean in [*self.means, *(mean for mean, _ in self.windows.values())]:
+            inside = np.max([spans[slot] for slot in mean.inner.slots], axis=0)
+            spans.append(
+                inside.clip(min=0) + np.clip([-mean.offsets[0], mean.offsets[-1]], 0, None)
+            )
+        self.behind, self.reach = np.max(spans, axis=0).clip(min=self.near).tolist()
+        self.margin = max(half, self.behind, self.reach)
         self.tail = scenario.disease_free.copy()
         self.tail[self.model.infected_rows] = np.log(analysis.edge_vector(rate, speed))
 
@@ -76,6 +74,7 @@ class WaveEquation:
     def cost(self, points: int) -> float:
         """Seconds for one Newton step."""
         stencils = 1e-8 * len(self.rows) * points * len(self.offsets)
+        stencils += 2e-7 * (points + 2 * self.margin) * sum(len(m.offsets) for m in self.means)
         return BandedSystem.cost(len(self.rows), points, (self.behind + self.reach) / 2) + stencils
 
     def _extended(self, levels: Array, edge: float) -> Array:
@@ -84,20 +83,46 @@ class WaveEquation:
         ahead = self.tail[:, None] + self.model.is_infected[:, None] * ramp
         return np.hstack([ahead, levels, np.repeat(levels[:, -1:], self.margin, axis=1)])
 
-    def _slots(self, extended: Array, cells: Array) -> tuple[Array, Array]:
-        """What the reactions read, with a faint tail scaled up, and the logs of that scaling."""
-        model, sizes = self.model, self.analysis.sizes
-        slots = np.array(
+    def _plain_levels(self, extended: Array, cells: Array) -> Array:
+        return np.array(
             [
-                weights @ extended[row, cells + offsets[:, None]]
-                for row, (offsets, weights) in zip(model.slot_rows, self.lags, strict=True)
+                weights @ extended[row].take(cells + offsets[:, None], mode="clip")
+                for row, (offsets, weights) in zip(self.staged.rows, self.lags, strict=True)
             ]
         )
-        infected = model.is_infected[model.slot_rows]
-        strongest = (slots - np.log(sizes[model.slot_rows, None]))[infected].max(axis=0)
-        lift = np.maximum(np.log(self.analysis.tail_floor or 1e-40) - strongest, 0)
-        slots[infected] = np.exp(np.maximum(slots[infected] + lift, -600))
-        return slots, lift
+
+    def _scaled_slots(self, extended: Array, with_slopes: bool) -> list[Slot]:
+        """Every slot at every cell, for a model that has means."""
+        count, cells = extended.shape
+        staged, slots = self.staged, []
+        for index, levels in enumerate(self._plain_levels(extended, np.arange(cells))):
+            (offsets, weights), slopes = self.lags[index], None
+            size = staged.sizes[index] if staged.is_infected[index] else 1.0
+            if with_slopes:
+                entries = np.tile(size * weights, (cells, 1))
+                slopes = banded(entries, offsets, staged.rows[index], count)
+            if staged.is_infected[index]:
+                slots.append(Slot(np.full(cells, size), levels - np.log(size), slopes))
+            else:
+                slots.append(Slot(levels, np.zeros(cells), slopes))
+        for mean in self.means:
+            slots.append(mean(slots))
+        return slots
+
+    def _read(self, extended: Array, with_slopes: bool) -> tuple[Array, Array, list[Slot]]:
+        """What the reactions read, with a faint tail scaled up; and for means, how it was made."""
+        infected, floor = self.staged.is_infected, self.analysis.tail_floor or 1e-40
+        if self.means or self.windows:
+            slots = self._scaled_slots(extended, with_slopes)
+            values, factors, _ = lifted(slots, infected, floor)
+            return values[:, self.margin : -self.margin], factors, slots
+        values = self._plain_levels(
+            extended, np.arange(self.margin, extended.shape[1] - self.margin)
+        )
+        strongest = (values - np.log(self.staged.sizes[:, None]))[infected].max(axis=0)
+        lift = np.maximum(np.log(floor) - strongest, 0)
+        values[infected] = np.exp(np.maximum(values[infected] + lift, -600))
+        return values, np.ones(0), []
 
     def _neighbours(self, extended: Array, row: int, reach: int) -> Array:
         """Points × offsets: the ratio to each neighbour if infected, otherwise the difference."""
@@ -106,34 +131,30 @@ class WaveEquation:
         change = windows - windows[:, reach, None]
         return np.exp(np.minimum(change, 600)) if self.model.is_infected[row] else change
 
-    def _held(self, extended: Array, row: int) -> tuple[Array, Array, Array]:
-        """An integral over its class's value. Also the inflow's slots and weights at each offset.
+    def _held(self, extended: Array, slots: list[Slot], row: int) -> tuple[Array, Slot]:
+        """The logarithm of an integral over its class's value, and the mean of its inflow.
 
         The equation as typed cannot follow the class down into the wake of a pulse, where the
         inflow and the outflow would have to cancel to every digit.
         """
-        period, offsets, weights = self.windows[row]
-        at = np.arange(extended.shape[1] - 2 * self.margin)
-        slots, lift = self._slots(extended, self.margin + np.arange(offsets[0], len(at) + 4))
-        sources = at[:, None] + offsets - offsets[0]
-        shares = weights * np.exp(
-            np.minimum(-lift[sources] - extended[row, self.margin + at, None], 600)
-        )
-        held = (shares * period.inflow(slots[period.slots])[0][sources]).sum(axis=1)
-        return np.maximum(held, 1e-30), slots, shares
+        mean, stay = self.windows[row]
+        inflow = mean(slots)
+        held = safe_log(stay * inflow.mantissa) + inflow.scale - extended[row]
+        return np.maximum(held, -70)[self.margin : -self.margin], inflow
 
     def residual(self, levels: Array, edge: float) -> tuple[Array, Array]:
         """The residual of each row, and the size that it is judged against."""
         extended, rows = self._extended(levels, edge), self.rows
-        slots, _ = self._slots(extended, self.margin + np.arange(levels.shape[1]))
-        reactions, infected = self.analysis.scenario.reactions, self.model.is_infected[rows, None]
+        slots, _, scaled = self._read(extended, with_slopes=False)
+        reactions = self.analysis.scenario.staged_reactions
+        infected = self.model.is_infected[rows, None]
         units = np.where(infected, slots[rows], 1.0)
         residual = reactions(slots)[rows] / units
         for index, row in enumerate(rows):
             neighbours = self._neighbours(extended, row, len(self.offsets) // 2)
             residual[index] += neighbours @ self.transport[row]
             if row in self.windows:
-                residual[index] = self.pace * np.log(self._held(extended, int(row))[0])
+                residual[index] = self.pace * self._held(extended, scaled, int(row))[0]
         usual = self.pace * np.where(infected, 1.0, self.analysis.sizes[rows, None])
         return residual, usual + reactions.sizes(slots)[rows] / units
 
@@ -151,43 +172,45 @@ class WaveEquation:
             entries = np.where(sources < 0, 0.0, -slopes)
             matrix.add(index, at[:, None], column, np.clip(sources, 0, points - 1), entries)
 
-        slots, _ = self._slots(extended, self.margin + at)
-        reactions = self.analysis.scenario.reactions
+        def couple_sparse(index: int, slopes: sparse.csr_array, weights: Array) -> None:
+            found = slopes[self.margin : -self.margin].tocoo()
+            entries = found.data * weights[found.row]
+            compartments, sources = np.divmod(found.col, extended.shape[1])
+            columns, sources = places[compartments], sources - self.margin
+            on_tail = (sources < 0) & model.is_infected[compartments] & (columns >= 0)
+            by_edge[index] += np.bincount(found.row[on_tail], entries[on_tail], points)
+            used = (sources >= 0) & (columns >= 0)
+            sources = np.minimum(sources[used], points - 1)
+            matrix.add(index, found.row[used].astype(int), columns[used], sources, -entries[used])
+
+        slots, factors, scaled = self._read(extended, with_slopes=True)
+        reactions, plain = self.analysis.scenario.staged_reactions, self.staged.plain
         reaction, jacobian = reactions(slots), reactions.jacobian(slots)
-        by_level = np.where(model.is_infected[model.slot_rows, None], slots, 1.0)
-        near = np.abs(self.offsets) <= self.reach
-
-        def couple_integral(index: int, row: int) -> None:
-            (period, offsets, _), (held, read, shares) = (
-                self.windows[row],
-                self._held(extended, row),
-            )
-            couple(index, index, np.zeros(1, dtype=int), np.full((points, 1), -self.pace - damping))
-            for slot, slope in zip(
-                period.slots, period.inflow.jacobian(read[period.slots])[0], strict=True
-            ):
-                source = model.slot_rows[slot]
-                slope = slope * read[slot] if model.is_infected[source] else slope
-                slopes = (
-                    self.pace * shares * slope[at[:, None] + offsets - offsets[0]] / held[:, None]
-                )
-                for lag, weight in zip(*self.lags[slot], strict=True):
-                    couple(index, list(rows).index(source), offsets + lag, weight * slopes)
-
+        by_level = np.where(self.staged.is_infected[:, None], slots, 1.0)
+        near, places = np.abs(self.offsets) <= self.near, np.full(len(levels), -1)
+        places[rows] = np.arange(len(rows))
         for index, row in enumerate(rows):
             if row in self.windows:
-                couple_integral(index, int(row))
+                inflow = self._held(extended, scaled, int(row))[1]
+                amount = inflow.mantissa[self.margin : -self.margin]
+                couple_sparse(index, inflow.slopes, np.where(amount > 0, self.pace / amount, 0))
+                itself = np.full((points, 1), -self.pace - damping)
+                couple(index, index, np.zeros(1, dtype=int), itself)
                 continue
             slopes = np.tile(self.transport[row, near], (points, 1))
             if model.is_infected[row]:
-                slopes *= self._neighbours(extended, row, self.reach)
+                slopes *= self._neighbours(extended, row, self.near)
             own = reaction[row] / slots[row] if model.is_infected[row] else 0.0
-            slopes[:, self.reach] -= slopes.sum(axis=1) + own + damping
+            slopes[:, self.near] -= slopes.sum(axis=1) + own + damping
             couple(index, index, self.offsets[near], slopes)
-            for slot, source in enumerate(model.slot_rows):
+            for slot, source in enumerate(self.staged.rows):
                 if source in rows and jacobian[row, slot].any():
                     slope = jacobian[row, slot] * by_level[slot] / by_level[row]
                     offsets, weights = self.lags[slot]
-                    couple(index, list(rows).index(source), offsets, slope[:, None] * weights)
+                    couple(index, places[source], offsets, slope[:, None] * weights)
+            if jacobian[row, plain:].any():
+                on_means = np.pad(jacobian[row, plain:], ((0, 0), (self.margin, self.margin)))
+                through = chained(on_means, factors[plain:], scaled[plain:])
+                couple_sparse(index, through, 1 / by_level[row])
         matrix.factorise()
         return matrix, by_edge

@@ -117,7 +117,8 @@ def first_guess(
 ) -> Array:
     """Levels with `ahead` cells of tail before the front, and `beyond` cells after the wake."""
     model, rest = analysis.scenario.model, analysis.scenario.disease_free
-    values = space_free_epidemic(analysis, analysis.edge_vector(rate, speed), spacing / speed)
+    interval = spacing / (speed - analysis.mean_drift)
+    values = space_free_epidemic(analysis, analysis.edge_vector(rate, speed), interval)
     lead = values[model.lead_row]
     values = values[:, int((lead >= 0.03 * lead.max()).argmax()) :]
     decay = rate * spacing * np.arange(-ahead, 0)

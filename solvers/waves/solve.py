@@ -48,9 +48,15 @@ def slowest_decay(analysis: Analysis, speed: float, rate: float) -> float:
     for row in np.flatnonzero(~scenario.model.is_infected):
 
         def gap(decay: float, row: int = int(row)) -> float:
-            spread = scenario.dispersal_rates[row] * scenario.operator.symbol(decay)
-            return float((spread + own_rates[row]) / decay - speed)
+            moved = scenario.transport.among([row]).symbol(decay)[0]
+            return float(min((moved + own_rates[row]) / decay - speed, 1e300))
 
+        if gap(1e-15 * rate) >= 0:
+            raise SolverError(
+                f"No wave of speed {speed:.4g} into the disease-free state is computed: "
+                f"{scenario.model.compartments[row]} overtakes such a front, and nothing restores "
+                "it ahead. Choose a higher speed, or simulate a local outbreak."
+            )
         if gap(slowest) > 0:
             slowest = brentq(gap, 1e-15 * rate, slowest)
     return slowest
@@ -65,7 +71,13 @@ class _Problem:
         self.ahead = max(26 / self.rate, 5 / self.rate + 17 / slowest)
         #: The outflow end disturbs this much of the grid, which is then cut off.
         self.outflow = 12 / slowest
-        self.advice = advice(analysis, *["lower the speed"] * (speed > 2 * analysis.spreading()[0]))
+        self.advice = advice(
+            analysis, *["lower the speed"] * (speed > 2 * abs(analysis.spreading()[0]))
+        )
+        for reading in analysis.scenario.readings if self.model.means else ():
+            # A long tail of ages would make a stencil that cannot even be built.
+            oldest = reading.ages[np.cumsum(reading.weights) < 1 - 1e-8].max(initial=0.0)
+            require(1e-6 * (oldest * abs(speed) * self.rate / _COARSE) ** 2, self.advice)
         self._equations: dict[float, WaveEquation] = {}
 
     def equation(self, spacing: float, rows: Array) -> WaveEquation:
@@ -146,7 +158,7 @@ class _Problem:
         raise self.failure()
 
     def failure(self) -> SolverError:
-        if why := self.analysis.strays or self.analysis.host_front:
+        if why := self.analysis.strays or self.analysis.host_front or self.analysis.overtaken:
             return SolverError(
                 f"No positive wave into the disease-free state was found. Here {why}. "
                 "Simulate a local outbreak to see what it does."
@@ -195,6 +207,7 @@ class _Problem:
         )
         behind = z >= z[(levels[model.lead_row] > lead.max() - 5).argmax()]
         series = to_values(levels, model.is_infected)[:, behind]
+        flow = self.analysis.passing_pace(self.speed, 1.0)
         return Wave(
             model.compartments,
             self.speed,
@@ -207,7 +220,7 @@ class _Problem:
             residual=float(np.abs(residual / sizes)[:, inside].max()),
             error=max(difference / 4, 1e-8),
             wake_settled=settled and not pulse_only,
-            wake=observed_wake(self.analysis, z[behind] / self.speed, series),
+            wake=observed_wake(self.analysis, z[behind] / flow, series),
             origin=Origin.of(self.analysis.scenario),
         )
 

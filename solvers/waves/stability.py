@@ -122,31 +122,31 @@ def _run_both(
     """x, the perturbed run and the plain one."""
     speed, rate, duration = wave.speed, wave.rate, float(t[-1])
     # The bump's fastest relevant part, which the weight picks out, must not reach the far end.
-    steepness = min(max(sigma0 / 2, rate), 0.98 * float(analysis.scenario.operator.steepest))
+    steepness = min(max(sigma0 / 2, rate), 0.98 * float(analysis.linear.steepest))
     drift, diffusivity = analysis.edge_motion(steepness)
-    diffusivity = min(diffusivity, 100 * speed / rate)
+    diffusivity = min(diffusivity, 100 * (speed - analysis.mean_drift) / rate)
     ahead = max(place, 0) + 8 / rate + max(drift - speed, 0) * duration
     ahead += 6 * math.sqrt(diffusivity * duration)
     resolved = max(rate, steepness / 2)
-    spacing = analysis.scenario.operator.spacing(0.25 / resolved)
+    spacing = analysis.scenario.spacing(0.25 / resolved)
     track = Track.lay(analysis, wave, duration, spacing, max(-place, 0) + 12 / rate, ahead)
     x, held, points = track.x, track.held, len(track.x)
 
     def past(time: float) -> Array:
-        """The plain wave is mirrored, so the two far ends meet where both are held."""
         z = speed * time - x
-        return np.hstack([_perturbed(wave, kind, size, place, z), wave.at(z)[:, ::-1]])
+        return np.hstack([_perturbed(wave, kind, size, place, z), wave.at(z)])
 
     def hold(time: float, state: Array) -> None:
-        cells = len(x[held])
         plain = wave.at(speed * time - x[held])
-        factor = 1 + size * wave.is_infected[:, None] * (kind == "tail")
-        state[:, points - cells : points + cells] = np.hstack([factor * plain, plain[:, ::-1]])
+        state[:, :points][:, held] = plain * (
+            1 + size * wave.is_infected[:, None] * (kind == "tail")
+        )
+        state[:, held] = plain
 
-    plan = plan_march(analysis, spacing, steepness, speed * resolved, 2 * points, duration, len(t))
-    system = System(analysis, spacing, steepness, past)
-    both = March(system, plan, hold).frames(t)
-    disturbed, plain = both[..., :points], both[..., : points - 1 : -1]
+    pace = analysis.passing_pace(speed, resolved)
+    plan = plan_march(analysis, spacing, steepness, pace, 2 * points, duration, len(t), lines=2)
+    both = March(System(analysis, plan.grid, past), plan, hold).frames(t)
+    disturbed, plain = both[..., :points], both[..., points:]
     return x[track.shown], disturbed[..., track.shown], plain[..., track.shown]
 
 
@@ -193,9 +193,9 @@ def perturb_wave(
     place = usual_place / wave.rate if place is None else read_number(place, "place")
     best = weight_window(analysis, wave.speed)[1]
     sigma0 = best if sigma0 is None else read_positive(sigma0, "sigma0")
-    if sigma0 / 2 >= scenario.operator.steepest:
+    if sigma0 / 2 >= analysis.linear.steepest:
         raise ModelError("σ0 is so large that the kernel's integral diverges.", key="sigma0")
-    behind, pace = rate_behind(analysis), wave.speed * wave.rate
+    behind, pace = rate_behind(analysis), (wave.speed - analysis.mean_drift) * wave.rate
     if duration is None:
         slowest = min(rate_ahead(analysis, wave.speed, best), behind if behind else np.inf)
         natural = 20 / slowest if slowest > pace / 20 else 120 / pace

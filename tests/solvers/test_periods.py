@@ -42,7 +42,7 @@ def test_the_figures_of_a_fixed_infectious_period():
 def test_an_integral_that_disperses_is_named_when_it_goes_negative():
     case = statement("fixed-infectious-period", mu=0)
     assert "I disperses" in analyze(case).caveat and not analyze(case).proved
-    with pytest.raises(SolverError, match="With d_I = 0"):
+    with pytest.raises(SolverError, match="if I stays in place"):
         simulate(case)
 
 

@@ -1,0 +1,66 @@
+"""What runs, waves and bounds need to know of the slots of the staged form in `model/means.py`."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..model.evaluate import evaluate
+from ..model.means import Mean, mean_index
+from ..model.model import Scenario
+from ..model.reactions import Reactions
+from ..model.terms import split
+from ..model.tree import states_in
+
+
+@dataclass(frozen=True, eq=False)
+class Inner:
+    """The expression inside a mean, as a function of the rows of its own slots."""
+
+    mean: Mean
+    slots: list[int]
+    function: Reactions
+    #: Whether it is 0 without infection. Its faint tail then has to keep its relative accuracy.
+    is_infected: bool
+
+
+class Staged:
+    """The first `plain` slots are compartments, now or delayed. The others are the means."""
+
+    def __init__(self, scenario: Scenario, sizes: Array) -> None:
+        self.scenario, model = scenario, scenario.model
+        self.slots = model.staged_slots
+        states = [slot for slot in self.slots if mean_index(slot) is None]
+        self.plain = len(states)
+        #: For each plain slot, its compartment and its delay.
+        self.rows = np.array([model.compartments.index(slot.name) for slot in states])
+        self.delays = [
+            float(evaluate(s.delay, scenario.values)) if s.delay else 0.0 for s in states
+        ]
+        self.is_infected = model.is_infected[self.rows]
+        self.rest, self.sizes = scenario.disease_free[self.rows], sizes[self.rows]
+        self.inners: list[Inner] = []
+        for mean in model.means:
+            self.inners.append(inner := self.inner(mean))
+            self.is_infected = np.append(self.is_infected, inner.is_infected)
+            self.rest = np.append(self.rest, self._value(inner, self.rest))
+            self.sizes = np.append(self.sizes, abs(self._value(inner, self.sizes)) or 1.0)
+
+    @staticmethod
+    def _value(inner: Inner, levels: Array) -> float:
+        with np.errstate(all="ignore"):
+            return float(np.nan_to_num(inner.function(levels[inner.slots])[0], posinf=0, neginf=0))
+
+    def inner(self, mean: Mean) -> Inner:
+        states = states_in(mean.inner)
+        slots = [self.slots.index(state) for state in states]
+        infected = [s.name for s, slot in zip(states, slots, strict=True) if self.is_infected[slot]]
+        function = Reactions({"": split(mean.inner, infected)}, states, self.scenario.values)
+        at_rest = self._value(Inner(mean, slots, function, False), self.rest)
+        return Inner(mean, slots, function, bool(infected) and at_rest == 0)
+
+    @property
+    def outermost(self) -> list[int]:
+        """The slots of the means that the equations read themselves."""
+        read = {s for node in self.scenario.model.staged.values() for s in states_in(node)}
+        return [slot for slot in range(self.plain, len(self.slots)) if self.slots[slot] in read]
