@@ -1,6 +1,6 @@
 """The conditions on ε1, ε2, M1 and M2 that make the pair's inequalities hold for every z.
 
-0 < ε2 ≤ ε1 ≤ λ1,   λ1 + ε2 < λ2,   room_X = (c·ε1 − d_X·ℓ(ε1))·X0 + restoring_X > 0
+0 < ε2 ≤ ε1 ≤ λ1,   λ1 + ε2 < λ2,   room_X = ((c − v_X)·ε1 − d_X·ℓ(ε1))·X0 + restoring_X > 0
 M1 ≥ max(1, loss_X/room_X),   M2 ≥ max(η_Y/q_Y, (M1·gain_Y + Q_Y)/(−Δ(λ1 + ε2, c)·q_Y))
 """
 
@@ -38,8 +38,8 @@ class Conditions:
     def room(self, eps1: Array) -> Array:
         """The least room of the susceptible classes, each against its loss."""
         scenario, rows = self.analysis.scenario, self.coupling.susceptible
-        symbol = np.minimum(scenario.operator.symbol(eps1), 1e300)[:, None]
-        carried = self.speed * eps1[:, None] - scenario.dispersal_rates[rows] * symbol
+        moved = np.nan_to_num(scenario.transport.among(rows).symbol(eps1), posinf=1e300)
+        carried = self.speed * eps1[:, None] - moved
         room = carried * scenario.disease_free[rows] + self.coupling.restoring
         return (room / (self.coupling.loss + 1e-100)).min(axis=1, initial=np.inf)
 
@@ -92,8 +92,8 @@ class Conditions:
 
     def choose(self, given: dict[str, float]) -> dict[str, Constant] | None:
         """The four constants: those given, and the best of the others. None if none fit."""
-        if self.rate + given.get("eps2", 0.0) >= self.analysis.scenario.operator.steepest or (
-            given.get("eps1", 0.0) >= self.analysis.scenario.operator.steepest
+        if self.rate + given.get("eps2", 0.0) >= self.analysis.linear.steepest or (
+            given.get("eps1", 0.0) >= self.analysis.scenario.steepest
         ):
             raise ModelError("That ε is so large that the kernel's integral diverges: lower it.")
         free = self._tallest(None, None)

@@ -17,7 +17,7 @@ from ..errors import SolverError
 from ..linear.analysis import Analysis
 from ..linear.structure import sample_fractions
 from ..model.evaluate import evaluate
-from ..model.model import Scenario
+from ..model.model import Model, Scenario
 from ..model.terms import split
 from ..model.tree import Node, State, states_in
 
@@ -107,6 +107,24 @@ def _cap(analysis: Analysis) -> float:
     return cap if holds.all() else np.inf
 
 
+def _amplitudes(scenario: Scenario, speed: float, rate: float) -> tuple[Array, Array]:
+    """For each slot, the most that its operator makes of e^{λ1 z}, and of e^{ε1 z} for ε1 ≤ λ1.
+
+    Inside the mean of a product two such factors meet, and Cauchy and Schwarz bound that mean.
+    """
+    model, heights = scenario.model, []
+    for slot, reading in zip(model.slots, scenario.readings, strict=True):
+        power = 2 if _in_a_product(model, slot) else 1
+        heights.append(reading.symbol(power * rate, power * rate * speed) ** (1 / power))
+    if not np.isfinite(heights).all():
+        raise _fails("the mean of the upper solution's square has no finite value")
+    return np.array(heights), np.maximum(heights, 1.0)
+
+
+def _in_a_product(model: Model, slot: State) -> bool:
+    return any(not isinstance(model.means[index].inner, State) for index in slot.through)
+
+
 def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) -> Coupling:
     """Raises SolverError, naming the hypothesis, where the construction does not apply."""
     scenario, model = analysis.scenario, analysis.scenario.model
@@ -122,6 +140,8 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
         )
     if analysis.not_sublinear_because:
         raise _fails(f"{analysis.not_sublinear_because}, so the exponential is no upper solution")
+    if any(len(slot.through) > 1 for slot in model.slots):
+        raise _fails("one conv or integral holds a product with another, which is not checked")
     if not analysis.cooperative:
         raise _fails("the linearised infected equations are not cooperative")
 
@@ -133,9 +153,10 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
     s = np.geomspace(1e-7, 1, 9)[order % 9]
     edge = np.zeros(len(model.compartments))
     edge[infected] = eta
-    infection = (edge[slots] * np.exp(-rate * speed * scenario.delays))[:, None] * fractions * t
+    heights, depths = _amplitudes(scenario, speed, rate)
+    infection = (edge[slots] * heights)[:, None] * fractions * t
     rest = scenario.disease_free[slots, None]
-    depleted = rest * (1 - s * fractions)
+    depleted = rest * np.maximum(1 - s * fractions * depths[:, None], 0)
     # Every mix of depletion has to meet the faintest infection, with nobody depleted too.
     depleted, infection = np.hstack([depleted, rest + 0 * s]), np.tile(infection, 2)
     s, t = np.tile(s, 2), np.tile(t, 2)
@@ -158,4 +179,5 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
             raise _fails("the reactions have no finite slope somewhere between the pair")
         cap = _cap(analysis)
     exact = analysis.proved and _is_plain(scenario, faintest * edge[slots])
+    exact &= not any(_in_a_product(model, slot) for slot in model.slots)
     return Coupling(susceptible, restoring, loss, gain, curvature, cap, exact)
