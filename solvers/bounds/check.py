@@ -92,7 +92,8 @@ def _rows(
                 rows[side].append(0 * z)
             continue
         # A rule of positive weights that is exact on exponentials keeps every inequality.
-        shifts, weights = inner.mean.short_operator(values).samples(2 * rate, speed)
+        operator = inner.mean.short_operator(values, rate, rate * speed)
+        shifts, weights = operator.samples(2 * rate, speed)
         require(3e-8 * len(z) * len(shifts) * len(inner.slots) ** 2)
         totals = dict.fromkeys(sides, 0 * z)
         for start in range(0, len(shifts), 100):

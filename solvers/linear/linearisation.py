@@ -260,8 +260,9 @@ class Linearisation:
                 speeds = self._speed(grid)
                 best = int(speeds.argmin())
                 low, high = grid[max(best - 1, 0)], grid[min(best + 1, 64)]
-        # With drift alone c(λ) sinks to the drift's speed, which rounding soon hides.
-        sinks = self.transport.drifts and np.isclose(speeds[best], self.carried_speed, 1e-10, 0)
+            # With drift alone c(λ) can sink to the drift's speed, and rounding feigns a valley.
+            rounding = 1e-10 * np.abs(self.transport.drift).max()
+            sinks = rounding and self._speed(edge) <= speeds[best] + rounding
         if high == edge or sinks or not np.isfinite(speeds[best]):
             return None
         return float(speeds[best]), float(np.exp(grid[best]))

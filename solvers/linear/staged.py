@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..errors import SolverError
 from ..model.evaluate import evaluate
 from ..model.means import Mean, mean_index
 from ..model.model import Scenario
@@ -45,6 +46,23 @@ class Staged:
             self.is_infected = np.append(self.is_infected, inner.is_infected)
             self.rest = np.append(self.rest, self._value(inner, self.rest))
             self.sizes = np.append(self.sizes, abs(self._value(inner, self.sizes)) or 1.0)
+        if self.inners:
+            self._check_tail()
+
+    def _check_tail(self) -> None:
+        """A faint infection that rides on a mean's level at rest is lost to rounding."""
+        model = self.scenario.model
+        with np.errstate(all="ignore"):
+            slopes = self.scenario.staged_reactions.jacobian(self.rest)[model.infected_rows]
+            for slot, inner in enumerate(self.inners, start=self.plain):
+                inside = inner.function.jacobian(self.rest[inner.slots])[0]
+                carries = inside[self.is_infected[inner.slots]].any() and slopes[:, slot].any()
+                if carries and not inner.is_infected:
+                    raise SolverError(
+                        "Rounding would lose the faint infection ahead of the front, as it enters "
+                        "through a conv or integral that is not 0 without infection. Move the "
+                        "difference inside: conv(1 - exp(-I), …) for 1 - conv(exp(-I), …)."
+                    )
 
     @staticmethod
     def _value(inner: Inner, levels: Array) -> float:

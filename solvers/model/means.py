@@ -68,12 +68,16 @@ class Mean:
         """Its symbol is right to nine digits or more. The values may be arrays."""
         return self._at(values, age_rule(self.total, values) if self.total else None)
 
-    def short_operator(self, values: Mapping[str, Any]) -> Average:
-        """With few ages, for profiles that are smooth over all of them."""
-        if self.total is None:
-            return self.operator(values)
-        with np.errstate(all="ignore"):
-            return self._at(values, condensed(*age_rule(self.total, values)))
+    def short_operator(self, values: Mapping[str, Any], rate: float, growth: float) -> Average:
+        """With few ages, and yet the same symbol at this λ and s."""
+        whole = self.operator(values)
+        for count in (24, 64, 128) if self.total else ():
+            assert self.total
+            with np.errstate(all="ignore"):
+                short = self._at(values, condensed(*age_rule(self.total, values), count))
+            if np.isclose(short.symbol(rate, growth), whole.symbol(rate, growth), 1e-12, 0):
+                return short
+        return whole
 
     def fault(self, values: Mapping[str, Any]) -> str | None:
         """What makes it meaningless at these values, if anything does."""

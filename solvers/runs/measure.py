@@ -38,8 +38,13 @@ def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fi
     fit: a front between pulled and pushed lags less than that fit assumes, and reads too fast.
     """
     settling = fit_settling(t, place)
-    if not (has_edge and analysis.c_star is not None and analysis.lambda_star):
+    if not has_edge or analysis.c_star is None:
         return settling, settling
+    if not analysis.lambda_star:
+        # Where only drift moves the infection, the seed's own tail adds a speed that fades slowly.
+        excess = (settling.speed - analysis.c_star) * (analysis.why_not_bounded is None)
+        wide = Fit(settling.speed, max(settling.error, excess))
+        return (wide, wide) if analysis.linear.transport.drifts else (settling, settling)
     edges = [(analysis.c_star, analysis.lambda_star)]
     edges += [analysis.group_edge] if analysis.group_edge and analysis.group_edge[1] else []
     speed, steepness = min(edges, key=lambda edge: abs(edge[0] - settling.speed))
@@ -218,6 +223,8 @@ def measure_both(
     ]
     if run.washed_out:
         motions.append("The outbreak is washed out: the drift carries it away from every place.")
-    motions += ["The right one is pushed by its bulk."] * right.pushed
+    if right.pushed or left.pushed:
+        which = "Both are" if right.pushed and left.pushed else "One is"
+        motions.append(f"{which} pushed by the bulk, faster than the linear theory allows.")
     motions += ["The run is too short to know its speed to 0.5%."] * (not downstream.settled)
     return replace(run, note=" ".join(motions))

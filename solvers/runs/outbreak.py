@@ -238,7 +238,9 @@ class Outbreak:
                 )
             return self._grid_checked(run, layout)
         run, layout = self._with_room(layout)
-        while duration is None and _needs_longer(run):
+        # A front that is only carried has no speed of its own to wait for.
+        carried = analysis.c_star and not any(front.lambda_star for front in self.fronts)
+        while duration is None and not carried and _needs_longer(run):
             expected = None if self.width_is_known or not run.speed else 1.2 * run.speed
             longer = self._layout(2.5 * layout.duration, refine, expected)
             if self.width_is_known:

@@ -40,9 +40,9 @@ def _steepness_for(analysis: Analysis, shares: Array, rate: float) -> float:
     mobility = float(shares @ linear.transport.mobility)
     # Contacts at a distance act at the rate of the outbreak itself.
     distant = max(float(reading.variance) for reading in scenario.readings) * rate
-    # So do classes that drift apart.
-    apart = np.ptp(np.append(scenario.transport.drift, analysis.mean_drift)) ** 2 / rate
-    spread = mobility * scenario.operator.spread + distant or apart
+    # Without either, the only length is how far the drift goes in that time.
+    carried = np.abs(scenario.transport.drift).max() ** 2 / rate
+    spread = mobility * scenario.operator.spread + distant or carried
     if spread == 0:
         return 1.0
     high = min(2 * math.sqrt(2 * rate / spread), 0.95 * scenario.steepest)

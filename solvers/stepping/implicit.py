@@ -31,6 +31,15 @@ _TIMES = _ALPHA.sum(axis=1)
 _WIDEST = 40
 
 
+def _narrowed(stencils: Array) -> Array:
+    """Without their faint or far ends. Each keeps its sum, so that people stay conserved."""
+    widest = len(trimmed(np.abs(stencils).max(axis=0), 0.0, 1e-4))
+    middle, half = stencils.shape[1] // 2, min(widest // 2, _WIDEST)
+    narrow = stencils[:, middle - half : middle + half + 1].copy()
+    narrow[:, half] += stencils.sum(axis=1) - narrow.sum(axis=1)
+    return narrow
+
+
 class LinearlyImplicit:
     name = "linearly implicit Rosenbrock"
     tolerance = 1e-3
@@ -40,42 +49,49 @@ class LinearlyImplicit:
     def __init__(self, system: System) -> None:
         self.system = system
         self._disperse = system.transport(np.arange(system.count))
-        widest = len(trimmed(np.abs(system.generators).max(axis=0), 0.0, 1e-4))
-        middle = system.generators.shape[1] // 2
-        half = min(widest // 2, _WIDEST)
-        self._stencils = system.generators[:, middle - half : middle + half + 1].copy()
-        # A zero sum keeps people conserved.
-        self._stencils[:, half] -= self._stencils.sum(axis=1)
+        self._stencils = _narrowed(system.generators)
 
     @staticmethod
     def cost(count: int, points: float, reach: float) -> float:
         return 4e-4 + 2 * BandedSystem.cost(count, points, min(reach, _WIDEST))
 
-    def _jacobian(self, time: float, state: Array, step: float) -> Array:
+    def _slopes(self, time: float, state: Array) -> Array:
+        """Of the reactions, in each slot."""
         system, model = self.system, self.system.model
         system.react(time, state)
         slopes = system.scenario.staged_reactions.jacobian(system.rows)
         slopes = np.nan_to_num(slopes, posinf=0, neginf=0)
+        # Ahead of the front, pivoting must not mix the rounding of S into the faint tail of I.
+        faint = (state / system.analysis.sizes[:, None])[model.is_infected].max(axis=0) < 1e-9
+        slopes[np.ix_(~model.is_infected, system.analysis.staged.is_infected, faint)] = 0.0
+        return slopes
+
+    def _factorise(self, time: float, state: Array, step: float) -> BandedSystem:
+        system, slopes = self.system, self._slopes(time, state)
         jacobian = slopes[:, : system.count]
         for slot, delay in enumerate(system.delays, start=system.count):
             if system.is_short(delay, step):
                 jacobian[:, system.analysis.staged.rows[slot]] += slopes[:, slot]
-        # Ahead of the front, pivoting must not mix the rounding of S into the faint tail of I.
-        faint = (state / system.analysis.sizes[:, None])[model.is_infected].max(axis=0) < 1e-9
-        jacobian[np.ix_(~model.is_infected, model.is_infected, faint)] = 0.0
-        return jacobian
-
-    def _factorise(self, time: float, state: Array, step: float) -> BandedSystem:
-        system, half = self.system, self._stencils.shape[1] // 2
+        # A fast loss can be balanced by a gain through a mean, as in D·(conv(I) − I).
+        distant = [
+            (slot, column, _narrowed(stencil[None])[0], inner)
+            for slot, column, stencil, inner in system.mean_slopes(time, step)
+        ]
+        half = max([self._stencils.shape[1], *(len(each[2]) for each in distant)]) // 2
         matrix = BandedSystem(system.count, system.points, half, half)
         at, rows = np.arange(system.points), np.arange(system.count)[:, None, None]
-        local = np.eye(system.count)[..., None] / (_GAMMA * step) - self._jacobian(
-            time, state, step
-        )
+
+        def sources(width: int) -> Array:
+            offsets = np.arange(width)[:, None] - width // 2
+            return neighbours(at, offsets, system.points, system.grid.lines)
+
+        local = np.eye(system.count)[..., None] / (_GAMMA * step) - jacobian
         matrix.add(rows, at, rows[:, 0], at, local)
-        offsets = np.arange(-half, half + 1)[:, None]
-        sources = neighbours(at, offsets, system.points, system.grid.lines)
-        matrix.add(rows, at, rows, sources, -self._stencils[:, :, None])
+        matrix.add(rows, at, rows, sources(self._stencils.shape[1]), -self._stencils[:, :, None])
+        for slot, column, stencil, inner in distant:
+            read = sources(len(stencil))
+            entries = slopes[:, slot, None] * stencil[:, None] * inner[read]
+            matrix.add(rows, at, column, read, -entries)
         matrix.factorise()
         return matrix
 

@@ -100,9 +100,8 @@ def plan_march(
         IntegratingFactor.cost(count * points, width) + lookups
     )
     step = min(LinearlyImplicit.longest_step / pace, delay_limit) / refine
-    implicit = max(duration / step, frames) * (
-        LinearlyImplicit.cost(count, points, reach) + lookups
-    )
+    band = scenario.reach(steepness) / spacing + 4
+    implicit = max(duration / step, frames) * (LinearlyImplicit.cost(count, points, band) + lookups)
     seconds = min(explicit, implicit)
     if not seconds <= work_limit():
         require(seconds, f"Shorten the run. {advice(analysis)}")

@@ -1,13 +1,13 @@
 """Computes a model's means on a grid, from its compartments now and in the past."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..arrays import TINY, Array
 from ..linear.analysis import Analysis
 from ..linear.staged import Inner
-from ..operators import Average
+from ..operators import Average, centred
 from .stencils import Convolver, Grid, trimmed
 
 #: Gives a plain slot at each of these ages, as ages × points.
@@ -18,6 +18,7 @@ _NOW = np.zeros(1)
 class GridMean:
     def __init__(self, analysis: Analysis, inner: Inner, grid: Grid) -> None:
         staged, self.inner, self.grid = analysis.staged, inner, grid
+        self._staged, self.slots = staged, inner.slots
         self.operator = inner.mean.grid_operator(analysis.scenario.values, grid.pace, grid.horizon)
         self._nested = {
             slot: GridMean(analysis, staged.inners[slot - staged.plain], grid)
@@ -65,12 +66,28 @@ class GridMean:
         earlier = np.add.outer(ages, operator.ages).ravel()
         rows = [
             self._nested[slot](read, earlier) if slot in self._nested else read(slot, earlier)
-            for slot in self.inner.slots
+            for slot in self.slots
         ]
         values = self._expression(np.array(rows)).reshape(len(ages), len(operator.ages), -1)
         if len(self._stencils) > 1:
             return operator.weights @ self._smoothed(values)
         return self._smoothed((operator.weights @ values)[:, None])[:, 0]
+
+    def slopes(self, read: Read, step: float) -> Iterator[tuple[int, Array, Array]]:
+        """How it follows a stage of this step: compartments, each with a stencil and its slopes."""
+        nested = self._nested
+        rows = [nested[slot](read) if slot in nested else read(slot, _NOW) for slot in self.slots]
+        slopes = self.inner.function.jacobian(np.concatenate(rows))[0]
+        stencils = centred(self._stencils)
+        for slot, slope in zip(self.slots, np.nan_to_num(slopes, posinf=0, neginf=0), strict=True):
+            ages = self.operator.ages + (0.0 if slot in nested else self._staged.delays[slot])
+            within = self.operator.weights * (ages < step)
+            stencil = within @ stencils if len(stencils) > 1 else within.sum() * stencils[0]
+            if slot in nested:
+                for row, further, factor in nested[slot].slopes(read, step):
+                    yield row, np.convolve(stencil, further), slope * factor
+            elif within.any():
+                yield self._staged.rows[slot], stencil, slope
 
 
 def means_cost(analysis: Analysis, grid: Grid) -> float:

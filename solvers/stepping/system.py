@@ -1,6 +1,6 @@
 """A scenario on a grid: its stencils, and its reactions with their delayed values and means."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -97,6 +97,12 @@ class System:
             return np.maximum(self._recalled[key] + short[:, None] * self._present[row], 0.0)
 
         return read
+
+    def mean_slopes(self, time: float, step: float) -> Iterator[tuple[int, int, Array, Array]]:
+        """Each mean's slot with its `GridMean.slopes`, at the state that last reacted."""
+        for slot, mean in self._means.items():
+            for found in mean.slopes(self._reader(time, step), step):
+                yield slot, *found
 
     def _lookup(self, time: float, step: float) -> list[Array]:
         """For each delayed slot its past value, or for a short delay the change since then."""

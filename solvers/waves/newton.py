@@ -55,7 +55,9 @@ def relax(
             continue
         levels, edge = trial, edge + share * edge_change
         residual, sizes = new_residual, new_sizes
-        if np.abs(change / units).max() < 1e-4 and np.abs(residual / sizes).max() < 1e-9:
+        largest, left = np.abs(change / units).max(), np.abs(residual / sizes).max()
+        # Rounding in a term like 1 − exp(−I) can keep the residual just above its goal.
+        if (largest < 1e-4 and left < 1e-9) or (max(largest, damping) < 1e-6 and left < 1e-7):
             return levels, edge
         if share == 1:
             damping *= min(0.5, after / before / 2)
