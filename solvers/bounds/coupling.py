@@ -131,7 +131,7 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
     reactions, slots, infected = scenario.reactions, model.slot_rows, model.infected_rows
     for found in scenario.integrals:
         if model.feeds_back[model.compartments.index(found.name)]:
-            raise _fails(f"{found.name} is an integral over a fixed period, and has a delayed loss")
+            raise _fails(f"{found.name} is an integral over a period, and has a delayed loss")
     susceptible = np.flatnonzero(model.is_host & ~analysis.stays_empty)
     for row in susceptible[scenario.disease_free[susceptible] == 0]:
         raise _fails(

@@ -3,7 +3,7 @@
     Δ(λ, c) = Perron root of [diag(d·ℓ(λ) + v·λ) + A + Σ B·symbol(λ, λc)] − cλ
 
 Each B belongs to an operator that reads other times or places. A delay's symbol is e^{−λcτ}.
-A class that is an integral over a fixed period has the row of that integral, without the false root
+A class that is an integral over a period has the row of that integral, without the false root
 of its derivative. Parameter values may be arrays: every matrix then carries their shape in front.
 """
 
@@ -17,7 +17,8 @@ from scipy.special import exprel
 
 from ..arrays import Array
 from ..dispersal import Dispersal
-from ..model.evaluate import bind, evaluate, turnover
+from ..model.evaluate import bind, evaluate
+from ..model.integrals import followed_spread
 from ..model.model import Model
 from ..model.terms import Term
 from ..model.tree import states_in
@@ -56,13 +57,21 @@ def _scaled(slopes: Array, symbol: Array) -> Array:
     return np.where(slopes == 0, 0.0, symbol * slopes)
 
 
-class FixedPeriod(NamedTuple):
-    """An infected class that is an integral: its row, τ, μ, and the kernel on its outflow."""
+class Stay(NamedTuple):
+    """An infected class that is an integral: its row, its periods, μ, and 1 over its mean stay."""
 
     row: int
-    length: Any
+    periods: Average
     loss: Any
-    outflow_width: Any
+    turnover: Any
+
+    def held(self, decay: Any) -> Array:
+        """How much of a unit inflow it holds, where what has entered counts as e^{−decay·age}."""
+        lengths, shares = self.periods.ages, self.periods.weights
+        each = shares * exprel(-np.asarray(decay)[..., None] * lengths)
+        # A common factor is left out, which a period of 0 would make 0/0.
+        each = each * lengths if lengths.shape[-1] > 1 else each
+        return np.where(shares > 0, each, 0.0).sum(axis=-1)
 
 
 @dataclass(frozen=True)
@@ -74,7 +83,7 @@ class Linearisation:
     #: F, the part of A + ΣB that is new infections.
     new_infections: Array
     #: A and B hold these classes as `Model.folded` does.
-    periods: tuple[FixedPeriod, ...] = ()
+    periods: tuple[Stay, ...] = ()
     #: False where the slopes depend on the mix of infected classes, as those of max(I, W) do.
     exists: Any = True
 
@@ -106,7 +115,7 @@ class Linearisation:
     @cached_property
     def turnovers(self) -> list[Any]:
         """For each class that is an integral, the rate at which A empties it; otherwise 0."""
-        rates = {period.row: turnover(period.loss, period.length) for period in self.periods}
+        rates = {stay.row: stay.turnover for stay in self.periods}
         return [rates.get(row, 0.0) for row in range(self.present.shape[-1])]
 
     def among(self, rows: Array) -> "Linearisation":
@@ -143,11 +152,11 @@ class Linearisation:
             return matrix
         inflows = self._with_readings(self.present, rate, growth)
         matrix = matrix + 0 * np.asarray(growth)[..., None, None]
-        for row, length, loss, width in self.periods:
+        for stay in self.periods:
             # (σ − moved)·X = (1 − e^{−στ})·g, divided by σ·T, where σ = s + μ − followed.
-            followed = np.square(rate * width) / (2 * np.maximum(length, 1e-300))
-            decay = growth + loss - followed
-            kept = np.asarray(exprel(-decay * length) / exprel(-loss * length))
+            row, followed = stay.row, np.square(rate) * followed_spread(stay.periods) / 2
+            decay = growth + stay.loss - followed
+            kept = np.asarray(stay.held(decay) / stay.held(stay.loss))
             moved = self.transport.symbol(rate)[..., row] - followed
             moved = np.where(np.abs(moved) < 1e-9 * followed, 0.0, moved)
             carried = np.where(decay > 0, moved / decay, np.where(moved > 0, np.inf, 0.0))
@@ -372,9 +381,10 @@ def linearise(
             entry[1] = entry[1] + jacobian[..., position, None] * owners[position]
     present = grouped.pop(None)[1]
     periods = tuple(
-        FixedPeriod(
+        Stay(
             model.infected.index(found.name),
-            *(evaluate(n, values) for n in (found.period, found.loss, found.outflow_width)),
+            found.periods(values),
+            *(evaluate(node, values) for node in (found.loss, found.turnover)),
         )
         for found in integrals
         if found.name in model.infected

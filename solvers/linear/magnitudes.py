@@ -29,7 +29,8 @@ def delay_inertia(linear: Linearisation, rate: float) -> float:
     inertia = sum(each.mean_age * (worth @ np.abs(matrix) @ mix) for each, matrix in linear.delayed)
     # The outflow of an integral is as large as its inflow, and comes one period later.
     inflows = np.abs(linear.total + np.diag(linear.turnovers)) @ mix
-    return float(inertia + sum(p.length * worth[p.row] * inflows[p.row] for p in linear.periods))
+    held = (stay.periods.mean_age * worth[stay.row] * inflows[stay.row] for stay in linear.periods)
+    return float(inertia + sum(held))
 
 
 def _paths(matrix: Array) -> Array:

@@ -8,6 +8,7 @@ import numpy as np
 from ..arrays import Array, lagrange_weights
 from ..budget import checkpoint
 from ..model.evaluate import evaluate
+from ..model.integrals import followed_spread
 from ..model.model import Scenario
 from ..operators import Average
 
@@ -136,10 +137,7 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
     else:
         ripples = _wave_numbers(scenario, rows, scale, steps)
     periods = [
-        [
-            float(evaluate(n, scenario.values))
-            for n in (found.loss, found.outflow_width, found.period)
-        ]
+        (evaluate(found.loss, scenario.values), followed_spread(found.periods(scenario.values)))
         for found in scenario.integrals
         if among[model.compartments.index(found.name)] and not scenario.strays(found)
     ]
@@ -152,8 +150,8 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
         matrix = even_change if scenario.only_disperses else generator(ripple)
         own = np.real_if_close(np.pad(moved(ripple), (0, len(matrix) - len(rows))))
         found = np.linalg.eigvals(matrix + np.diag(own))
-        for loss, width, period in periods:
-            false_root = -loss - (ripple * width) ** 2 / (2 * period or 1.0)
+        for loss, followed in periods:
+            false_root = -loss - ripple**2 * followed / 2
             found = np.delete(found, np.abs(found - false_root).argmin())
         return found
 

@@ -145,7 +145,7 @@ def pointwise(node: Node, means: Sequence[Mean], through: tuple[int, ...] = ()) 
         if isinstance(leaf, Name):
             return leaf
         if (index := mean_index(leaf)) is None:
-            return replace(leaf, through=through)
+            return replace(leaf, through=(*through, *leaf.through))
         return pointwise(means[index].inner, means, (*through, index))
 
     return map_leaves(node, expand) if means else node

@@ -143,7 +143,7 @@ class Model:
         )
 
     def integrals(self, values: Mapping[str, Any]) -> tuple[Integral, ...]:
-        """The classes that are integrals over a fixed period, at all of these values."""
+        """The classes that are integrals over a period, at all of these values."""
         return tuple(found for found in self._possible_integrals if found.holds(values))
 
     @cached_property
@@ -358,9 +358,9 @@ class Scenario:
     def strays(self, found: Integral) -> bool:
         """Whether this class moves otherwise than its outflow follows, and so is no integral."""
         row = self.model.compartments.index(found.name)
-        width, period = (evaluate(n, self.values) for n in (found.outflow_width, found.period))
-        spread = self.transport.spread[row] * period
-        follows = np.isclose(spread, width**2, 1e-9, 0) and not self.transport.drift[row]
+        periods = found.periods(self.values)
+        spread = self.transport.spread[row] * periods.mean_age
+        follows = np.isclose(spread, periods.variance, 1e-9, 0) and not self.transport.drift[row]
         return not (follows and (not spread or self.dispersal == "diffusion"))
 
     @cached_property

@@ -170,7 +170,7 @@ class March:
         )
         if any(found.name == name and scenario.strays(found) for found in scenario.integrals):
             remedy = (
-                "Its outflow after the fixed period is taken where the people entered, not where "
+                "Its outflow after the period is taken where the people entered, not where "
                 f"they have moved to. That cannot happen if {name} stays in place, or if it "
                 "diffuses at the rate D and its outflow is conv(…, gaussian, sqrt(2*D*tau))."
             )

@@ -1,4 +1,4 @@
-"""Keeps a class that is an integral over a fixed period equal to that integral.
+"""Keeps a class that is an integral over a period equal to that integral.
 
 Its equation as typed never forgets an error: one in the start, or in a step, would stay in the
 class for good, as a false source of infection or as a negative density.
@@ -24,21 +24,23 @@ class Period:
     def __init__(self, analysis: Analysis, integral: Integral, grid: Grid) -> None:
         scenario, self._staged = analysis.scenario, analysis.staged
         self.name, self.row = integral.name, scenario.model.compartments.index(integral.name)
-        self.length = float(evaluate(integral.period, scenario.values))
+        self.length = float(integral.periods(scenario.values).mean_age)
         self.loss = float(evaluate(integral.loss, scenario.values))
         self.strays = scenario.strays(integral)
         self.reads_itself = any(self.name in term.compartments for term in integral.inflow)
         inner = self._staged.inner(integral.mean)
         self._mean = GridMean(analysis, inner, grid)
-        self._total = float(evaluate(integral.total, scenario.values))
+        self._total = integral.mean_stay(scenario.values)
+        self._is_plain = integral.is_fixed and not self._mean.operator.kernels
+        self.oldest = max(self._mean.oldest, self.length)
         self._usual = inner.function(self._staged.rest[inner.slots])[0]
         self._rest = scenario.disease_free[self.row]
         plain = (slot for slot in inner.slots if slot < self._staged.plain)
         self._lag = min((self._staged.delays[slot] for slot in plain), default=0.0)
 
     def _between_knots(self, time: float, knots: Array) -> Average | None:
-        """A rule on panels that end where the past has kinks. A kernel keeps to its own ages."""
-        if self._mean.operator.kernels or not self.length:
+        """A rule on panels that end where the past has kinks. Any other keeps its own ages."""
+        if not (self._is_plain and self.length):
             return None
         even = np.linspace(0, self.length, 13)
         ages = np.append(time - self._lag - knots[knots >= 0], even[even > time - self._lag])

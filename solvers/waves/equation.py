@@ -14,7 +14,6 @@ from scipy import sparse
 from ..arrays import Array, safe_log
 from ..dispersal import shift_stencil
 from ..linear.analysis import Analysis
-from ..model.evaluate import evaluate
 from ..stepping.banded import BandedSystem
 from ..stepping.stencils import trimmed
 from .means import Slot, WaveMean, banded, chained, lifted
@@ -49,7 +48,7 @@ class WaveEquation:
         self.windows = {
             self.model.compartments.index(found.name): (
                 WaveMean(analysis, staged.inner(found.mean), speed, rate, spacing),
-                float(evaluate(found.total, scenario.values)),
+                found.mean_stay(scenario.values),
             )
             for found in scenario.integrals
             if found.name in self.model.infected and not scenario.strays(found)
