@@ -77,12 +77,14 @@ def solve_disease_free(
     infected: Sequence[str],
     parameters: Mapping[str, Parameter | float],
     stated: Mapping[str, Node] = MappingProxyType({}),
+    with_hosts: bool = False,
 ) -> DiseaseFree:
     """Completes the stated levels. The trees are resolved, so each compartment is a `State`.
 
     What is left out is 0 if that gives an equilibrium, unless nothing at all is stated and there
     is then nobody to infect. Of several equilibria, the one that is stable without infection is
-    meant.
+    meant. `with_hosts` looks for them even where the infection would spread without them, as an
+    invader does without its competitor.
     """
     complete = {
         name: p
@@ -91,7 +93,7 @@ def solve_disease_free(
         for name, p in parameters.items()
     }
     with np.errstate(all="ignore"):
-        return _Problem(equations, infected, complete, stated).answer()
+        return _Problem(equations, infected, complete, stated).answer(with_hosts)
 
 
 class _Problem:
@@ -140,7 +142,7 @@ class _Problem:
         new = infer_new_infections(self.equations, self.infected, self.parameters, self.plain)
         return self.flows.spreads_without(empty, new)
 
-    def answer(self) -> DiseaseFree:
+    def answer(self, with_hosts: bool) -> DiseaseFree:
         as_given = DiseaseFree(self.plain, self.holds(self.plain))
         if not self.unknown or (as_given.holds and self.stated and self.spreads()):
             return as_given
@@ -148,7 +150,7 @@ class _Problem:
         if as_given.holds and hosts and not self.stated:
             grows = self.grows(self.plain, self.infected)
             as_given = replace(as_given, absent=tuple(hosts), grows=grows)
-        if as_given.holds and (not hosts or self.spreads()):
+        if as_given.holds and (not hosts or (not with_hosts and self.spreads())):
             return as_given
 
         def ask(needed: Sequence[str], reason: str) -> DiseaseFree:
