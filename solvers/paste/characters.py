@@ -3,8 +3,10 @@
 import re
 import unicodedata
 
+from ..errors import ModelError
 from ..model.latex import GREEK
 from ..model.syntax import spelled_out
+from .remarks import quoted
 
 NAME = r"[^\W\d_]\w*"
 GREEK_LETTER = "[Α-ΓΕ-Ωα-ω]"
@@ -34,6 +36,8 @@ _SIGNS = str.maketrans(
     | {"⩽": "≤", "⩾": "≥", "。": ";", "、": ",", "⟦": "(", "⟧": ")", "ɛ": "ε", "ı": "i"}
 )
 _GREEK_WORD = re.compile(rf"(?<![A-Za-z\\])({'|'.join(GREEK)})(?![a-z])")
+#: A clause of Chinese is one word.
+_LONGEST_WORD = 160
 _NUMBERED = re.compile(r"([^\W\d_])_?([0-9]+)")
 
 
@@ -52,6 +56,14 @@ def plain_characters(text: str) -> str:
     text = re.sub(r"([^\W\d_])\u0307", r" ∂_t \1", text)
     text = re.sub(rf"(?<=[^\W\d_])[{''.join(ACCENTS)}]", lambda mark: ACCENTS[mark[0]], text)
     return unicodedata.normalize("NFC", text).translate(_SIGNS)
+
+
+def without_long_words(text: str) -> str:
+    """Refuses them, since a search for names takes the square of a word's length."""
+    if word := re.search(rf"(?<!\w)\w{{{_LONGEST_WORD}}}", text):
+        line = text.count("\n", 0, word.start()) + 1
+        raise ModelError(f"{quoted(word[0])} is longer than a name may be.", line=line)
+    return text
 
 
 def _unstyled(letter: re.Match[str]) -> str:

@@ -10,8 +10,10 @@ from ..model import limits
 from .characters import NAME
 from .quantities import after_unit
 from .remarks import (
+    AGE,
     DISCRETE_TIME,
     FREE_BOUNDARY,
+    RADIUS,
     VARIES_WITH_X,
     Question,
     Record,
@@ -36,6 +38,11 @@ _DERIVATIVES = (
     (rf"(?<!\w)({NAME}?)_t\b", r" ∂_t \1"),
     (rf"(?<!\w)({NAME}) ?'(_\w+)?", r" ∂_t \1\2"),
     (rf"(?<!\w)({NAME}) ?(\([xt, ]+\))(?:_t\b|')", r" ∂_t \1\2"),
+)
+_NOT_SUPPORTED = (
+    (r"∂_t ?D? ?\^|\(- ?Δ ?\) ?\^", "Fractional derivatives are not supported."),
+    (r"∂[ _]?(?:a|τ|θ)\b", AGE),
+    (r"∂[ _]?r\b", RADIUS),
 )
 
 
@@ -89,7 +96,18 @@ class Document:
         for statement in marked:
             if "∂_t" not in " ".join(statement.sides):
                 self.add_other(statement)
+        for statement in self.sums[: limits.COMPARTMENTS]:
+            self.define_the_rest(statement)
         self.values = dict(self.values)
+
+    def define_the_rest(self, total: Statement) -> None:
+        """S + I = 1 defines S, where only I has an equation."""
+        parts = [part.strip() for part in re.sub(r"\([xt, ]+\)", "", total.left).split("+")]
+        others = [part for part in parts if part not in self.equations]
+        if len(others) == 1 and re.fullmatch(NAME, others[0]) and others[0] not in self.values:
+            rest = " - ".join([f"({total.right})", *(p for p in parts if p not in others)])
+            self.values[others[0]].append(replace(total, sides=(others[0], rest)))
+            self.sums.remove(total)
 
     def add_equation(self, statement: Statement) -> None:
         line, whole = statement.line, str(statement)
@@ -101,6 +119,9 @@ class Document:
                 "paste the equations in x and t that it came from.",
                 line=line,
             )
+        for pattern, cause in _NOT_SUPPORTED:
+            if re.search(pattern, whole):
+                raise ModelError(cause, line=line)
         names = re.findall(rf"∂_t[ (⟦]*({NAME})?", whole)
         if len(names) > 1 or len(statement.sides) > 2 or not names[0]:
             raise ModelError(
@@ -120,8 +141,25 @@ class Document:
     def add_other(self, statement: Statement) -> None:
         sides = statement.sides
         if re.search(r"\w ?\+", sides[0]) and len(sides) == 2 and re.fullmatch(NAME, sides[1]):
-            self.assign(replace(statement, sides=sides[::-1]))
+            turned = replace(statement, sides=sides[::-1])
+            parts = re.findall(NAME, re.sub(r"\([xt, ]+\)", "", sides[0]))
+            if self.equations.keys() & parts and {"S", "R"} & set(parts) - self.equations.keys():
+                # S + I = N, where S has no equation, says what S is.
+                self.sums.append(statement)
+            else:
+                self.assign(turned)
             return
+        if sides[0] == "Δ":
+            raise Question(
+                "Δ is read as the Laplacian. Is it a parameter here? Then give it another name.",
+                line=statement.line,
+            )
+        if "0" in sides and re.search(r"∂_xx|_xx\b|Δ", str(statement)):
+            raise ModelError(
+                "This equation has no derivative in time, and such equations are not supported. "
+                "Give its compartment a fast one, as in 0.01*v_t = …, or delete the line.",
+                line=statement.line,
+            )
         targets = [k for k, side in enumerate(sides[:-1]) if self.is_target(side)]
         formulas = [side for k, side in enumerate(sides) if k not in targets]
         # γ = 1/5 = 0.2 is the first. N = S + I = 1000 says two things.

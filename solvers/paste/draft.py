@@ -13,8 +13,8 @@ from .movement import Dispersal, Equation, has_operator, solved
 from .numbers import placeholder, values_of
 from .places import CONV
 from .population import Population
-from .quantities import check_context
-from .remarks import on_line
+from .quantities import check_context, is_duration
+from .remarks import Question, on_line
 from .trees import has_state, names_of, product_of, rebuilt, sum_of
 
 
@@ -47,6 +47,7 @@ def draft_of(document: Document, reader: Reader) -> Draft:
         name: _at_rest(meanings.written_out(sum_of(equation.reaction)))
         for name, equation in equations.items()
     }
+    _check_durations(reactions, meanings)
     _keep_differences_positive(reactions, meanings)
     infected = document.answers.infected
     if strangers := [name for name in infected if name not in equations]:
@@ -100,6 +101,21 @@ def _at_rest(node: Node) -> Node:
 
 def _at_age(node: Node, age: str, value: Node) -> Node:
     return value if node == Name(age) else rebuilt(node, lambda part: _at_age(part, age, value))
+
+
+def _check_durations(reactions: dict[str, Node], meanings: Meanings) -> None:
+    """Tables often give the period, γ = 5 days, for the rate in γ I."""
+    periods = {n: g for n, g in meanings.parameters.items() if g and is_duration(g.unit)}
+    for owner, node in reactions.items() if periods else ():
+        for term in multiplied_out(node, list(reactions)):
+            rate, name = product_of(list(term.constants)), "".join(names_of(term.coefficient))
+            if name in periods and rate == Name(name) and term.shape == State(owner):
+                shown = meanings.shown(name)
+                raise Question(
+                    f"{shown} is given as a duration, but the equations use it as a rate. Is it "
+                    f"the period or the rate? Write 1/{shown} = …, or add “per” to its unit.",
+                    line=periods[name].line,
+                )
 
 
 def _keep_differences_positive(reactions: dict[str, Node], meanings: Meanings) -> None:

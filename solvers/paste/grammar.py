@@ -19,21 +19,32 @@ from ..model.tree import ONE, Call, Name, Node, Number, Product, Sum, walk
 from .document import KERNELS, Document
 from .remarks import PIECEWISE, SEASONS, VARIES_WITH_X, Question, quoted
 from .trees import negative
-from .words import Lexicon, Token, tokens_of
+from .words import BUILT_IN, Lexicon, Token, tokens_of
 
 AT, STAR, INTEGRAL = "at", "star", "∫"
 INFINITY = Name("∞")
 _PAIRS = {"(": ")", "[": "]", "⟦": "⟧"}
-_OPERATOR = re.compile("∂_.*|[Δ∇▷◁]")
+OPERATOR = re.compile("∂_.*|[Δ∇▷◁]")
 _END, _DIFFERENTIAL = Token(""), "đ"
 _OTHER_FUNCTIONS = re.compile(r"sin|cos|tan|sinh|cosh|sech|atan|sign|floor|ceil|mod|erf|heaviside")
+
+
+def _ends_group(tokens: list[Token], place: int) -> bool:
+    ahead = " ".join(token.text for token in tokens[place : place + 3])
+    return bool(re.match(r"d ?[^\W\d_A-Z] ⟧", ahead))
 
 
 def _with_differentials(tokens: list[Token], states: Mapping[str, object]) -> list[Token]:
     """Marks the `da` that ends each integral, before it can be taken for d·a."""
     marked: list[Token] = []
-    depth, waiting = 0, []
-    for token in tokens:
+    depth, waiting = 0, list[int]()
+    tokens = list(tokens)
+    for place, token in enumerate(tokens):
+        if waiting[-1:] == [depth - 1] and _ends_group(tokens, place):
+            # An equation editor has the differential inside the integrand's braces.
+            length = 1 + (token.text == "d")
+            tokens[place : place + length + 1] = [Token("⟧"), *tokens[place : place + length]]
+            token = tokens[place]
         depth += (token.text in _PAIRS) - (token.text in _PAIRS.values())
         variable = token.text.removeprefix("d")
         is_apart = marked[-1:] == [Token("d", bool(marked) and marked[-1].spaced)]
@@ -57,6 +68,8 @@ class Reader:
     def __init__(self, document: Document, lexicon: Lexicon, bars_lost: bool) -> None:
         self.document, self.lexicon, self.bars_lost = document, lexicon, bars_lost
         self.shown, self.compartments = lexicon.shown, document.equations
+        #: The first letter that each name without a value was raised to.
+        self.raised: dict[str, str] = {}
 
     def read(self, text: str, arguments: tuple[str, ...] = ()) -> Node:
         if len(text) > limits.EXPRESSION_CHARACTERS:
@@ -65,6 +78,8 @@ class Reader:
         self.bound = {t.text[2:] for t in tokens if t.text.startswith(f"·{_DIFFERENTIAL}")}
         self.places = {"t", "x"} - self.lexicon.declared
         self.tokens = [*self.lexicon.names_in(tokens, {*self.bound, *arguments}), _END, _END]
+        #: Some letters run together, as in βSI, and not because LaTeX prints them so.
+        self.is_tight = len(self.tokens) > len(tokens) + 2 and not self.lexicon.is_tex
         self.position = self.depth = self.open_bars = 0
         node = self.sum()
         self.expect("")
@@ -127,7 +142,7 @@ class Reader:
 
     def factor_follows(self) -> bool:
         token = self.next
-        starts = token.is_name or token.is_number or _OPERATOR.fullmatch(token.text)
+        starts = token.is_name or token.is_number or OPERATOR.fullmatch(token.text)
         return bool(starts or token.text in (*_PAIRS, INTEGRAL, *"|"[self.open_bars :]))
 
     def product(self) -> Node:
@@ -157,15 +172,26 @@ class Reader:
             raise Question(
                 f"What does the number {token.text[:20]} do in {where}? Write *, / or ^ before it."
             )
-        is_state = token.text in self.compartments
-        is_repeated = (
-            any(part == Name(token.text) for _, part in parts) if self.bars_lost else False
-        )
-        if self.bars_lost and token.spaced and token.is_name and (is_repeated or not is_state):
+        fraction = "".join(t.text for t in self.tokens[self.position :][:9])
+        if self.tokens[self.position - 1].is_number and re.fullmatch(r"⟦⟦\d+⟧/⟦\d+⟧⟧", fraction):
+            raise Question(f"Is {where} a mixed number or a product? Write it as one number.")
+        if token.spaced and token.is_name and self.may_divide(token.text, parts):
+            lost = "has lost its" if self.bars_lost else "may have lost"
             raise Question(
-                f"This text has lost its fraction bars. Does {where} multiply or divide by "
+                f"This text {lost} fraction bars. Does {where} multiply or divide by "
                 f"{self.shown(token.text)}? Write * or /(…) before it."
             )
+
+    def may_divide(self, name: str, parts: list[tuple[int, Node]]) -> bool:
+        """A PDF gives βSI/N as βSI N, in a text whose true products have no spaces."""
+        is_odd = name not in self.compartments or any(part == Name(name) for _, part in parts)
+        if self.bars_lost or not is_odd:
+            return is_odd
+        last = parts[-1][1]
+        last = last.arguments[0] if isinstance(last, Call) and last.function == AT else last
+        is_function = name in ("e", *BUILT_IN) or self.tokens[self.position + 1].text == "("
+        is_after_state = isinstance(last, Name) and last.name in self.compartments
+        return self.is_tight and is_after_state and not is_function
 
     def kernel(self, node: Node, operand: Node) -> Name | None:
         """In J*I, J is a kernel if it is named as kernels are and has no number as its value."""
@@ -180,9 +206,8 @@ class Reader:
             return None
         following = [token.text for token in self.tokens[self.position : self.position + 3]]
         less_itself = isinstance(operand, Name) and following == ["-", operand.name, ")"]
-        star_is_odd = self.lexicon.has_unsigned_products and (
-            name[0] in "KGk" or self.lexicon.is_tex
-        )
+        is_unsigned = self.lexicon.has_unsigned_products and following[0] != "*"
+        star_is_odd = is_unsigned and (name[0] in "KGk" or self.lexicon.is_tex)
         return node if name[0] == "J" or (less_itself and name[0] in "KGk") or star_is_odd else None
 
     def factor(self) -> Node:
@@ -191,7 +216,7 @@ class Reader:
             raise ModelError(f"The formula is nested more than {limits.NESTING} levels deep.")
         if sign := self.accept("+", "-"):
             node = negative(self.factor()) if sign == "-" else self.factor()
-        elif _OPERATOR.fullmatch(self.next.text):
+        elif OPERATOR.fullmatch(self.next.text):
             node = Call(self.take().text, (self.factor(),))
         else:
             node = self.atom()
@@ -207,6 +232,11 @@ class Reader:
         return node
 
     def power(self, base: Node) -> Node:
+        if re.match(r"\+(?!\d)|⟦\+⟧", "".join(t.text for t in self.tokens[self.position :][:3])):
+            raise Question(
+                f"What is the raised + in {self.around()}? Write a positive part as max(…, 0), "
+                "and a name without it."
+            )
         is_bare, is_signed = self.next.text not in _PAIRS, self.next.text == "-"
         exponent = self.factor() if is_bare else self.bracket()
         is_number = not any(isinstance(part, Name) for part in walk(exponent))
@@ -220,9 +250,24 @@ class Reader:
             self.document.record.read("e^… is read as exp(…), although e is also a parameter.")
         if base == Name("e"):
             return Call("exp", (exponent,))
+        self.check_label(base, exponent)
         power = Call("^", (base, exponent))
         # I^2(x, t)
         return Call(AT, (power, *self.arguments())) if self.places_follow() else power
+
+    def check_label(self, base: Node, exponent: Node) -> None:
+        """β^h beside β^w, where none of the three has a value, is more likely two names."""
+        if not (isinstance(base, Name) and isinstance(exponent, Name)):
+            return
+        if {base.name, exponent.name} & (self.lexicon.declared | self.bound):
+            return
+        if self.raised.setdefault(base.name, exponent.name) != exponent.name:
+            stem, mark = self.shown(base.name), self.shown(exponent.name)
+            raise Question(
+                f"Is {stem}^{mark} a power or a name? Write a name as {stem}_{mark}, or give it a "
+                f"value as in {stem}^{mark} = 0.5.",
+                {"It is a power": f"names: {stem}"},
+            )
 
     def bracket(self) -> Node:
         closing, bars = _PAIRS[self.take().text], self.open_bars

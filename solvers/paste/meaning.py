@@ -10,15 +10,16 @@ from dataclasses import dataclass
 from ..errors import ModelError
 from ..model import limits
 from ..model.evaluate import evaluate
-from ..model.tree import ONE, Call, Name, Node, Product, State, walk
+from ..model.tree import ONE, Call, Name, Node, Number, Product, State, walk
 from .characters import NAME
 from .document import ANY_KERNEL, KERNELS, RECIPROCAL, Document
 from .grammar import AT, INFINITY, INTEGRAL, STAR, Reader
+from .kernels import WrittenKernel, factors_of, written_kernel
 from .places import BOUND, CONV, Places
 from .quantities import Units, amount_and_unit, check_context
-from .remarks import SEASONS, VARIES_WITH_X, Question, on_line, quoted
+from .remarks import AGE, RADIUS, SEASONS, VARIES_WITH_X, Question, on_line, quoted
 from .statements import Statement
-from .trees import TOO_LARGE, has_state, names_of, rebuilt, substituted
+from .trees import TOO_LARGE, has_state, names_of, product_of, rebuilt, substituted
 
 WIDTH = "kernel_width"
 
@@ -43,7 +44,9 @@ class Meanings:
         #: Placeholders that differ from the usual ones.
         self.placeholders: dict[str, float] = {}
         self.units = Units()
-        self.places = Places(self.resolve, self.kernel, self.shown, reader.lexicon.declared)
+        self.places = Places(
+            self.resolve, self.kernel, self.spelled_out, self.shown, reader.lexicon.declared
+        )
         self.bodies: dict[str, Node | None] = {}
         self.path: list[str] = []
         self.work = 0
@@ -66,7 +69,7 @@ class Meanings:
         if node.function == INTEGRAL:
             return self.places.integral(*node.arguments)
         if node.function == STAR and isinstance(first, Name):
-            return self.kernel(first.name, self.resolve(others[0]))
+            return self.starred(first.name, self.resolve(others[0]))
         if node.function == "conv" and isinstance(others[0], Name):
             return Call(CONV + others[0].name, (self.resolve(first), self.resolve(others[1])))
         return rebuilt(node, self.resolve)
@@ -126,14 +129,44 @@ class Meanings:
             self.document.used.update(self.document.values[name])
         return body
 
+    def spelled_out(self, node: Node) -> Node:
+        """A factor that may belong to a kernel, with its function written out and π a number."""
+        answers = self.document.answers.kernels
+        if isinstance(node, Call) and node.function == AT and isinstance(node.arguments[0], Name):
+            name, *given = node.arguments[0].name, *node.arguments[1:]
+            body = None if {name, ANY_KERNEL} & answers.keys() else self.function(name)
+            if body and len(takes := self.document.arguments[name]) == len(given):
+                node = substituted(body, dict(zip(takes, given, strict=True)))
+        is_number = "π" not in self.reader.lexicon.declared
+        return substituted(node, {"π": Number(math.pi)}) if is_number else node
+
+    def starred(self, name: str, operand: Node) -> Node:
+        """J*I, where the text may have a formula for J."""
+        place = Name(f"y{BOUND}")
+        formula = self.spelled_out(Call(AT, (Name(name), place)))
+        written = written_kernel(factors_of(formula), place)
+        if not written or place.name in names_of(weight := product_of(written.rest)):
+            return self.kernel(name, operand)
+        return product_of([(1, self.resolve(weight)), (1, self.averaged(written, operand))])
+
+    def averaged(self, kernel: WrittenKernel, operand: Node) -> Node:
+        self.document.record.read(f"A kernel's formula is read as the {kernel.kind} kernel.")
+        return Call(CONV + kernel.kind, (operand, self.resolve(kernel.width)))
+
     def kernel(self, name: str, operand: Node) -> Node:
+        if name in self.places.written:
+            return self.averaged(self.places.written[name], operand)
         answers, shown = self.document.answers.kernels, self.shown(name)
         if not (answer := answers.get(name) or answers.get(ANY_KERNEL)):
+            choices = {kind: f"{shown} = {kind}" for kind in KERNELS}
+            unread = "Its formula is none that Epifront knows. " * (name in self.document.values)
+            if not unread and not self.places.other_place:
+                choices[f"{shown} is a factor"] = f"names: {shown}"
             raise Question(
-                f"Which kernel is {shown}? It is taken to have the total weight 1. Add a line such "
-                f"as “{shown} = gaussian(2)”, with its width in the bracket. The kernels are "
-                f"{', '.join(KERNELS)}.",
-                {kind: f"{shown} = {kind}" for kind in KERNELS},
+                f"Which kernel is {shown}? {unread}It is taken to have the total weight 1. Add a "
+                f"line such as “{shown} = gaussian(2)”, with its width in the bracket. The kernels "
+                f"are {', '.join(KERNELS)}.",
+                choices,
             )
         kind, width = answer
         self.document.record.read(f"{shown} is the {kind} kernel.")
@@ -222,10 +255,18 @@ class Meanings:
                 f"Is {shown} the number 3.14159… or a parameter? Give it a value.",
                 {f"{shown} is 3.14159…": f"{shown} = {math.pi!r}", **choices},
             )
+        moved, _, by = name.rpartition("_")
+        if moved in self.document.equations and by in ("a", "r", "rr"):
+            raise Question(
+                f"Is {shown} a derivative? {AGE if by == 'a' else RADIUS} If it is a compartment "
+                "or a parameter, give it an equation or a value.",
+                choices,
+            )
         if re.fullmatch(r"[SEIR](_?[a-z]|_[A-Z]|[1-9])?", name) and not re.search("[cm]$", name):
+            rest = " - ".join(["1", *map(self.shown, self.document.equations)])
             raise Question(
                 f"{shown} looks like a compartment, but has no equation. Add its equation, or "
-                f"define it as in {shown} = 1 - S - I. If it is a parameter, give it a value.",
+                f"define it as in {shown} = {rest}. If it is a parameter, give it a value.",
                 choices,
             )
 

@@ -1,18 +1,15 @@
 """Solves an equation for its derivative in time, and parts its movement from its reaction."""
 
 import math
-import re
-import zlib
 from dataclasses import dataclass, replace
 
 from ..errors import ModelError
 from ..model.evaluate import evaluate
 from ..model.tree import Call, Node, Product, State, Sum, walk
+from .grammar import OPERATOR
 from .places import CONV
 from .remarks import STATE_DEPENDENT, Question
-from .trees import Parts, has_state, names_of, product_of, sum_of
-
-_OPERATOR = re.compile("∂_.*|[Δ∇▷◁]")
+from .trees import Parts, has_state, names_of, product_of, sum_of, unrelated_values
 
 
 @dataclass(frozen=True)
@@ -46,16 +43,14 @@ class _Term:
     @property
     def size(self) -> float:
         """The coefficient at unrelated values, which tells whether two are the same formula."""
-        names = names_of(self.coefficient)
-        values = {name: 0.1 + zlib.crc32(name.encode()) / 2**33 for name in names}
         try:
-            return self.sign * float(evaluate(self.coefficient, values))
+            return self.sign * float(evaluate(self.coefficient, unrelated_values(self.coefficient)))
         except KeyError:
             return math.nan
 
 
 def has_operator(node: Node) -> bool:
-    return any(isinstance(p, Call) and _OPERATOR.fullmatch(p.function) for p in walk(node))
+    return any(isinstance(p, Call) and OPERATOR.fullmatch(p.function) for p in walk(node))
 
 
 def _averages(node: Node, own: State) -> bool:
@@ -78,7 +73,7 @@ def _opened(node: Node, own: State, wholly: bool = False) -> list[_Term]:
             constants = tuple(part for part in node.parts if part != varying[0])
             terms = _opened(varying[0][1], own, wholly)
             return [_signed(replace(t, constants=constants + t.constants)) for t in terms]
-    if isinstance(node, Call) and _OPERATOR.fullmatch(node.function):
+    if isinstance(node, Call) and OPERATOR.fullmatch(node.function):
         operator = {"Δ": "xx", "∇": "x"}.get(node.function, node.function.removeprefix("∂_"))
         terms = _opened(node.arguments[0], own, wholly=True)
         return [replace(term, operator=operator + term.operator) for term in terms]

@@ -4,9 +4,10 @@ from collections.abc import Callable, Collection
 from itertools import count
 
 from ..errors import ModelError
-from ..model.tree import ONE, ZERO, Call, Name, Node, Product, State, Sum, map_leaves, walk
+from ..model.tree import ONE, ZERO, Call, Name, Node, Number, Product, State, Sum, map_leaves, walk
 from .grammar import AT, INFINITY
-from .remarks import DISCRETE_TIME, Question
+from .kernels import WrittenKernel, factors_of, written_kernel
+from .remarks import AGE, DISCRETE_TIME, Question
 from .trees import (
     Parts,
     has_state,
@@ -38,12 +39,15 @@ class Places:
         self,
         resolve: Callable[[Node], Node],
         convolved: Callable[[str, Node], Node],
+        spelled_out: Callable[[Node], Node],
         shown: Callable[[str], str],
         declared: Collection[str],
     ) -> None:
         self.resolve, self.convolved, self.shown = resolve, convolved, shown
         self.coordinates = [Name(axis) for axis in "xyz" if axis not in declared]
-        self.serials = count()
+        self.spelled_out, self.serials = spelled_out, count()
+        #: The kernels that were known by their formulas, under names of their own.
+        self.written: dict[str, WrittenKernel] = {}
         #: The variable of the integral over space that is being read, and how it was used.
         self.other_place: Name | None = None
         self.shifted: set[tuple[str, bool]] = set()
@@ -62,8 +66,7 @@ class Places:
             elif argument not in self.coordinates:
                 raise ModelError(
                     "A compartment is taken at (x, t), or earlier, as in I(x, t - tau). For other "
-                    "places write conv(I, uniform, w). An age as a further variable is not "
-                    "supported: write an integral over the past, as integral(I(t - a), a, 0, tau)."
+                    f"places write conv(I, uniform, w). {AGE}"
                 )
         return node
 
@@ -113,8 +116,21 @@ class Places:
             [(-1, INFINITY)],
             [(1, INFINITY)],
         ]:
-            return self.over_space(body, own)
+            factors = [
+                part for p, f in factors_of(body) for part in factors_of(self.spelled_out(f), p)
+            ]
+            kernel = written_kernel(factors, own)
+            return self.over_space(self.weighted(kernel, own) if kernel else body, own)
+        if window := _window(body, *ends):
+            return self.over_space(self.weighted(window, own), own)
         return self.over_past(body, own, *ends)
+
+    def weighted(self, kernel: WrittenKernel, place: Name) -> Node:
+        """The integrand, with a name in place of the kernel's formula."""
+        name = f"kernel{BOUND}{next(self.serials)}"
+        self.written[name] = kernel
+        distance = Sum(((1, _PLACE), (-1, place))) if kernel.is_shifted else place
+        return product_of([(1, Call(AT, (Name(name), distance))), *kernel.rest])
 
     def over_past(self, body: Node, age: Name, low: Node, high: Node) -> Node:
         """As an integral over the age, however the text counts time."""
@@ -182,6 +198,19 @@ class Places:
         if is_mixed and not isinstance(inside, Sum | Product):
             raise ModelError(_WRITE_CONV)
         return product_of([*steady, (1, self.averaged(inside, kernel))])
+
+
+def _window(body: Node, low: Node, high: Node) -> WrittenKernel | None:
+    """An integral from x − w to x + w is 2w times the mean with the uniform kernel."""
+    below, above = signed_terms(low), signed_terms(high)
+    if (1, _PLACE) not in below or (1, _PLACE) not in above:
+        return None
+    below.remove((1, _PLACE))
+    above.remove((1, _PLACE))
+    width = sum_of(above)
+    if not above or above != [(-sign, part) for sign, part in below] or _PLACE in walk(width):
+        raise ModelError(_WRITE_CONV)
+    return WrittenKernel("uniform", width, [(1, Number(2.0)), (1, width), (1, body)], True)
 
 
 def _has(node: Node, mark: str) -> bool:

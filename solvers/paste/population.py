@@ -14,6 +14,7 @@ from .numbers import values_of
 from .remarks import Question
 from .statements import Statement
 from .trees import has_state, names_of, product_of, substituted, sum_of
+from .words import NUMBER
 
 
 def _unless_profile(statement: Statement) -> suppress:
@@ -31,13 +32,14 @@ class Population:
         self.document, self.shown = meanings.document, meanings.shown
 
     def solve(self, stated: Mapping[str, Node]) -> DiseaseFree:
-        return solve_disease_free(self.reactions, self.infected, values_of(self.meanings), stated)
+        values = values_of(self.meanings)
+        return solve_disease_free(self.reactions, self.infected, values, stated, with_hosts=True)
 
     def value(self, node: Node) -> float:
         return float(evaluate(node, values_of(self.meanings)))
 
     def disease_free(self) -> dict[str, Node]:
-        stated: dict[str, Node] = {}
+        stated = dict(absent := self.absent())
         while (found := self.solve(stated)).needed and found.needed[0] not in stated:
             stated |= self.level(found.needed[0], found, stated)
         if not found.holds:
@@ -47,7 +49,18 @@ class Population:
                 "of a front. Look for a lost term or sign, or name the infected classes in a line "
                 "such as “infected: E, I”."
             )
-        return {name: node for name, node in found.state.items() if node != ZERO}
+        levels = {name: node for name, node in found.state.items() if node != ZERO}
+        return levels | absent
+
+    def absent(self) -> dict[str, Node]:
+        """Competitors that the text starts at 0, where the invader needs none of them."""
+        starts = self.document.starts
+        zeros = {n: s for n, s in starts.items() if s.right == "0" and n not in self.infected}
+        if zeros:
+            plain = solve_disease_free(self.reactions, self.infected, values_of(self.meanings))
+            zeros = {n: s for n, s in zeros.items() if n in plain.absent and plain.grows}
+        self.document.used.update(zeros.values())
+        return dict.fromkeys(zeros, ZERO)
 
     def level(self, name: str, found: DiseaseFree, stated: dict[str, Node]) -> dict[str, Node]:
         shown, record = self.shown(name), self.document.record
@@ -104,9 +117,29 @@ class Population:
         if total:
             levels = filter(None, map(self.start, self.reactions))
             confirmed = math.isclose(sum(map(self.value, levels)), self.value(total))
+        if "R" in others and not confirmed:
+            self.ask_about_r0()
         levels_of = {name: self.start(name, confirmed or name != "R") for name in others}
         more = {name: level for name, level in levels_of.items() if level and self.value(level)}
         return stated | more if more and self.solve(stated | more).holds else stated
+
+    def ask_about_r0(self) -> None:
+        """In a list with S0 and I0, an R0 that nothing uses may be the immune, who then count."""
+        values, meanings = self.document.values, self.meanings
+        is_idle = (
+            "R0" in values and "R0" not in meanings.parameters and "R" not in self.document.starts
+        )
+        counts = any(State("R") in walk(self.reactions[name]) for name in self.infected)
+        if not (is_idle and counts and any(f"{name}0" in values for name in self.infected)):
+            return
+        level = values["R0"][0].sides[1]
+        if re.fullmatch(NUMBER, level) and float(level):
+            raise Question(
+                f"Is {self.shown('R0')} = {level} the number of recovered at the start, or the "
+                f"reproduction number? Add the line “R(0) = {level}” or “R(0) = 0”.",
+                {"The recovered": f"R(0) = {level}", "The reproduction number": "R(0) = 0"},
+                line=values["R0"][0].line,
+            )
 
     def total(self, name: str, is_only: bool) -> Node | None:
         meanings = self.meanings

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 
 from ..errors import ModelError
 from ..model import limits
-from ..model.loader import read_model
+from ..model.loader import read_quietly
 from ..model.model import Model
 from ..model.textfile import plain_lines
-from .characters import Spelling, plain_characters
+from .characters import Spelling, plain_characters, without_long_words
 from .document import Answers, Document
 from .draft import draft_of
 from .grammar import Reader
-from .notation import plain_notation
+from .lags import without_lag_matrix
+from .marks import marks_as_names
+from .notation import in_x_and_t, plain_notation
 from .remarks import Record
 from .rows import joined_rows, without_comments
 from .scripts import as_equations, without_structures
@@ -46,7 +48,7 @@ def propose(text: str) -> Proposal:
         raise ModelError(f"The text is longer than {limits.FILE_CHARACTERS} characters.")
     text = plain_lines(text)
     if re.search(r"(?m)^[ \t]*\[equations\]", text):
-        return Proposal(text, read_model(text), readings=("The text is a model file already.",))
+        return Proposal(text, read_quietly(text), readings=("The text is a model file already.",))
     record = Record(text.split("\n"))
     try:
         writer = _read(text, record)
@@ -54,7 +56,7 @@ def propose(text: str) -> Proposal:
     except RecursionError:
         raise ModelError(TOO_LARGE) from None
     try:
-        model = read_model(file)
+        model = read_quietly(file)
     except ModelError as error:
         # Its line would be one of a file that nobody has seen.
         raise ModelError(error.cause, key=error.key) from None
@@ -64,10 +66,12 @@ def propose(text: str) -> Proposal:
 
 def _read(text: str, record: Record) -> Writer:
     typed, comments = without_comments(text)
-    typed = plain_characters(typed)
+    typed = in_x_and_t(without_long_words(plain_characters(typed)), record)
     spelling = Spelling(typed)
-    plain, bars_lost = plain_notation(without_structures(plain_text(typed)), record)
+    plain = without_long_words(plain_text(typed))
+    plain, bars_lost = plain_notation(without_structures(plain), record)
     answers = Answers()
+    plain = marks_as_names(spelling.unify(without_lag_matrix(plain, record)), record)
     rows = [row for row in joined_rows(spelling.unify(plain)) if not answers.take(row)]
     statements = as_equations(find_statements(rows, record), rows, record)
     document = Document(statements, answers, record)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection
 
 from ..errors import ModelError
+from ..model.syntax import FUNCTIONS
 from .characters import NAME
 from .remarks import (
     FREE_BOUNDARY,
@@ -65,11 +66,16 @@ class Units:
                 )
 
 
+def is_duration(unit: str) -> bool:
+    return bool(re.fullmatch(r"(?:day|week|month|year|hour)s?", unit.strip("() ")))
+
+
 def amount_and_unit(text: str, names: Collection[str]) -> tuple[str, str]:
     """`1/14 per day` is 1/14, and its unit. A name of the model is never a unit."""
     text = re.sub(r"(?<![\d.,])([1-9]\d{0,2})((?: \d{3})+|(?:,\d{3}){2,})(?![\d,])", _joined, text)
     text = re.sub(r"^0,(?=\d+(?![,\d]))", "0.", text)
-    word = re.search(rf"(?<![\d.])(?:{NAME})|(?<=[\d.])(?![eE][-+]?\d){NAME}", text)
+    words = re.finditer(rf"(?<![\d.])(?:{NAME})|(?<=[\d.])(?![eE][-+]?\d){NAME}", text)
+    word = next((word for word in words if word[0] not in FUNCTIONS), None)
     amount, unit = text, ""
     if word and word[0] in names and re.fullmatch(r"[\d.]+ [dhy] ?\^[⟦(]?-1[⟧)]?", text):
         raise Question(

@@ -24,6 +24,14 @@ DISCRETE_TIME = (
     "This steps from one time to the next, and discrete time is not supported. "
     "Write the rate of change, as in dS/dt = -beta*S*I."
 )
+AGE = (
+    "An age as a further variable is not supported. Write an integral over the past, as in "
+    "integral(exp(-mu*a)*cases(t - a), a, 0, inf)."
+)
+RADIUS = (
+    "Derivatives in a radius r are not supported. Far from its origin a front is straight: write "
+    "D*I_xx, and leave out the term in 1/r."
+)
 PIECEWISE = (
     "This holds only under a condition, and cases are not supported. "
     "Give one formula: min(…) and max(…) can set a cap."

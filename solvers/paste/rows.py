@@ -22,12 +22,15 @@ class Row:
 def without_comments(text: str) -> tuple[str, dict[int, str]]:
     """The text with the same lines, and each line's comment."""
     lines, comments, in_block = [], {}, False
+    has_comments = bool(re.search(r"(?m)\\|^ *%|; *(?:%|$)", text))
     for number, line in enumerate(text.split("\n"), start=1):
         in_block = in_block or line.strip() == "%{"
         if in_block or line.lstrip().startswith("```"):
             in_block, line = in_block and line.strip() != "%}", ""
         start = 0
-        while (mark := _COMMENT.search(line, start)) and _is_percent(line, mark, number):
+        while (mark := _COMMENT.search(line, start)) and _is_percent(
+            line, mark, number, has_comments
+        ):
             start = mark.end()
         if mark:
             line, comments[number] = line[: mark.start()], line[mark.end() :].strip("%# \t")
@@ -35,7 +38,7 @@ def without_comments(text: str) -> tuple[str, dict[int, str]]:
     return "\n".join(lines), comments
 
 
-def _is_percent(line: str, mark: re.Match[str], number: int) -> bool:
+def _is_percent(line: str, mark: re.Match[str], number: int, has_comments: bool) -> bool:
     before, after = line[max(0, mark.start() - 40) : mark.start()], line[mark.end() :][:40]
     value = re.search(r"= *([0-9.]+)( ?)$", before)
     if mark[0] != "%" or not value or "\\" in before:
@@ -43,7 +46,8 @@ def _is_percent(line: str, mark: re.Match[str], number: int) -> bool:
     is_last = re.match(r"\s*($|[,.;)])", after)
     if is_last and not value[2]:
         return True
-    if is_last or not value[2]:
+    goes_on = re.match(r" *(?:(?:per|of|a|an|each|daily|yearly)\b|[/(])", after)
+    if is_last or not value[2] or (goes_on and not has_comments):
         raise Question(
             f"Is {quoted(value[1] + '%')} a percentage, or does a comment begin there? Write "
             f"{value[1]}/100, or put a semicolon before the comment.",

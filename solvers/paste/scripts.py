@@ -228,6 +228,8 @@ def _named_rates(statements: list[Statement], record: Record) -> list[Statement]
     rewritten = []
     for s in statements:
         if s.left in rates:
+            if "dt" in words[id(s)] and re.search(r"d ?[BW](?:_?[\dt]|\(t\)|\b)", s.right):
+                raise ModelError("Noise is not supported: leave out the terms in dW.", line=s.line)
             if "dt" in words[id(s)]:
                 raise ModelError(DISCRETE_TIME, line=s.line)
             # St = dSt is no derivative on the right, so only whole words are replaced.

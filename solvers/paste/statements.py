@@ -33,6 +33,13 @@ _RUN_ON = re.compile(rf"(?<=[\w)⟧]) ({_NEXT_EQUATION})$")
 _RUN_ON_VALUE = re.compile(rf"(?<=[\w)⟧%]) ({NAME}(?:\(0\))?)$")
 _NAMES = rf"{NAME}(?: ?, ?{NAME}){{1,40}}"
 _SEVERAL = re.compile(rf"[(\[]?({_NAMES})[)\]]? ?= ?(?:deal)?([^=;]+);?")
+_CITATION = r"\[[-\d, ]{1,20}\]"
+#: A table's row as a PDF gives it: “β Transmission rate 0.5 day−1 [3]”.
+_SPACED_ROW = re.compile(
+    rf"(?!{WORD})([^\W\d_]\w{{0,5}}) (?!.*\b(?:is|are|was|by|than|between|up|about|times)\b)"
+    r"((?:[A-Za-z][-A-Za-z]{1,30} ){1,12})(\.?\d[\d.]*(?:/[\d.]+|[eE]-?\d+| ?· ?10\^\(-?\d+\))?%?)"
+    rf"((?: (?:[A-Za-z/]{{1,20}}(?:-1|2|\^\(-?\d\))?){{1,3}}+| {_CITATION}){{0,5}})"
+)
 
 
 @dataclass(frozen=True)
@@ -61,16 +68,29 @@ def find_statements(rows: list[Row], record: Record) -> list[Statement]:
     found: list[Statement] = []
     in_branch = follows_statement = False
     is_list = sum(bool(re.match("- [^=]*=", row.text)) for row in rows) > 1
+    is_table = sum(bool(_SPACED_ROW.fullmatch(row.text)) for row in rows) > 1
     for row in rows:
         text = _LEADING.sub("", row.text).strip()
         if is_list and re.match("- [^=]*=", text):
             record.read("The dashes that begin lines are read as a list, and not as minus signs.")
             text = text[2:].strip()
         in_branch = (in_branch and not re.match(r"end\b", text)) or bool(_BRANCH.match(text))
+        if changed := re.search(rf"(?:^|; ?){NAME} ?[-+*/^]=", text):
+            if re.search(r"\bdt\b", text):
+                record.skip(row.line, text)
+                continue
+            raise Question(
+                f"{quoted(changed[0].strip('; '))} changes a value that was given before. Which "
+                "value is meant? Give it once.",
+                line=row.line,
+            )
         if _CODE.match(text):
             record.skip(row.line, text)
             follows_statement = False
             continue
+        if is_table and (cells := _SPACED_ROW.fullmatch(text)):
+            record.read("Lines with a name, its meaning and one number are read as a table.")
+            text = "‖".join(cells.groups())
         own = _several(row.line, text) or _table_row(row.line, text)
         own = own or _in_row(row.line, text, record)
         if not own:
@@ -122,7 +142,7 @@ def _table_row(line: int, text: str) -> list[Statement]:
     numbers = [c for c in cells if re.match(r"[⟦(]*\.?\d", c) and not re.match("1 ?/ ?[a-z]", c)]
     if len(names) != 1 or len(numbers) != 1:
         return []
-    after = " ".join(cells[cells.index(numbers[0]) + 1 :])
+    after = re.sub(_CITATION, "", " ".join(cells[cells.index(numbers[0]) + 1 :])).strip()
     return [Statement(line, (names[0], numbers[0].rstrip(".,;")), f"‖{after}" * bool(after))]
 
 
@@ -149,6 +169,9 @@ def _in_row(line: int, text: str, record: Record) -> list[Statement]:
     found: list[tuple[list[str], list[str]]] = []
     before: list[str] = []
     for clause in _clauses(text):
+        if clause.startswith("(") and (several := _several(line, clause)):
+            found += [(list(statement.sides), []) for statement in several]
+            continue
         sides = [side.strip() for side in outside_brackets("(?<![<>~!])[=≈]", clause)[::2]]
         tail = found[-1][1] if found else before
         is_condition = bool(tail) and re.search(r"\b(if|when|at)\W*$", tail[-1][-20:]) and found

@@ -5,10 +5,12 @@ line end inside displayed mathematics, which means nothing there, follows a WRAP
 """
 
 import re
+from itertools import accumulate
 
 from ..errors import ModelError
 from ..model import limits
 from ..model.latex import GREEK
+from .groups import tidied_groups
 from .macros import Tokens, expanded
 
 ROW, WRAP = "\f", "\v"
@@ -46,7 +48,7 @@ _FONTS = re.compile(
     r"|boldsymbol|bm|emph|ensuremath|boxed|num|si|unit|vec|underbrace|overbrace|lefteqn"
 )
 _DROPPED = re.compile(
-    r"label|tag|(eq)?ref|cite[pt]?|[hv]space|[hv]?phantom|color|usepackage|documentclass"
+    r"label|tag|(eq)?ref|cite[pt]?|[hv]space|[hv]?phantom|(text)?color|usepackage|documentclass"
 )
 _SIZES = re.compile(r"left|right|middle|[bB]igg?[lrm]?")
 _ACCENTS = _each("bar overline", "bar") | _each("hat widehat", "hat")
@@ -57,7 +59,7 @@ _DIFFERENTIAL = re.compile(r"[\s⟦]*[∂d][\s⟦⟧]*[txyz][\s⟧]*(\^⟦?\(?2\
 
 
 def plain_text(text: str) -> str:
-    return _Rewriter(text).whole(expanded(text))
+    return _Rewriter(text).whole(tidied_groups(expanded(text)))
 
 
 class _Rewriter:
@@ -202,7 +204,16 @@ class _Rewriter:
         return lines + ROW
 
 
+def _ungrouped(text: str) -> str:
+    """Without the braces around the whole of it."""
+    inside = text.strip(" ")
+    depths = accumulate((letter == "⟦") - (letter == "⟧") for letter in inside[:-1])
+    return inside[1:-1] if inside.endswith("⟧") and all(depths) else text
+
+
 def _fraction(top: str, bottom: str) -> str:
     if _DIFFERENTIAL.fullmatch(bottom) and re.match(r"[\s⟦]*[∂d]", top):
-        return re.sub(r"⟦ *([∂d]) *⟧", r"\1", f" {top}/{bottom} ")
+        top = re.sub(r"⟦ *([∂d](?: *\^⟦ *2 *⟧)?) *⟧", r"\1", _ungrouped(top))
+        top = re.sub(r"(?<![_^])⟦ *(\w+) *⟧", r" \1", top)
+        return f" {top}/{re.sub('[⟦⟧ ]', '', bottom)} "
     return f"⟦⟦{top}⟧/⟦{bottom}⟧⟧"

@@ -1,5 +1,6 @@
 """Small operations on trees that the steps of reading share."""
 
+import zlib
 from collections.abc import Callable, Mapping
 from itertools import islice
 
@@ -78,3 +79,8 @@ def has_state(node: Node) -> bool:
 def names_of(node: Node) -> list[str]:
     """In reading order, with those in delays."""
     return list(dict.fromkeys(part.name for part in walk(node) if isinstance(part, Name)))
+
+
+def unrelated_values(node: Node) -> dict[str, float]:
+    """A value for each name, at which two different formulas do not agree by chance."""
+    return {name: 0.1 + zlib.crc32(name.encode()) / 2**33 for name in names_of(node)}

@@ -78,7 +78,7 @@ class Lexicon:
         self.braced = {
             re.sub(r"\\[a-z]+|\W", "", i) for i in re.findall(r"_\{([^_}]{1,40})", typed)
         }
-        alone = {w for w in words if _is_symbol(w) and not self.swallows_compartment(w)}
+        alone = {w for w in words if _is_symbol(w) and not self.swallows_name(w)}
         self.known = self.declared | {w for w in alone - {"t", "x"} if not self.derivative(w)}
         self.spellings = {spelled_out(name): name for name in self.known}
         pairs = [pair for tokens in formulas for pair in zip(tokens, tokens[1:], strict=False)]
@@ -91,17 +91,17 @@ class Lexicon:
             self.has_unsigned_products or spelling.letters or self.is_tex
         )
 
-    def swallows_compartment(self, word: str) -> bool:
-        """Whether a subscript, as in β_wSW, may have run into the compartments after it."""
+    def swallows_name(self, word: str) -> bool:
+        """Whether a subscript, as in β_wSW or Λ_vμ, may have run into the names after it."""
         index = word.partition("_")[2]
-        return (
-            word not in self.declared
-            and index not in self.braced
-            and any(
-                index.endswith(name)
-                and len(index) > len(name)
-                and not re.fullmatch("[a-z]{3,}", index)
-                for name in self.compartments
+        if word in self.declared or index in self.braced or re.fullmatch("[a-z]{3,}", index):
+            return False
+        return len(word) <= _LONGEST_RUN and (
+            bool(re.search(GREEK_LETTER, index[1:]))
+            or any(index[1:].endswith(name) for name in self.compartments)
+            or any(
+                word[:cut] in self.declared and word[cut:] in self.declared
+                for cut in range(len(word) - len(index) + 1, len(word))
             )
         )
 
@@ -164,7 +164,7 @@ class Lexicon:
             if others:
                 raise self.one_or_several(run, others[0])
             return [run]
-        is_symbol = _is_symbol(run) and not self.swallows_compartment(run)
+        is_symbol = _is_symbol(run) and not self.swallows_name(run)
         if is_symbol or run in self.known or run in BUILT_IN or before.text == "_":
             self.check_lookalike(run)
             return [run]
@@ -197,9 +197,12 @@ class Lexicon:
         if ways:
             states = [name for name in ways[0] if name in self.compartments]
             # β_I·S·I becomes βISI in a PDF.
-            if starred or len(states) != len(set(states)):
+            is_subscript = re.fullmatch(r"\w_[a-z]+", run) and ways[0][-1] not in states
+            if starred or is_subscript or len(states) != len(set(states)):
                 raise self.one_or_several(run, ways[0])
             return self.product(run, ways)
+        if self.is_tex and not starred and (names := self.rate_and_states(run)):
+            return self.product(run, [names])
         # A PDF loses the position of a subscript, and the values may have been typed with it.
         twins = [name for name in self.declared if name.replace("_", "") == run.replace("_", "")]
         ends_in_state = run.endswith(tuple(self.compartments))
@@ -212,6 +215,14 @@ class Lexicon:
         if not suspect and (starred or (is_word and not follows_factor)):
             return [run]
         raise self.one_or_several(run, next(iter(self.readings(run, True, letters=True)), []))
+
+    def rate_and_states(self, run: str) -> list[str]:
+        """LaTeX has lost no subscript, so there rSI is the letter r times compartments."""
+        rest = run[1:]
+        ways = [[rest]] if rest in self.compartments else self.readings(rest, False)
+        is_plain = len(ways) == 1 and all(name in self.compartments for name in ways[0])
+        is_rate = re.fullmatch("[a-z]", run[0]) and not re.fullmatch(WORD, run)
+        return [run[0], *ways[0]] if is_plain and is_rate else []
 
     def product(self, run: str, ways: list[list[str]]) -> list[str]:
         if not ways:

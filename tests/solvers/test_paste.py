@@ -61,8 +61,8 @@ def test_a_paper_gives_the_figures_of_the_gallery(name):
 SAME_MODEL = [
     "S' = -β S I\nI' = β S I - γ I + 2ΔI  (2.1)\n- β = 0.6 per day\n- 1/γ = 5 days\n- S(0) = 1",
     "St = −βSI\nIt = DIxx + βSI − γI\nβ = 6 × 10−4, γ = 20%, D = 2 km²/day, S₀ = 1 000",
-    r"\dot S = -\beta\frac{SI}{N}, \quad \partial_t I - \nabla\cdot(D\nabla I) = \frac{\beta S I}{N}"
-    r" - \gamma I \\ \dot{R} = \gamma I \\ N(t) = S(t) + I(t) + R(t) = 500"
+    r"\dot S = -\beta\frac{SI}{N}, \quad \partial_t I - \nabla\cdot(D\nabla I) = "
+    r"\frac{\beta S I}{N} - \gamma I \\ \dot{R} = \gamma I \\ N(t) = S(t) + I(t) + R(t) = 500"
     "\nR_0 = 3, \\beta = R_0\\gamma, \\gamma^{-1} = 5, D = 2",
     "dSdt = -p.b.*S.*I;\ndIdt = p.b.*S.*I ...\n - d_I*I + D*I_xx; % ill\n"
     "p.b = 0.6; d_I = 1/5; D = 2; S = 1;",
@@ -109,7 +109,9 @@ def test_drift_kernels_and_delays(text, c_star):
 @pytest.mark.parametrize(
     "text, said",
     [
-        (SIR + "SI = 3\nβ = 1\nk = β SI\ndR/dt = k", "Is SI one name, or the product S*I?"),
+        (SIR.replace("βSI", "β SI") + "SI = 3", "Is SI one name, or the product S*I?"),
+        (SIR + "SI = 3", "Is βSI β*SI or β*S*I?"),
+        (SIR.replace("γI", "γ_hv I") + "γ_h = 1, v = 2", "Is γ_hv one name"),
         ("dS/dt = -rS I\ndI/dt = rS I - I", "Is rS one name"),
         ("dS/dt = -beta*SI\ndI/dt = beta*SI - I", "Is SI one name"),
         ("dS/dt = -βISI\ndI/dt = βISI - I", "one name"),

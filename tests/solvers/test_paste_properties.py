@@ -94,6 +94,7 @@ def random_model(style, seed):
     lines = [printer.equation(host, f"-{cases}"), printer.equation(sick, f"{cases} - {deaths}")]
     given = [f"{printer.name(name)} = {values[name]}" for name in RATES] + ["D = 7"]
     lines.append(chance.choice(["\n", "; ", ", "]).join(given))
+    lines += ["products: every"] * (style == "tight")
     return "\n".join([*lines, f"infected: {sick}"]), values, [-gained, gained - lost]
 
 
@@ -115,7 +116,8 @@ def test_a_printed_model_reads_back(style):
 
 PIECES = (
     *"()[]{}^_=+-*/,;.'\"%#&$|~\\\n\t 0179etxdSIJΔ∂∫∞²∗\0\ud800",
-    *r"\frac \int_0^\infty \begin{cases} \end \\ \left( \def\a{\a} (t-1) (x,t) _xx da".split(),
+    *(r"\frac", r"\int_0^\infty", r"\begin{cases}", r"\end", r"\\", r"\left(", r"\def\a{\a}"),
+    *("(t-1)", "(x,t)", "_xx", "da"),
     *("1e999", "1e-400", "/0", "^99", "...", "y(1)", "dydt", "conv(", "integral(", "exp(", " if "),
     *("[equations]\n", "d_I", "inf", "nan", " = ", "follows", "_{n+1}", "names: "),
 )

@@ -1,0 +1,139 @@
+"""Each pasted form means what the model file beside it says."""
+
+import re
+
+import numpy as np
+import pytest
+
+from epifront.solvers import ModelError, analyze, from_equations, read_model
+from epifront.solvers.model.evaluate import evaluate
+from epifront.solvers.model.tree import Name, Number, State, map_leaves
+from epifront.solvers.paste.proposal import propose
+
+SIR = "dS/dt = -βSI\ndI/dt = βSI - γI + D I_xx\n"
+FISHER = "2*u_xx + 3*u*(1 - u/5)"
+
+
+def meaning(model):
+    """The figures, and each reaction where no two levels, places or times are alike."""
+    scenario = model.scenario()
+    analysis, folded = analyze(scenario), scenario.folded
+
+    def level(leaf):
+        if isinstance(leaf, Name):
+            return leaf
+        assert isinstance(leaf, State)
+        delay = evaluate(leaf.delay, folded.values) if leaf.delay else 0
+        return Number(0.3 + 0.17 * folded.model.compartments.index(leaf.name) + 0.01 * delay)
+
+    reactions = [] if folded.model.means else folded.model.equations.values()
+    rates = [evaluate(map_leaves(node, level), folded.values) for node in reactions]
+    figures = [analysis.r0, analysis.c_star, analysis.c_star_left]
+    return np.array([*figures, *scenario.disease_free, *scenario.dispersal_rates, *rates], float)
+
+
+def direct(infected="u", ahead="", **equations):
+    lines = [f"infected = {infected.split()}", "[equations]"]
+    lines += [f'{name} = "{text}"' for name, text in equations.items()]
+    return "\n".join([*lines, "[disease_free]", *ahead.split(", ")])
+
+
+SAME = {
+    "a Gaussian by its formula": (
+        r"u_t = 2(1 - u)(J*u) - u \\ J(x) = \frac{1}{\sqrt{2\pi}\sigma} e^{-x^2/(2\sigma^2)}"
+        r" \\ \sigma = 3",
+        direct(u="2*(1 - u)*conv(u, gaussian, 3) - u"),
+    ),
+    "the heat kernel": (
+        r"u_t = \int_{-\infty}^{\infty} \frac{1}{\sqrt{4\pi\alpha}} e^{-\frac{(x-y)^2}{4\alpha}}"
+        r" u(y,t-1) dy - u/2 - u^2 \\ \alpha = 2",
+        direct(u="conv(u(t - 1), gaussian, 2) - u/2 - u^2"),
+    ),
+    "a kernel whose weight is not 1": (
+        "u_t = (1 - u) ∫_-∞^∞ e^{-|x - y|/b} u(y, t) dy - u\nb = 3",
+        direct(u="6*(1 - u)*conv(u, laplace, 3) - u"),
+    ),
+    "a window": (
+        r"u_t = (1 - u) \int_{x-2}^{x+2} u(y,t) dy - u",
+        direct(u="4*(1 - u)*conv(u, uniform, 2) - u"),
+    ),
+    "dde23": (
+        "function dydt = f(t,y,Z)\nylag = Z(:,2);\n"
+        "dydt = [-2*y(1)*Z(2,1); 2*y(1)*ylag(2) - y(2)];\nend\n"
+        "y0 = [1 0]; d_y2 = 1;\nsol = dde23(@f, [1 3], h, [0 9]);",
+        direct("I", "S = 1", S="-2*S*I(t - 1)", I="I_xx + 2*S*I(t - 3) - I"),
+    ),
+    "raised marks": (
+        "S' = S^0 - S - (β^1 + β^2) S I\nI' = ΔI + (β^1 + β^2) S I - γ' I\n"
+        "S^0 = 2, β^1 = 3, β^2 = 4, γ' = 5",
+        direct("I", "S = 2", S="2 - S - 7*S*I", I="I_xx + 7*S*I - 5*I"),
+    ),
+    "a starred compartment": (
+        "dT/dt = 2 - T - V T\ndT*/dt = V T - 3 T*\ndV/dt = 6 T* - V + V_xx",
+        direct("U V", "T = 2", T="2 - T - V*T", U="V*T - 3*U", V="6*U - V + V_xx"),
+    ),
+    "an equation editor": (
+        r"$${{\partial u} \over {\partial t}} = 2{{{\partial ^2}u} \over {\partial {x^2}}}"
+        r" + 3u\left( {1 - {u \over 5}} \right)$$",
+        direct(u=FISHER),
+    ),
+    "a derivative in brackets": ("u_t = 2(∂^2u/∂x^2) + 3u(1 - u/5)", direct(u=FISHER)),
+    "scaled time and place": ("∂u/∂τ = 2∂²u/∂ξ² + 3u(1 - u/5)", direct(u=FISHER)),
+    "del2": ("dudt = 8*del2(u, h) + 3*u.*(1 - u/5);", direct(u=FISHER)),
+    "the differential inside braces": (
+        r"u_t = u_{xx} + (1 - u)\int_0^\infty {e^{-a} u(t-a) da} - u/2",
+        direct(u="u_xx + (1 - u)*integral(exp(-a)*u(t - a), a, 0, inf) - u/2"),
+    ),
+    "S from the total": ("I' = 3 S I - I + I_xx\nS + I = 2", direct(u="u_xx + 3*(2 - u)*u - u")),
+    "a table from a PDF": (
+        SIR + "β Transmission rate 0.5 day−1 [3]\nγ Recovery rate 0.1 day−1 [4, 5]\nD = 1, S0 = 1",
+        direct("I", "S = 1", S="-0.5*S*I", I="I_xx + 0.5*S*I - 0.1*I"),
+    ),
+    "a resident competitor": (
+        "u_t = u_xx + u(2 - u - v/2) - u\nv_t = v(1 - v - u/2)\ninfected: u",
+        direct("u", "v = 1", u="u_xx + u*(2 - u - v/2) - u", v="v*(1 - v - u/2)"),
+    ),
+    "an absent competitor": (
+        "u_t = u_xx + u(2 - u - v/2) - u\nv_t = v(1 - v - u/2)\ninfected: u\nv(0) = 0",
+        direct("u", "v = 0", u="u_xx + u*(2 - u - v/2) - u", v="v*(1 - v - u/2)"),
+    ),
+    "a subscript that runs into a rate": (
+        "u_t = 2Δu + Λ_vμ_hu(1 - u/5)\nΛ_v = 2, μ_h = 1.5",
+        direct(u=FISHER),
+    ),
+}
+
+
+@pytest.mark.parametrize("form", SAME)
+def test_a_form_means_what_its_file_says(form):
+    text, file = SAME[form]
+    proposal = propose(text)
+    assert proposal.placeholders == ()
+    np.testing.assert_allclose(meaning(proposal.model), meaning(read_model(file)), 1e-7, 1e-12)
+
+
+NOT_READ = [
+    (SIR + "γ = 5 days", "given as a duration"),
+    (SIR.replace("βSI", "βSI N"), "may have lost fraction bars"),
+    (
+        "S' = -SI/N\nI' = SI/N - I\nR' = I\nN = S + I + R\nS0 = 900, I0 = 1, R0 = 100",
+        "recovered at the start",
+    ),
+    (r"u_t = \beta^h u - \beta^w u^2", "a power or a name"),
+    (r"u_t = 2\frac{1}{2} u - u^2", "mixed number"),
+    ("u_t = u (1 - u)^+", "raised +"),
+    ("u_t + u_a = -u", "An age as a further variable"),
+    ("u_t = u_rr + u_r/r + u(1 - u)", "radius"),
+    ("∂_t^α u = u_xx + u", "Fractional"),
+    ("u_t = u_xx + u(1 - v)\n0 = v_xx - v + u", "no derivative in time"),
+    ("dX = X*(1 - X)*dt + s*X*dW", "Noise"),
+    ("dudt = b*u\nb = 1\nb *= 2", "changes a value"),
+    ("u_t = u\nΔ = 2", "Laplacian"),
+    (SIR + "β = 30 % per day", "a percentage"),
+]
+
+
+@pytest.mark.parametrize("text, said", NOT_READ)
+def test_a_doubtful_form_is_not_read(text, said):
+    with pytest.raises(ModelError, match=re.escape(said)):
+        from_equations(text)
