@@ -4,7 +4,7 @@ from dash import html
 
 from ..solvers import Model
 from ..solvers.model.hints import model_warnings
-from ..solvers.model.loader import BUILT_IN
+from ..solvers.model.loader import is_built_in
 from ..solvers.model.syntax import suggestion
 from .editor import TEMPLATE
 from .lessons import LESSONS
@@ -26,7 +26,8 @@ def _shelf(title: str, cards: list[Content], kind: str = "") -> list[Content]:
 
 
 def gallery(site: Site) -> Content:
-    cards = [_card(site, model) for model in site.models.values()]
+    cards = [_card(site, model) for model in site.models.values() if is_built_in(model)]
+    own = [_card(site, model) for model in site.models.values() if not is_built_in(model)]
     new = site.link(CUSTOM, {"edit-mode": "on"}) + f"#model={pack_model(TEMPLATE)}"
     lessons = [
         html.A(
@@ -57,11 +58,11 @@ def gallery(site: Site) -> Content:
             html.A("New model", href=new, className="button primary"),
             html.Div(id="drafts"),
             *_shelf("Three papers", cards[:3], "papers"),
-            *_shelf("This group's models", cards[len(BUILT_IN) :]),
+            *_shelf("This group's models", own),
             *broken,
             *doubtful,
             *_shelf("Guided lessons", lessons, "papers"),
-            *_shelf("Classic models", cards[3 : len(BUILT_IN)]),
+            *_shelf("Classic models", cards[3:]),
         ],
         className="gallery",
     )

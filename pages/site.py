@@ -9,7 +9,7 @@ from urllib.parse import urlencode
 
 from ..solvers import EpifrontError, Model, analyze
 from ..solvers.cache.results import Results
-from ..solvers.model.loader import BUILT_IN, load_quietly
+from ..solvers.model.loader import BUILT_IN, YIELDING, is_built_in, load_built_in, load_quietly
 from ..solvers.model.syntax import spelled_out
 
 #: The page of a model that travels in the address.
@@ -31,13 +31,14 @@ class Site:
 
 def gather_models(folder: Path | None) -> tuple[dict[str, Model], dict[str, str]]:
     """The built-in models and then a group's own, and the files that could not be read."""
-    models, broken = {name: load_quietly(name) for name in BUILT_IN}, {}
+    models, broken = {name: load_built_in(name) for name in BUILT_IN}, {}
     for path in sorted(folder.iterdir()) if folder else []:
         if path.suffix.lower() != ".toml" or path.name.startswith("."):
             continue
         name = re.sub(r"[\W_]+", "-", spelled_out(path.stem).lower()).strip("-") or "model"
         try:
-            if name in models or name in _TAKEN:
+            gives_way = name in YIELDING and is_built_in(models[name])
+            if (name in models and not gives_way) or name in _TAKEN:
                 raise EpifrontError(f"The address /{name} is taken: rename the file.")
             model = replace(load_quietly(path), name=name)
             analyze(model.scenario())

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...solvers import __version__
-from ...solvers.model.loader import BUILT_IN
+from ...solvers.model.loader import is_built_in
 from ..state import Page
 from ..views import VIEWS
 from ..views.control import chosen_parameter
@@ -57,7 +57,7 @@ def _view_lines(page: Page, view: str) -> list[str]:
 def snippet(page: Page) -> str:
     model, scenario = page.model, page.scenario
     load = f"model = solvers.load_model({model.name!r})"
-    if model.name not in BUILT_IN:
+    if not is_built_in(model):
         text = "".join(f"    {line!r}\n" for line in model.text.splitlines(keepends=True))
         load = f"model = solvers.read_model(\n{text})"
     lines = [

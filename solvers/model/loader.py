@@ -26,8 +26,21 @@ BUILT_IN = (
     "ross-macdonald",
     "cholera-saturating",
     "nicholson",
+    "river-cholera",
+    "kendall",
+    "latent-movement",
     "pushed-front",
 )
+#: A user's file may have had such a name before the gallery did, and keeps it.
+YIELDING = ("river-cholera", "kendall", "latent-movement")
+
+
+def is_built_in(model: Model) -> bool:
+    return model.name in BUILT_IN and model.text == load_built_in(model.name).text
+
+
+def load_built_in(name: str) -> Model:
+    return load_quietly(GALLERY / f"{name}.toml")
 
 
 def load_model(source: str | os.PathLike[str]) -> Model:
@@ -48,7 +61,9 @@ def _warned_of(model: Model) -> Model:
 
 def load_quietly(source: str | os.PathLike[str]) -> Model:
     """For a caller that shows the warnings itself."""
-    path = GALLERY / f"{source}.toml" if source in BUILT_IN else Path(source)
+    path = Path(source)
+    if source in BUILT_IN and not (source in YIELDING and path.is_file()):
+        path = GALLERY / f"{source}.toml"
     try:
         with path.open("rb") as file:
             data = file.read(limits.FILE_BYTES + 1)
