@@ -90,7 +90,7 @@ def controls(model: Model) -> list[Content]:
         "Speed of the wave",
         (0.5, 2.5),
         default=DEFAULT_RATIO,
-        note="times c*",
+        note="times c*, both counted from the drift" if model.has_drift else "times c*",
     )
     return [
         _presets(model),

@@ -74,7 +74,7 @@ def _subject(result: object, units: Mapping[str, str]) -> Subject:
 
 def _pair(subject: Subject, speed: float | None) -> Pair | None:
     with suppress(SolverError):
-        return build_bounds(subject.scenario, speed) if speed else None
+        return build_bounds(subject.scenario, speed) if speed is not None else None
     return None
 
 

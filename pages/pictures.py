@@ -37,6 +37,9 @@ def model_picture(site: Site, model: Model) -> str:
         return _svg(320, 110, "")
     front, start = run.position[-1], run.position[len(run.t) // 2]
     near = (run.x > start) & (run.x < front + (front - start) / 5) if run.speed else run.x >= 0
+    if run.speed and run.position_left is not None and np.isfinite(run.position_left[-1]):
+        margin = (front - run.position_left[-1]) / 8
+        near = (run.x > run.position_left[-1] - margin) & (run.x < front + margin)
     cells = np.flatnonzero(near)[thinned(int(near.sum()) or 1, 200)]
     if len(cells) < 2:
         return _svg(320, 110, "")

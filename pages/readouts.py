@@ -1,5 +1,7 @@
 """R0, c*, the measured speed, and the state left behind."""
 
+import re
+
 from dash import html
 
 from ..solvers import Analysis, Run, Wake
@@ -7,6 +9,7 @@ from ..solvers.runs.speed import with_error
 from ..solvers.wake import expected_wake
 from .state import Page
 from .text import near_one, number, symbol_text, worded
+from .verdict import has_two_fronts
 from .verdict import verdict as verdict  # Programs may import it from here.
 from .widgets import Content, symbol, term
 
@@ -36,27 +39,41 @@ def _against(now: float | None, pinned: float | None) -> str:
 
 def headline_numbers(analysis: Analysis) -> dict[str, str]:
     missing = "none" if analysis.linearisable else "–"
-    return {
-        "r0": near_one(analysis.r0),
-        "speed": missing if analysis.c_star is None else number(analysis.c_star),
-    }
+    speed = missing if analysis.c_star is None else number(analysis.c_star)
+    if has_two_fronts(analysis):
+        speed = f"←\xa0{number(analysis.c_star_left)} \u2002→\xa0{speed}"
+    return {"r0": near_one(analysis.r0), "speed": speed}
 
 
 def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str, str]:
     if run is None:
         in_front_view = page.shown.get("view") == "front"
         return "–", "no run at these values" if in_front_view else "needs a run in the Front view"
+    if run.speed_left is not None:
+        return _measured_both(run)
     if run.speed is None or run.speed_error is None:
         if run.outcome == "unclear":
             return "–", "the run is too short"
         return "no front", "this outbreak " + ("stays" if run.outcome == "stays" else "fades away")
     c_star = page.analysis.c_star
     note = f"{run.speed / c_star:.3f} × c*" if c_star else page.speed_unit
-    if c_star and run.wave_speed:
-        note = f"measured; set to {number(page.ratio)} × c*"
+    if run.wave_speed is not None:
+        note = f"measured; set to {page.multiple(page.ratio).replace(' c*', ' × c*')}"
     note = _against(run.speed, pinned_run.speed) if pinned_run else note
     note = note if run.settled else "not settled: run too short"
-    return with_error(run.speed, run.speed_error), note
+    return _with_bar(run.speed, run.speed_error), note
+
+
+def _with_bar(speed: float | None, error: float | None) -> str:
+    if speed is None or error is None:
+        return "not measured"
+    return re.sub("^-", "−", with_error(speed, error))
+
+
+def _measured_both(run: Run) -> tuple[str, str]:
+    """Each with its own bar: a front that the drift nearly holds is never known to 0.5%."""
+    left = _with_bar(run.speed_left, run.speed_left_error)
+    return f"→\xa0{_with_bar(run.speed, run.speed_error)}", f"←\xa0{left}"
 
 
 def _levels(
@@ -83,6 +100,10 @@ def _left_behind(page: Page, run: Run | None, wake: Wake | None) -> tuple[str, s
         if analysis.dies_out or (analysis.growth_rate < 0 and not analysis.host_front):
             return empty, "after a small outbreak"
         return "–", "needs a front"
+    if wake is not None and wake.kind == "washed out":
+        return "washed out", "the drift carries the outbreak away"
+    if (wake is None or wake.kind == "unknown") and analysis.washed_out:
+        return ("–", "needs a run") if analysis.why_not_bounded else ("washed out", "by the drift")
     if wake is None or wake.kind == "unknown":
         wake = expected_wake(analysis)
     exact = _levels(page, wake.state, "=", 3)
@@ -110,17 +131,20 @@ def readouts(
     if analysis.c_star:
         whose = "" if analysis.caveat or (run and run.conflict) else "of an outbreak"
         speed_note = " · ".join(filter(None, [page.speed_unit, whose, speed_note]))
+    if has_two_fronts(analysis):
+        sides = "to the left and to the right"
+        speed_note = " · ".join(filter(None, [page.speed_unit, sides]))
     if page.pinned:
         r0_note = _against(analysis.r0, page.pinned.analysis.r0)
         speed_note = _against(analysis.c_star, page.pinned.analysis.c_star)
-    meaning, kind = (
-        ("linear speed", "Linear")
-        if analysis.caveat or (run and run.conflict)
-        else ("c*", "Minimal")
-    )
+        if has_two_fronts(analysis) or has_two_fronts(page.pinned.analysis):
+            speed_note = f"pinned: {headline_numbers(page.pinned.analysis)['speed']}"
+    in_doubt = analysis.caveat or analysis.mirrored.caveat or (run and run.conflict)
+    meaning, kind = ("linear speed", "Linear") if in_doubt else ("c*", "Minimal")
+    meaning = "two speeds" if has_two_fronts(analysis) else meaning
     speed_title = term(meaning, f"{kind} speed c*")
     r0_term = worded(page.model, "R0", "R0 without hosts")
-    measured = "This wave’s speed" if run and run.wave_speed else "Measured speed"
+    measured = "This wave’s speed" if run and run.wave_speed is not None else "Measured speed"
     return [
         _tile("r0", term(r0_term, ["Reproduction number ", symbol("R0")]), numbers["r0"], r0_note),
         _tile("speed", speed_title, numbers["speed"], speed_note),

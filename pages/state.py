@@ -17,10 +17,11 @@ from ..solvers.dispersal import DISPERSALS
 from ..solvers.model.loader import read_quietly
 from ..solvers.model.parameters import read_number
 from ..solvers.model.syntax import suggestion
+from ..solvers.model.tree import Name
 from .figures.subject import Subject
 from .links import unpack_model
 from .site import CUSTOM, Site
-from .text import compact
+from .text import compact, number
 
 Result = TypeVar("Result")
 DEFAULT_RATIO = 1.2
@@ -166,14 +167,20 @@ class Page:
 
     @cached_property
     def ratio(self) -> float:
-        """c/c*."""
+        """c/c*, as `Analysis.speed_at` counts it."""
         ratio = self.number("c-ratio", "c/c*", 1e-6, 1000) or DEFAULT_RATIO
         self.shown["c-ratio"] = ratio
         return ratio
 
     @property
     def speed(self) -> float:
-        return self.ratio * self.analysis.spreading()[0]
+        return self.analysis.speed_at(self.ratio)
+
+    def multiple(self, ratio: float) -> str:
+        """A wave's speed by its ratio to c*. With drift that is no plain multiple."""
+        if self.scenario.transport.drifts:
+            return f"c = {number(self.analysis.speed_at(ratio))}"
+        return f"{number(ratio)} c*"
 
     @cached_property
     def pinned(self) -> "Page | None":
@@ -198,7 +205,10 @@ class Page:
 
     def unit_of(self, name: str) -> str:
         unit = self.model.parameters[name].unit
-        if not unit and self.model.parameters[name].is_dispersal_rate:
+        movement = self.model.movement.values()
+        if not unit and any(moves.drift == Name(name) for moves in movement):
+            unit = "length/time"
+        if not unit and any(moves.mobility == Name(name) for moves in movement):
             unit = "length²/time" if self.dispersal == "diffusion" else "1/time"
         unit = unit or ("length" if name == "kernel_width" else "")
         return _DIMENSION.sub(lambda found: found[1] + self.units.get(found[2], found[2]), unit)

@@ -9,6 +9,10 @@ from .state import Page
 from .text import near_one, number, symbol_text, worded
 
 
+def has_two_fronts(analysis: Analysis) -> bool:
+    return analysis.c_star is not None and analysis.scenario.transport.drifts
+
+
 def _cause(analysis: Analysis) -> str:
     if analysis.r0 is None:
         does = "shrinks" if analysis.growth_rate < 0 else "neither grows nor shrinks at first"
@@ -18,6 +22,29 @@ def _cause(analysis: Analysis) -> str:
     if has_one_entry(analysis):
         return f"Each case causes {near_one(analysis.r0)} new ones"
     return f"Each generation of infections is {near_one(analysis.r0)} times the last"
+
+
+def _two_fronts(page: Page, cause: str, it: str) -> str:
+    analysis = page.analysis
+    (slow, upstream), (fast, downstream) = sorted(
+        [(analysis.c_star or 0.0, "right"), (analysis.c_star_left or 0.0, "left")]
+    )
+    runs = f"{number(fast)} {page.speed_unit}".strip() + f" to the {downstream}"
+    speeds = f"{runs} and {number(slow)} to the {upstream}"
+    if analysis.washed_out and analysis.why_not_bounded is None:
+        return (
+            f"{cause}, yet {it} is washed out: its front runs at {runs}, and its rear follows at "
+            f"{number(-slow)}."
+            if not (analysis.caveat or analysis.mirrored.caveat)
+            else f"{cause}, yet {it} is washed out: its rear moves to the {downstream} at "
+            f"{number(-slow)} or faster."
+        )
+    if caveat := analysis.caveat or analysis.mirrored.caveat:
+        small = ", so a small outbreak is washed out" * analysis.washed_out
+        return f"{cause}. The linear speeds are {speeds}{small}; a front's may differ, as {caveat}."
+    if slow == 0:
+        return f"{cause}, so {it} spreads at {runs}, and makes no headway to the {upstream}."
+    return f"{cause}, so {it} spreads: its fronts move at {speeds}."
 
 
 def _from_theory(page: Page, speed: str) -> str:
@@ -34,6 +61,8 @@ def _from_theory(page: Page, speed: str) -> str:
             if caveat
             else f"{cause}."
         )
+    if has_two_fronts(analysis):
+        return _two_fronts(page, cause, it)
     if analysis.c_star == 0:
         return f"{cause}, but {it} cannot move, so it stays where it starts."
     if caveat:
@@ -47,6 +76,10 @@ def _from_run(page: Page, run: Run, speed: str) -> str | None:
     because = f", as {analysis.caveat}" if analysis.caveat else ""
     if run.conflict:
         return f"The run contradicts the theory: {run.conflict}{because}."
+    if run.speed_left is not None and analysis.washed_out and not run.washed_out:
+        held = run.speed_left > (run.speed_left_error or 0) and (run.speed or 0) > 0
+        if held:
+            return f"A small outbreak is washed out, but this one holds its ground{because}."
     if run.pushed:
         linear = (
             f"faster than the linear speed {speed}" if analysis.c_star else "with no linear speed"

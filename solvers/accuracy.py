@@ -32,12 +32,18 @@ def check_run(scenario: Scenario, run: Run, **options: Any) -> list[Change]:
     # Over time at one place that both grids have, so that no interpolation blurs the comparison.
     shared = np.intersect1d(run.x, finer.x)
     place = shared[len(shared) // 2] if len(shared) and run.speed else run.x[0]
+    if run.position_left is not None:  # The middle of a two-sided grid may never be reached.
+        middle = len(run.t) // 2
+        passed = np.nan_to_num(run.position[middle] + run.position_left[middle]) / 2
+        place = min(shared if len(shared) else run.x, key=lambda x: abs(x - passed))
     peaks = [float(r[lead][:, np.abs(r.x - place).argmin()].max()) for r in (run, finer)]
     changes = [Change(f"Highest {lead} at x = {place:.3g}", *peaks)]
     if run.speed and finer.speed:
         distances = (float(r.position[-1] - r.position[len(r.t) // 2]) for r in (run, finer))
         changes.insert(0, Change("Distance covered in the second half", *distances))
         changes.insert(0, Change("Measured speed", run.speed, finer.speed))
+    if run.speed_left and finer.speed_left:
+        changes.insert(1, Change("Measured speed to the left", run.speed_left, finer.speed_left))
     return changes
 
 

@@ -67,7 +67,8 @@ function clickAction({ layout }, scene) {
   if (keys.length) return (at) => () => change(Object.fromEntries(keys.map(([axis, key]) => [key, String(at[axis])])));
   return scene?.seeds && (({ x }) => {
     const [shift, { range }] = [origin(), picture.plot.layout.xaxis];
-    const places = [address.query["outbreaks-at"], Math.max(shift ? Number((x + shift).toPrecision(6)) : x, 0)];
+    const place = shift ? Number((x + shift).toPrecision(6)) : x;
+    const places = [address.query["outbreaks-at"], scene.bothSides ? place : Math.max(place, 0)];
     return () => {
       change({ "outbreaks-at": places.join(" ").trim(), "camera-mode": null });
       [seededIn, player.progress] = [range.map((end) => end + shift), 0];

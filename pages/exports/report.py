@@ -1,10 +1,11 @@
 """The scenario as a LaTeX document that pdflatex compiles with the base packages alone."""
 
-from ...solvers import NoWaveError, SolverError, __version__
+from ...solvers import Analysis, NoWaveError, SolverError, __version__
 from ...solvers.linear.formula import r0_formulas
 from ...solvers.model.latex import name_latex, number_latex
 from ..equations import equations_latex
 from ..state import Page
+from ..verdict import has_two_fronts
 from ..views.inequalities import chosen_pair
 from .tex_text import escape, with_fonts
 
@@ -48,6 +49,27 @@ def _bounds(page: Page) -> list[str]:
     ]
 
 
+def _speed(page: Page, front: Analysis, toward: str = "") -> str:
+    speed = f"{'Linear' if front.caveat else 'Minimal'} speed $c^*${toward}: {_math(front.c_star)}"
+    # λ* is the place of a flat minimum, so it has only half as many good digits as c*.
+    speed += rf" {escape(page.speed_unit)}; $\lambda^*$: {_math(front.lambda_star, 6)}."
+    doubt = f" The true speed may differ, because {front.caveat}."
+    return speed + escape(doubt) * bool(front.caveat)
+
+
+def _speeds(page: Page) -> list[str]:
+    analysis = page.analysis
+    if not has_two_fronts(analysis):
+        return [_speed(page, analysis)]
+    outbreak = "a small outbreak" if analysis.why_not_bounded else "an outbreak"
+    return [
+        _speed(page, analysis, " toward larger $x$"),
+        "",
+        _speed(page, analysis.mirrored, " toward smaller $x$"),
+        f"One front retreats, so {outbreak} is washed out." * analysis.washed_out,
+    ]
+
+
 def report(page: Page) -> str:
     model, analysis, scenario = page.model, page.analysis, page.scenario
     parameters = [
@@ -68,12 +90,6 @@ def report(page: Page) -> str:
     r0 = "$R_0$ is not defined for these equations."
     if analysis.r0 is not None:
         r0 = rf"\[ R_0 = {f'{formula} = ' if formula else ''}{number_latex(analysis.r0, 9)} \]"
-    speed = f"{'Linear' if analysis.caveat else 'Minimal'} speed $c^*$: {_math(analysis.c_star)}"
-    # λ* is the place of a flat minimum, so it has only half as many good digits as c*.
-    speed += rf" {escape(page.speed_unit)}; $\lambda^*$: {_math(analysis.lambda_star, 6)}."
-    speed += escape(f" The true speed may differ, because {analysis.caveat}.") * bool(
-        analysis.caveat
-    )
     source = model.file.source
     preamble = [
         r"\documentclass{article}",
@@ -91,7 +107,7 @@ def report(page: Page) -> str:
         _table("lp{5.5cm}ll", [["Symbol", "Meaning", "Value", "Unit"], *parameters]),
         r"\section*{Threshold and speed}",
         r0,
-        speed,
+        *_speeds(page),
         r"\section*{Equilibria}",
         _table("lll", [["Compartment", "Disease-free", "Endemic"], *states]),
         "The endemic state is unstable, so a wake does not settle there."

@@ -23,22 +23,27 @@ def _view_lines(page: Page, view: str) -> list[str]:
             f"print(solvers.thresholds(scenario, {chosen_parameter(page)!r}))",
             'print(*solvers.elasticities(scenario), sep="\\n")',
         ]
-    if view == "speed" and analysis.c_star:
+    if view == "speed" and analysis.lambda_star:
         return [
             "print(solvers.route_shares(scenario))",
             "print(solvers.speeds_by_dispersal(scenario))",
         ]
-    if view == "critical" and analysis.c_star:
+    if view == "critical" and analysis.lambda_star:
         return ['print("distances =", solvers.critical_limit(scenario).distances)']
     options = run_options(page) if view == "front" else {"speed": None}
     if view in ("speed", "notes") or (
-        "speed" in options and (not analysis.c_star or page.ratio < 1)
+        "speed" in options and (not analysis.lambda_star or page.ratio < 1)
     ):
         return []
-    lines = [f"c = {page.ratio!r} * analysis.c_star"] if "speed" in options else []
+    speed = f"{page.ratio!r} * analysis.c_star"
+    speed = f"analysis.speed_at({page.ratio!r})" if page.model.has_drift else speed
+    lines = [f"c = {speed}"] if "speed" in options else []
     if view == "front":
         lines.append(f"run = solvers.simulate(scenario{_arguments(options)})")
-        return [*lines, 'print("measured speed =", run.speed, "+/-", run.speed_error)']
+        lines.append('print("measured speed =", run.speed, "+/-", run.speed_error)')
+        if page.model.has_drift and "speed" not in options:
+            lines.append('print("to the left =", run.speed_left, "+/-", run.speed_left_error)')
+        return lines
     if view == "stability":
         lines.append(f"trial = solvers.perturb_wave(scenario{_arguments(trial_options(page))})")
         return [*lines, 'print("decay rate =", trial.decay_rate)']
@@ -71,6 +76,8 @@ def snippet(page: Page) -> str:
         "analysis = solvers.analyze(scenario)",
         'print("R0 =", analysis.r0)',
         'print("c* =", analysis.c_star)',
+        *['print("c* to the left =", analysis.c_star_left)'] * model.has_drift,
+        *['print("washed out =", analysis.washed_out)'] * model.has_drift,
         'print("lambda* =", analysis.lambda_star)',
         'print("endemic =", ascii(analysis.endemic))',
         "",

@@ -53,7 +53,7 @@ class Animation:
 
     @property
     def on_sites(self) -> bool:
-        return self.subject.scenario.dispersal == "lattice"
+        return self.subject.scenario.on_sites
 
     def camera(self, name: str = "") -> Camera:
         return self.cameras.get(name) or next(iter(self.cameras.values()))
@@ -137,6 +137,7 @@ class Animation:
             "timeUnit": self.subject.units.get("time", ""),
             "opening": self.opening,
             "seeds": self.seeds,
+            "bothSides": self.subject.model.has_drift,
         }
 
 

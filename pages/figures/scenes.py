@@ -1,10 +1,10 @@
 """The animations of a run and of a stability trial."""
 
-from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from ...solvers import NoWaveError, Pair, Run, SolverError, Trial
+from ...solvers import Analysis, NoWaveError, Pair, Run, SolverError, Trial
 from ...solvers.arrays import Array
 from ...solvers.bounds.envelope import outbreak_envelope
 from ...solvers.runs.scales import outbreak_scales
@@ -38,6 +38,28 @@ def _front_places(run: Run) -> Array:
     return np.interp(run.t, run.t[known], run.position[known]) if known.any() else 0 * run.t
 
 
+def _envelope_curves(
+    analysis: Analysis, run: Run, toward: int, shown: list[Panel]
+) -> list[Overlay]:
+    """The envelope ahead of one of an outbreak's fronts, if it has one."""
+    try:
+        envelope = outbreak_envelope(analysis, run, toward)
+    except (NoWaveError, SolverError):
+        return []
+    speed, rate = (analysis if toward == 1 else analysis.mirrored).spreading()
+    span = _span(run, toward, speed, -EDGE_REACH / rate)
+    return [
+        replace(curve, speed=toward * speed, z=toward * curve.z)
+        for curve in bound_curves(envelope, {}, speed, rate, span, shown)
+    ]
+
+
+def _span(run: Run, toward: int, speed: float, least: float) -> tuple[float, float]:
+    """The z = speed·t − toward·x that the run covers, and at least from `least` on."""
+    z = np.subtract.outer(speed * run.t[[0, -1]], toward * run.x[[0, -1]])
+    return min(z.min(), least), z.max()
+
+
 def front_animation(
     subject: Subject, run: Run, pair: Pair | None = None, pinned: Run | None = None
 ) -> Animation:
@@ -45,27 +67,23 @@ def front_animation(
     analysis, speed, front = subject.analysis, run.wave_speed, _front_places(run)
     tops = np.max([each.values.max(axis=(1, 2)) for each in (run, pinned or run)], axis=0)
     shown = panels(subject.model, tops)
-    rate = analysis.decay_rates(speed)[0] if speed else outbreak_scales(analysis).steepness
+    rate = outbreak_scales(analysis).steepness if speed is None else analysis.decay_rates(speed)[0]
     edge, close = edge_close_up(shown, rate, pair)
-    at_edge = speed * run.t - edge if speed and edge is not None else front - 1 / rate
+    at_edge = front - 1 / rate if speed is None or edge is None else speed * run.t - edge
     cameras = {
         "fixed": Camera((run.x[0], run.x[-1]), shown),
         "follow": Camera((-18 / rate, 18 / rate), shown, front - 6 / rate),
         "edge": Camera((-EDGE_REACH / rate, EDGE_REACH / rate), close, at_edge),
     }
-
-    def span(pace: float) -> tuple[float, float]:
-        return min(-run.x[-1], (edge or 0.0) - EDGE_REACH / rate), pace * run.t[-1] - run.x[0]
-
     overlays = []
     if pair:
-        overlays = bound_curves(pair.uppers, pair.lowers, pair.speed, rate, span(pair.speed), shown)
-    elif not speed and run.outcome == "front" and not run.conflict:
-        with suppress(NoWaveError, SolverError):
-            envelope, (c_star, lambda_star) = outbreak_envelope(analysis, run), analysis.spreading()
-            overlays = bound_curves(envelope, {}, c_star, lambda_star, span(c_star), shown)
-    title = "Front" if speed else "Outbreak"
-    return Animation(title, subject, run, cameras, overlays, pinned, seeds=not speed)
+        span = _span(run, 1, pair.speed, (edge or 0.0) - EDGE_REACH / rate)
+        overlays = bound_curves(pair.uppers, pair.lowers, pair.speed, rate, span, shown)
+    elif speed is None and run.outcome == "front" and not run.conflict:
+        for toward in (1,) if run.position_left is None else (1, -1):
+            overlays += _envelope_curves(analysis, run, toward, shown)
+    title = "Outbreak" if speed is None else "Front"
+    return Animation(title, subject, run, cameras, overlays, pinned, seeds=speed is None)
 
 
 def trial_animation(subject: Subject, trial: Trial) -> Animation:

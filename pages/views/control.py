@@ -11,7 +11,7 @@ from ...solvers.linear.thresholds import Thresholds
 from ..controls import parameter_title
 from ..figures.parts import Figure, Trace, axis, bars, figure, heatmap, line, points
 from ..graphs import plot
-from ..palette import BLUE, FAINT, GREEN, INK, VERMILLION
+from ..palette import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, VERMILLION
 from ..state import Page
 from ..text import compartment_label, number, plot_symbol, plot_text, symbol_text
 from ..widgets import Content, attempt, menu, reason, section, switch, term
@@ -19,6 +19,7 @@ from .view import Shown
 
 _MAP_SIDE = 60
 _QUANTITIES = {"speed": "c*", "r0": "R0"}
+_WITH_DRIFT = {"speed": "c* →", "left": "c* ←", "r0": "R0"}
 _R0 = "R<sub>0</sub>"
 
 
@@ -44,16 +45,23 @@ def _grid(page: Page, name: str, count: int, *also: float | None) -> tuple[Array
 
 def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Figure:
     stops, halves = (found.stops, found.halves) if found else (None, None)
-    grid, x_axis = _grid(page, name, 240, stops, halves)
+    washes_out = found.washes_out if found else None
+    grid, x_axis = _grid(page, name, 240, stops, halves, washes_out)
     if stops is not None and grid[0] < stops < grid[-1]:  # c* rises from there like a square root.
         close = np.geomspace(1e-6, 0.03, 8)
         grid = np.unique([*grid, *stops * (1 - close), *stops * (1 + close)])
     result = page.solve(sweep_over, names=[name], grids=[grid])
     analysis, current = page.analysis, page.scenario[name]
-    traces = [line(grid, result.c_star, "c*", VERMILLION)]
-    traces.append(points([current], [analysis.c_star], "now", INK))
+    traces = [line(grid, result.c_star, "c*" + " →" * page.model.has_drift, VERMILLION)]
+    now = [analysis.c_star]
+    if result.c_star_left is not None:
+        traces.append(line(grid, result.c_star_left, "c* ←", ORANGE))
+        now.append(analysis.c_star_left)
+    traces.append(points([current] * len(now), now, "now", INK))
     if stops is not None:
         traces.append(points([stops], [0.0], "threshold", GREEN, "square"))
+    if washes_out is not None:
+        traces.append(points([washes_out], [0.0], "washed out", PURPLE, "x"))
     if halves is not None:
         traces.append(
             points([halves], [(analysis.c_star or 0) / 2], "half the speed", BLUE, "diamond")
@@ -103,9 +111,22 @@ def _stopping(page: Page, found: Thresholds) -> str:
     ) + f"{coverage}."
 
 
+def _washing_out(page: Page, found: Thresholds, value: float) -> str:
+    outside = ", outside its range," * bool(_beyond_range(page, found.parameter, value))
+    at = f"{symbol_text(found.parameter)} = {number(value)}{outside}"
+    outbreak = "a small outbreak" if page.analysis.why_not_bounded else "the outbreak"
+    if page.analysis.washed_out:
+        return f"At {at} {outbreak} starts to hold its ground against the drift."
+    return f"Beyond {at} the drift washes {outbreak} out."
+
+
 def _sentence(page: Page, found: Thresholds) -> str:
     stop = _stopping(page, found)
-    if not page.analysis.c_star or found.halves_answer == found.stops_answer == "unknown":
+    if found.washes_out is not None:
+        washing = _washing_out(page, found, found.washes_out)
+        return washing if found.stops is None else f"{stop} {washing}"
+    advances = (page.analysis.c_star or 0.0) > 0
+    if not advances or found.halves_answer == found.stops_answer == "unknown":
         return stop
     if found.halves is None:
         unknown = found.halves_answer == "unknown"
@@ -116,13 +137,17 @@ def _sentence(page: Page, found: Thresholds) -> str:
     return f"{stop} {symbol_text(found.parameter)} = {number(found.halves)}{outside} halves c*."
 
 
+def _quantities(page: Page) -> dict[str, str]:
+    return _WITH_DRIFT if page.model.has_drift else _QUANTITIES
+
+
 def _map(page: Page, across: str, up: str, quantity: str) -> Content:
     if across == up:
         return reason("Choose two different parameters.")
     (x, x_axis), (y, y_axis) = _grid(page, across, _MAP_SIDE), _grid(page, up, _MAP_SIDE)
     result = page.solve(sweep_over, names=[across, up], grids=[x, y])
-    values = result.r0 if quantity == "r0" else result.c_star
-    traces = [heatmap(x, y, values, _R0 if quantity == "r0" else "c*")]
+    values = {"r0": result.r0, "speed": result.c_star, "left": result.c_star_left}[quantity]
+    traces = [heatmap(x, y, values, _R0 if quantity == "r0" else _quantities(page)[quantity])]
     excess = np.where(np.isnan(result.r0), result.growth_rate, result.r0 - 1)
     if (excess < 0).any() and (excess > 0).any():
         contour = heatmap(x, y, excess, f"{_R0} = 1") | {
@@ -142,7 +167,7 @@ def _elasticities(page: Page) -> Content:
     ranked = page.solve(elasticities)
     labels = [plot_symbol(entry.parameter) for entry in ranked]
     series = (
-        ([entry.c_star for entry in ranked], "c*", VERMILLION),
+        ([entry.c_star for entry in ranked], _quantities(page)["speed"], VERMILLION),
         ([entry.r0 for entry in ranked], _R0, BLUE),
     )
     traces = [
@@ -194,11 +219,12 @@ def render(page: Page) -> Shown:
     }
     across = chosen_parameter(page)
     second = next((name for name in telling_parameters(page) if name != across), across)
-    up, quantity = page.choice("y-parameter", titles, second), page.choice("map-shows", _QUANTITIES)
+    quantities = _quantities(page)
+    up, quantity = page.choice("y-parameter", titles, second), page.choice("map-shows", quantities)
     found = page.solve(thresholds, name=across)
     choices = [
         menu("Second parameter", "y-parameter", titles, second),
-        switch("The map shows", "map-shows", _QUANTITIES, quantity),
+        switch("The map shows", "map-shows", quantities, quantity),
     ]
     details = [
         section(
@@ -207,7 +233,7 @@ def render(page: Page) -> Shown:
             attempt(lambda: _map(page, across, up, quantity)),
             html.P(
                 "Click the map to move the sliders there. "
-                f"It is blank where no {_QUANTITIES[quantity]} was found.",
+                f"It is blank where no {quantities[quantity]} was found.",
                 className="hint",
             ),
         ),

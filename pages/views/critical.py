@@ -35,7 +35,7 @@ def render(page: Page) -> Shown:
     faster = zip(limit.ratios, limit.leads, (PURPLE, BLUE, GREEN, ORANGE), strict=True)
     traces = [line(z, np.interp(z, wave.z, wave[lead]), "c*", VERMILLION)]
     traces += [
-        line(z, np.interp(z, wave.z, values), f"{ratio:g} c*", colour, "dash")
+        line(z, np.interp(z, wave.z, values), page.multiple(ratio), colour, "dash")
         for ratio, values, colour in faster
     ]
     height = axis(plot_label(page.model, lead))
@@ -44,7 +44,7 @@ def render(page: Page) -> Shown:
     distances = figure(
         "Distance from the critical wave",
         [gaps],
-        axis("c/c* − 1", log=True),
+        axis("c/c* − 1" + ", from the drift" * page.scenario.transport.drifts, log=True),
         axis(f"Largest gap in {plot_symbol(lead)}", log=True),
     )
     details = [
@@ -61,7 +61,7 @@ def render(page: Page) -> Shown:
     sentence = [
         "As c falls to c*, the waves close in on the ",
         term("critical wave"),
-        f": at {limit.ratios[-1]:g} c* the gap is {number(limit.distances[-1], 2)}. "
+        f": at {page.multiple(limit.ratios[-1])} the gap is {number(limit.distances[-1], 2)}. "
         "This is numerical evidence, not a proof.",
     ]
     return Shown(sentence, picture, details, wake=wave.wake)

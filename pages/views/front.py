@@ -1,6 +1,6 @@
 """The front in motion, its space-time diagram, and its speed against time."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from dash import html
@@ -16,12 +16,13 @@ from ...solvers import (
     simulate,
 )
 from ...solvers.accuracy import Change
+from ...solvers.arrays import Array
 from ...solvers.model.parameters import read_number
 from ..figures.animation import Animation
 from ..figures.parts import axis, figure, heatmap, line
 from ..figures.scenes import front_animation
 from ..graphs import plot
-from ..palette import BLUE, INK, VERMILLION
+from ..palette import BLUE, GREEN, INK, VERMILLION
 from ..state import Page
 from ..text import number, plot_symbol
 from ..widgets import Content, field, reason, section, setter, switch, term, text_box
@@ -31,17 +32,28 @@ _MODES = {"wave": "Wave of speed c", "outbreak": "Local outbreak"}
 _MOST_OUTBREAKS = 12
 
 
+class _Front(NamedTuple):
+    arrow: str
+    #: 1 for the front toward larger x, and −1 for the other. Its speeds are counted that way.
+    toward: int
+    places: Array
+    speed: float
+    c_star: float | None
+
+
 def _default_mode(page: Page) -> str:
-    return "wave" if page.analysis.c_star and not page.analysis.caveat else "outbreak"
+    """Only an outbreak shows both of the fronts that a drift makes."""
+    plain = page.analysis.lambda_star and not (page.analysis.caveat or page.model.has_drift)
+    return "wave" if plain else "outbreak"
 
 
-def _places(text: str) -> list[float]:
+def _places(text: str, both_sides: bool = False) -> list[float]:
     parts = text.replace(";", " ").split()
     try:
         if len(parts) > _MOST_OUTBREAKS:
             raise ModelError(f"At most {_MOST_OUTBREAKS} further outbreaks can be placed.")
         places = [read_number(part.rstrip(","), "A place") for part in parts]
-        if min(places, default=0) < 0:
+        if min(places, default=0) < 0 and not both_sides:
             raise ModelError("A place cannot be negative.")
     except ModelError as error:
         raise ModelError(f"{error} Separate the places with spaces.") from None
@@ -50,9 +62,10 @@ def _places(text: str) -> list[float]:
 
 def run_options(page: Page) -> dict[str, Any]:
     """What `simulate` is asked for. Without a linear speed there is only the outbreak."""
-    if page.choice("run-mode", _MODES, _default_mode(page)) == "wave" and page.analysis.c_star:
+    mode = page.choice("run-mode", _MODES, _default_mode(page))
+    if mode == "wave" and page.analysis.lambda_star:
         return {"speed": page.speed}
-    places = page.read("outbreaks-at", _places, "none")
+    places = page.read("outbreaks-at", lambda text: _places(text, page.model.has_drift), "none")
     return {"outbreaks": places} if places else {}
 
 
@@ -72,6 +85,9 @@ def _wave_sentence(page: Page, bounds: list[Content]) -> list[Content]:
     """Says why the speed on screen is not c*."""
     if page.analysis.is_critical(page.speed):
         return [f"Shown is the wave of speed c* = {number(page.speed)}", *bounds, "."]
+    if page.scenario.transport.drifts:
+        chosen = f"set to {number(page.speed)}, above c* = {number(page.analysis.c_star)}"
+        return [f"Shown is a wave that faces right, {chosen}", *bounds, "."]
     chosen = f"set to {number(page.ratio)} c* = {number(page.speed)}"
     if page.analysis.caveat:
         return [f"Shown is a wave that is {chosen}", *bounds, "."]
@@ -82,7 +98,7 @@ def _wave_sentence(page: Page, bounds: list[Content]) -> list[Content]:
 def _described(page: Page, run: Run) -> tuple[Animation, list[Content]]:
     """The animation with whichever bounds exist, and the sentence that describes it."""
     pair, sentence = None, []
-    if run.wave_speed:
+    if run.wave_speed is not None:
         upper, lower = term("upper solution", "upper"), term("lower solution", "lower")
         try:
             pair = build_bounds(page.scenario, run.wave_speed)
@@ -90,7 +106,7 @@ def _described(page: Page, run: Run) -> tuple[Animation, list[Content]]:
         except SolverError as error:
             sentence = [*_wave_sentence(page, []), f" {error}"]
     animation = front_animation(page.subject, run, pair, _pinned_run(page))
-    if not run.wave_speed:
+    if run.wave_speed is None:
         envelope = term("upper solution", "upper envelope")
         bounded = ["A local outbreak under its ", envelope, ". Click the plot to add another."]
         sentence = bounded if animation.overlays else [run.note]
@@ -101,33 +117,59 @@ def animate(page: Page) -> Animation:
     return _described(page, page.solve(simulate, **run_options(page)))[0]
 
 
+def _fronts(page: Page, run: Run) -> list[_Front]:
+    """Those that were measured."""
+    if run.position_left is None:
+        sides = [("", 1, run.position, run.speed, page.analysis.c_star)]
+    else:
+        sides = [
+            (" →", 1, run.position, run.speed, page.analysis.c_star),
+            (" ←", -1, run.position_left, run.speed_left, page.analysis.c_star_left),
+        ]
+    return [
+        _Front(arrow, toward, places, speed, c_star if c_star or arrow else None)
+        for arrow, toward, places, speed, c_star in sides
+        if speed is not None
+    ]
+
+
 def _space_time(page: Page, run: Run) -> Content:
     """The browser has the frames already, and fills the picture with them."""
-    lead, c_star, ends = page.model.lead, page.analysis.c_star, run.t[[0, -1]]
+    lead, ends, middle = page.model.lead, run.t[[0, -1]], len(run.t) // 2
     field_of_lead = {"meta": {"field": run.names.index(lead)}, "zmin": 0, "zsmooth": "fast"}
     traces = [heatmap([], [], [], plot_symbol(lead)) | field_of_lead]
-    if c_star and run.speed:
-        middle = len(run.t) // 2
-        places = run.position[middle] + c_star * (ends - run.t[middle])
-        traces.append(line(places, ends, "moving at c*", "#e8a0c8", "dash"))
+    for front in _fronts(page, run):
+        if front.c_star is not None:
+            places = front.places[middle] + front.toward * front.c_star * (ends - run.t[middle])
+            dash = "dash" if front.toward == 1 else "dot"
+            traces.append(line(places, ends, f"moving at c*{front.arrow}", "#e8a0c8", dash))
     x_axis = axis(page.subject.titled("Place x", "length"), run.x[[0, -1]])
     t_axis = axis(page.subject.titled("Time t", "time"), ends)
     return plot(figure("Space-time diagram", traces, x_axis, t_axis))
 
 
 def _speed_in_time(page: Page, run: Run) -> Content:
-    if run.speed is None:
+    if not (fronts := _fronts(page, run)):
         return reason(run.note)
-    speeds, ends, c_star = np.gradient(run.position, run.t), run.t[[0, -1]], page.analysis.c_star
-    traces = [
-        line(run.t, speeds, "front", VERMILLION),
-        line(ends, [run.speed] * 2, "fit", BLUE, "dot"),
-    ]
-    traces += [line(ends, [c_star] * 2, "c*", INK, "dash")] if c_star else []
-    top = max(run.speed, c_star or 0)
+    ends, traces, levels = run.t[[0, -1]], [], []
+    for front, colour in zip(fronts, (VERMILLION, GREEN), strict=False):
+        speeds = front.toward * np.gradient(front.places, run.t)
+        traces.append(line(run.t, speeds, f"front{front.arrow}", colour))
+        for name, level, shade, dash in (
+            ("fit", front.speed, BLUE, "dot"),
+            ("c*", front.c_star, INK, "dash"),
+        ):
+            if level is not None:
+                key: dict[str, Any] = {"legendgroup": name, "showlegend": front is fronts[0]}
+                traces.append(line(ends, [level] * 2, name, shade, dash, **key))
+                levels.append(level)
+    low, high = min(levels), max(levels)
+    span = 0.5 * low, 1.25 * high
+    if page.model.has_drift:
+        room = 0.3 * page.analysis.passing_pace(max(high, -low), 1.0)
+        span = low - room, high + room
     time = axis(page.subject.titled("Time t", "time"))
-    speed = axis("Speed", (0.5 * min(run.speed, c_star or top), 1.25 * top))
-    return plot(figure("Speed against time", traces, time, speed))
+    return plot(figure("Speed against time", traces, time, axis("Speed", span)))
 
 
 def check_default_run(scenario: Scenario, **options: Any) -> list[Change]:
@@ -138,7 +180,7 @@ def render(page: Page) -> Shown:
     options = run_options(page)
     mode = "wave" if "speed" in options else "outbreak"
     tools = [switch("Kind of run", "run-mode", _MODES, mode, _default_mode(page))]
-    tools = tools if page.analysis.c_star else []
+    tools = tools if page.analysis.lambda_star else []
     try:
         run = page.solve(simulate, **options)
     except (NoWaveError, SolverError) as error:
@@ -151,7 +193,7 @@ def render(page: Page) -> Shown:
         section("The front's speed", _speed_in_time(page, run)),
         section(
             "How far to trust this run",
-            html.P(run.note + straight * (run.speed is not None)),
+            html.P(run.note + straight * (run.speed is not None and run.position_left is None)),
             html.P(
                 f"{len(run.x)} grid points, stepped by the {run.method} method.", className="hint"
             ),

@@ -25,10 +25,8 @@ def render(page: Page) -> Shown:
     )
     if analysis.c_star is None:
         standing = standing.partition(" So ")[0]
-    if analysis.caveat:
-        standing = (
-            f"Linear theory does not settle what an outbreak does, because {analysis.caveat}."
-        )
+    if caveat := analysis.caveat or analysis.mirrored.caveat:
+        standing = f"Linear theory does not settle what an outbreak does, because {caveat}."
     settled = worded(model, "endemic", "settled")
     stability = {
         True: f"The {settled} state is stable against small changes of every wavelength.",

@@ -12,7 +12,7 @@ from ...solvers.model.latex import number_latex
 from ..equations import new_infections
 from ..figures.parts import Figure, axis, bars, figure, line, points
 from ..graphs import plot
-from ..palette import BLUE, FAINT, INK, VERMILLION
+from ..palette import BLUE, FAINT, GREEN, INK, VERMILLION
 from ..state import Page
 from ..text import compartment_label, number
 from ..widgets import Content, attempt, formula, section, table, term
@@ -28,9 +28,9 @@ def _roots(page: Page) -> list[float]:
 
 
 def _rates(page: Page) -> Array:
-    lambda_star = page.analysis.spreading()[1]
+    lambda_star = max(page.analysis.spreading()[1], page.analysis.mirrored.lambda_star or 0.0)
     last = max(2.5 * lambda_star, 1.15 * max(_roots(page), default=0))
-    return np.linspace(0, min(last, 0.999 * float(page.scenario.operator.steepest)), 401)
+    return np.linspace(0, min(last, 0.999 * float(page.analysis.linear.steepest)), 401)
 
 
 def _speed_curve(page: Page) -> Figure:
@@ -45,8 +45,16 @@ def _speed_curve(page: Page) -> Figure:
         traces.append(
             points(roots, [page.speed] * 2, "λ<sub>1</sub> and λ<sub>2</sub>", INK, "diamond")
         )
-    top = max(2.4 * c_star, 1.25 * page.speed)
-    return figure("Speed against steepness", traces, axis("Steepness λ"), axis("Speed c", (0, top)))
+    low, top = 0.0, max(page.analysis.speed_at(2.4), 1.25 * page.speed)
+    if page.scenario.transport.drifts and (left := page.analysis.mirrored).lambda_star:
+        speed, rate = left.spreading()
+        traces += [
+            line(rates, left.linear.growth(rates) / rates, "c(λ) to the left", GREEN),
+            points([rate], [speed], f"to the left, c* = {number(speed)}", GREEN),
+        ]
+        low, top = min(left.speed_at(0.5), 0), max(left.speed_at(2.4), top)
+    speeds = axis("Speed c", (min(low, page.analysis.speed_at(0.5)), top))
+    return figure("Speed against steepness", traces, axis("Steepness λ"), speeds)
 
 
 def _characteristic(page: Page) -> Content:
@@ -120,15 +128,12 @@ def render(page: Page) -> Shown:
         picture, roots = _speed_curve(page), sorted(_roots(page))
     except (NoWaveError, SolverError) as error:
         return Shown("", Refusal(str(error)), details)
+    disperses = page.analysis.linear.transport.mobility.any()
     same_spread = "Every dispersal rate is rescaled to give the same spread, d·ℓ″(0)."
-    details[:0] = [
-        section("Two roots merge at c*", _characteristic(page)),
-        section(
-            "Each dispersal at equal spread",
-            attempt(lambda: _dispersals(page)),
-            html.P(same_spread, className="hint"),
-        ),
-    ]
+    details.insert(0, section("Two roots merge at c*", _characteristic(page), wide=not disperses))
+    if disperses:
+        chart, hint = attempt(lambda: _dispersals(page)), html.P(same_spread, className="hint")
+        details.insert(1, section("Each dispersal at equal spread", chart, hint))
     for name in delay_parameters(page.model)[:2]:
         details.append(section("Against the delay", plot(curves_against(page, name)), wide=True))
     none = "No edge fits the chosen speed, so it has no wave."

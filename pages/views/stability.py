@@ -99,7 +99,7 @@ def _settings(page: Page, trial: Trial) -> list[Content]:
     length, tail = 1 / trial.wave.rate, trial.perturbation == "tail"
     size = "the tail is multiplied by 1 + size" if tail else "as a share of the wave's peak"
     window = f"Admissible: between {number(low)} and {number(high)}; best at {number(best)}."
-    top = min(1.15 * min(high, 4 * best), 1.95 * float(page.scenario.operator.steepest))
+    top = min(1.15 * min(high, 4 * best), 1.95 * page.scenario.steepest)
     return [
         slider("bump-size", None, "Size", (1e-3, 5), log=True, note=size),
         slider("bump-place", None, "Place", (-8 * length, 12 * length), note="ahead of the front"),

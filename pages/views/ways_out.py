@@ -8,7 +8,7 @@ import numpy as np
 from ...solvers import EpifrontError, sweep
 from ...solvers.errors import BusyError
 from ..state import DEFAULT_RATIO, Page
-from ..text import compact, number, symbol_text
+from ..text import compact, symbol_text
 from ..widgets import Content, setter
 from . import render
 from .control import telling_parameters
@@ -28,10 +28,10 @@ def _changed(page: Page, changes: Changes) -> Page:
 
 
 def _faster_waves(page: Page) -> Iterator[tuple[str, Changes]]:
-    if page.analysis.c_star and page.shown.get("view") != "critical":
+    if page.analysis.lambda_star and page.shown.get("view") != "critical":
         for ratio in (ratio for ratio in _RATIOS if ratio != page.ratio):
             text = None if ratio == DEFAULT_RATIO else compact(ratio)
-            yield f"Show the wave of {number(ratio)} c*", {"c-ratio": text}
+            yield f"Show the wave of {page.multiple(ratio)}", {"c-ratio": text}
 
 
 def _defaults(page: Page) -> Iterator[tuple[str, Changes]]:
@@ -43,7 +43,7 @@ def _defaults(page: Page) -> Iterator[tuple[str, Changes]]:
 
 def _spreading_values(page: Page) -> Iterator[tuple[str, Changes]]:
     """For each parameter that can give a speed: a value half way into those that do."""
-    for name in [] if page.analysis.c_star else telling_parameters(page)[:_MOST_PARAMETERS]:
+    for name in [] if page.analysis.lambda_star else telling_parameters(page)[:_MOST_PARAMETERS]:
         parameter = page.model.parameters[name]
         grid = (np.geomspace if parameter.log else np.linspace)(parameter.low, parameter.high, 21)
         spreading = grid[sweep(page.scenario, **{name: grid}).c_star > 0]

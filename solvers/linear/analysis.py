@@ -90,6 +90,17 @@ class Analysis:
         """How fast a front of this speed and steepness changes things, at rest or in the flow."""
         return rate * max(abs(speed), speed - self.mean_drift)
 
+    def speed_at(self, ratio: float) -> float:
+        """`ratio`·c*. With drift both are counted from `mean_drift`, as c* can be 0 or less."""
+        c_star, _ = self.spreading()
+        return ratio * c_star + (ratio - 1) * (self._own_speed - c_star)
+
+    @property
+    def _own_speed(self) -> float:
+        """c* as seen from the centre of a small outbreak."""
+        c_star, _ = self.spreading()
+        return c_star - self.mean_drift if c_star > self.mean_drift else abs(c_star)
+
     @property
     def disease_free(self) -> dict[str, float]:
         return self.named(self.scenario.disease_free)
@@ -353,7 +364,7 @@ class Analysis:
 
     def is_critical(self, speed: float) -> bool:
         c_star, _ = self.spreading()
-        return abs(speed - c_star) <= CRITICAL_TOLERANCE * abs(c_star)
+        return abs(speed - c_star) <= CRITICAL_TOLERANCE * max(abs(c_star), self._own_speed)
 
     @guarded
     def decay_rates(self, speed: float) -> tuple[float, float]:
@@ -434,4 +445,6 @@ def analyze(scenario: Scenario) -> Analysis:
     grows = growth > 0 and not abs(r0 - 1) < 1e-13
     carried = float(linear.carried_speed), None
     c_star, lambda_star = (linear.minimal_speed() or carried) if grows else (None, None)
+    if c_star and abs(c_star) < 1e-13 * np.abs(linear.transport.drift).max():
+        c_star = 0.0  # A front that the drift holds still must not retreat by rounding.
     return Analysis(scenario, linear, None if meaningless else r0, c_star, lambda_star, growth)

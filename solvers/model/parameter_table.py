@@ -11,7 +11,7 @@ from .parameters import Parameter
 from .schema import ParameterEntry
 from .shares import find_shares
 from .syntax import suggestion
-from .tree import Node, free_names, states_in
+from .tree import Name, Node, Product, Sum, free_names, states_in
 from .unsupported import STATE_DEPENDENT_DISPERSAL
 
 
@@ -58,6 +58,20 @@ def check_stray_dispersal(name: str, compartments: Collection[str]) -> None:
         )
 
 
+def _velocities(movement: Mapping[str, Movement], elsewhere: Collection[Node]) -> set[str]:
+    """The parameters that only multiply a drift, so that their sign is its direction."""
+
+    def factors(node: Node) -> set[str]:
+        if isinstance(node, Sum | Product):
+            kept = (part for sign, part in node.parts if sign > 0 or isinstance(node, Sum))
+            return set().union(*map(factors, kept))
+        return {node.name} if isinstance(node, Name) else set()
+
+    drifts = set().union(*(factors(moves.drift) for moves in movement.values()))
+    others = [*elsewhere, *(moves.mobility for moves in movement.values())]
+    return drifts.difference(*map(free_names, others))
+
+
 def build_parameters(
     entries: Mapping[str, ParameterEntry],
     declarations: Declarations,
@@ -80,6 +94,7 @@ def build_parameters(
             if states_in(follows[name]):
                 raise ModelError(f"{name} depends on a compartment: put it in [definitions].")
     shares = find_shares(entries, [*expressions, *follows.values()]) - {*rates, "kernel_width"}
+    velocities = _velocities(movement, [*expressions, *follows.values()]) - shares
     defaults: dict[str, float] = {}
     parameters = {}
     for name in _in_order(entries, follows, declarations):
@@ -94,6 +109,7 @@ def build_parameters(
                 follows.get(name),
                 is_share=name in shares,
                 is_dispersal_rate=name in rates,
+                is_velocity=name in velocities,
             )
     return {name: parameters[name] for name in entries}
 

@@ -80,8 +80,12 @@ class Parameter:
         *,
         is_share: bool = False,
         is_dispersal_rate: bool | None = None,
+        is_velocity: bool = False,
     ) -> "Parameter":
         usual = sorted((default / 10, default * 10)) if default else [0.0, 1.0]
+        if is_velocity and entry.min is None and not (entry.positive or entry.log):
+            top = 10 * abs(default) or 1.0
+            usual = [-max(abs(entry.max or top), abs(default)), top]
         low = usual[0] if entry.min is None else entry.min
         if is_share and 0 <= low < 1 and 0 <= default <= 1:
             usual[1] = 1.0

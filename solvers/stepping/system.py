@@ -46,7 +46,7 @@ class System:
         self.periods = [p for p in periods_of(analysis, grid) if not (p.strays and past_is_exact)]
         self._unexplained = [self.start[p.row] - p.level_at_start(past) for p in self.periods]
         self._restored = [0.0] * len(self.periods)
-        ages = [reader.oldest for reader in (*self._means.values(), *self.periods)]
+        ages = [mean.oldest for mean in self._means.values()] + [p.oldest for p in self.periods]
         self._record = None
         if any(ages):
             self._record = Record(past, max(ages) + max(staged.delays), grid.pace)

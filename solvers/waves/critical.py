@@ -17,7 +17,7 @@ _RATIOS = (1.5, 1.2, 1.05, 1.01)
 @dataclass(frozen=True, eq=False)
 class CriticalLimit:
     wave: Wave
-    #: c/c* of each faster wave, and its lead compartment on `wave.z` with the fronts aligned.
+    #: The `speed_at` ratio of each faster wave, and its lead class on `wave.z`, fronts aligned.
     ratios: Array
     leads: Array
     #: The largest gap between each of them and the critical wave's lead compartment.
@@ -32,11 +32,11 @@ class CriticalLimit:
 
 @guarded
 def critical_limit(scenario: Scenario) -> CriticalLimit:
-    c_star, _ = analyze(scenario).spreading()
-    critical, row = solve_wave(scenario, c_star), scenario.model.lead_row
+    analysis = analyze(scenario)
+    critical, row = solve_wave(scenario, analysis.speed_at(1)), scenario.model.lead_row
     leads, distances = [], []
     for ratio in _RATIOS:
-        wave = solve_wave(scenario, ratio * c_star)
+        wave = solve_wave(scenario, analysis.speed_at(ratio))
         z = critical.z - critical.front + wave.front
         leads.append(wave.at(z)[row])
         distances.append(np.abs(leads[-1] - critical.values[row])[z <= wave.z[-1]].max())
