@@ -37,11 +37,15 @@ def _against(now: float | None, pinned: float | None) -> str:
     return f"pinned: {'none' if pinned is None else number(pinned)}{change}"
 
 
+def _both_ways(right: str, left: str) -> str:
+    return f"→\xa0{right}\n←\xa0{left}"
+
+
 def headline_numbers(analysis: Analysis) -> dict[str, str]:
     missing = "none" if analysis.linearisable else "–"
     speed = missing if analysis.c_star is None else number(analysis.c_star)
     if has_two_fronts(analysis):
-        speed = f"←\xa0{number(analysis.c_star_left)} \u2002→\xa0{speed}"
+        speed = _both_ways(speed, number(analysis.c_star_left))
     return {"r0": near_one(analysis.r0), "speed": speed}
 
 
@@ -50,7 +54,7 @@ def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str,
         in_front_view = page.shown.get("view") == "front"
         return "–", "no run at these values" if in_front_view else "needs a run in the Front view"
     if run.speed_left is not None:
-        return _measured_both(run)
+        return _measured_both(run), f"pinned: {_measured_both(pinned_run)}" if pinned_run else ""
     if run.speed is None or run.speed_error is None:
         if run.outcome == "unclear":
             return "–", "the run is too short"
@@ -60,7 +64,8 @@ def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str,
     if run.wave_speed is not None:
         note = f"measured; set to {page.multiple(page.ratio).replace(' c*', ' × c*')}"
     note = _against(run.speed, pinned_run.speed) if pinned_run else note
-    note = note if run.settled else "not settled: run too short"
+    # A share of a speed says little where the drift holds the front nearly still.
+    note = note if run.settled or page.scenario.transport.drifts else "not settled: run too short"
     return _with_bar(run.speed, run.speed_error), note
 
 
@@ -70,10 +75,12 @@ def _with_bar(speed: float | None, error: float | None) -> str:
     return re.sub("^-", "−", with_error(speed, error))
 
 
-def _measured_both(run: Run) -> tuple[str, str]:
+def _measured_both(run: Run) -> str:
     """Each with its own bar: a front that the drift nearly holds is never known to 0.5%."""
-    left = _with_bar(run.speed_left, run.speed_left_error)
-    return f"→\xa0{_with_bar(run.speed, run.speed_error)}", f"←\xa0{left}"
+    right = _with_bar(run.speed, run.speed_error)
+    if run.position_left is None:
+        return right
+    return _both_ways(right, _with_bar(run.speed_left, run.speed_left_error))
 
 
 def _levels(
@@ -132,8 +139,7 @@ def readouts(
         whose = "" if analysis.caveat or (run and run.conflict) else "of an outbreak"
         speed_note = " · ".join(filter(None, [page.speed_unit, whose, speed_note]))
     if has_two_fronts(analysis):
-        sides = "to the left and to the right"
-        speed_note = " · ".join(filter(None, [page.speed_unit, sides]))
+        speed_note = page.speed_unit
     if page.pinned:
         r0_note = _against(analysis.r0, page.pinned.analysis.r0)
         speed_note = _against(analysis.c_star, page.pinned.analysis.c_star)

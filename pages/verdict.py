@@ -76,10 +76,16 @@ def _from_run(page: Page, run: Run, speed: str) -> str | None:
     because = f", as {analysis.caveat}" if analysis.caveat else ""
     if run.conflict:
         return f"The run contradicts the theory: {run.conflict}{because}."
-    if run.speed_left is not None and analysis.washed_out and not run.washed_out:
-        held = run.speed_left > (run.speed_left_error or 0) and (run.speed or 0) > 0
-        if held:
-            return f"A small outbreak is washed out, but this one holds its ground{because}."
+    if run.speed is not None and run.speed_left is not None:
+        moves = f"{number(run.speed)} to the right and {number(run.speed_left)} to the left"
+        least = min(
+            run.speed - (run.speed_error or 0), run.speed_left - (run.speed_left_error or 0)
+        )
+        if analysis.washed_out and least > 0:
+            return f"A small outbreak is washed out, but this one spreads at {moves}{because}."
+        if run.pushed or analysis.c_star is None:
+            end = ", so it is washed out" * run.washed_out
+            return f"This outbreak is pushed by its bulk: it moves at {moves}{end}."
     if run.pushed:
         linear = (
             f"faster than the linear speed {speed}" if analysis.c_star else "with no linear speed"

@@ -115,9 +115,11 @@ def _washing_out(page: Page, found: Thresholds, value: float) -> str:
     outside = ", outside its range," * bool(_beyond_range(page, found.parameter, value))
     at = f"{symbol_text(found.parameter)} = {number(value)}{outside}"
     outbreak = "a small outbreak" if page.analysis.why_not_bounded else "the outbreak"
-    if page.analysis.washed_out:
-        return f"At {at} {outbreak} starts to hold its ground against the drift."
-    return f"Beyond {at} the drift washes {outbreak} out."
+    step = 1e-6 * (abs(value) or 1.0)
+    beside = sweep(page.scenario, **{found.parameter: value + np.array([-step, step])})
+    below, above = np.fmin(beside.c_star, np.array(beside.c_star_left, dtype=float))
+    side = "Below" if below < 0 or above > 0 else "Above"
+    return f"{side} {at} the drift washes {outbreak} out."
 
 
 def _sentence(page: Page, found: Thresholds) -> str:

@@ -48,7 +48,8 @@ def render(page: Page) -> Shown:
         switch("Vertical axis", "y-axis", _SCALES, scale),
         setter("Leading edge", {"camera-mode": None if close_up else "edge"}, close_up),
     ]
-    opening = ["The ", term("wave"), f" of speed {number(wave.speed)} peaks at "]
+    facing = ", facing right," * page.scenario.transport.drifts
+    opening = ["The ", term("wave"), f" of speed {number(wave.speed)}{facing} peaks at "]
     opening.append(f"{page.model.lead} = {number(wave.peak)}. ")
     pair = None
     try:

@@ -53,8 +53,11 @@ def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fi
     # However well the fits agree, a short run has not yet shown its law.
     own = speed - analysis.mean_drift
     pulled = Fit(pulled.speed, pulled.error + own * 3 / (t[-1] * own * steepness) ** 2)
-    if analysis.overtaken:  # The front may then stay slower than its edge.
-        return settling, settling
+    if analysis.overtaken:
+        # The front may stay slower than its edge, or catch up as the hosts ahead recover.
+        unsure = settling.error > SETTLED * analysis.passing_pace(speed, 1.0)
+        wide = Fit(settling.speed, max(settling.error, unsure * (speed - settling.speed)))
+        return wide, wide
     fits = [(pulled, Fit(pulled.speed, max(pulled.error, abs(pulled.speed - speed))))]
     if analysis.caveat:
         # After a large start the slope undershoots and turns, and no drift shows at the turn. The

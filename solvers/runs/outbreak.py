@@ -257,6 +257,8 @@ class Outbreak:
 def _needs_longer(run: Run) -> bool:
     if run.speed is None:
         return run.outcome == "unclear" and len(run.t) >= 30
-    if run.speed_left is not None and run.speed_left_error and run.speed_left > run.speed:
-        return run.speed_left_error > SETTLED * run.speed_left
-    return not run.settled
+    if run.speed_left is None:
+        return not run.settled
+    fits = (run.speed, run.speed_error or 0.0), (run.speed_left, run.speed_left_error or 0.0)
+    (_, slow_error), (fast, fast_error) = sorted(fits)
+    return max(fast_error, slow_error / 4) > SETTLED * fast

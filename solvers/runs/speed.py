@@ -23,7 +23,7 @@ def with_error(value: float, error: float) -> str:
     place = math.floor(math.log10(error)) - 1
     error = math.ceil(error / 10.0**place) * 10.0**place
     if -8 <= place <= 0:
-        return f"{value:.{-place}f} ± {error:.{-place}f}"
+        return f"{value:z.{-place}f} ± {error:.{-place}f}"
     return f"{round(value, -place):.6g} ± {error:.2g}"
 
 
