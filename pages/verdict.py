@@ -10,7 +10,7 @@ from .text import near_one, number, symbol_text, worded
 
 
 def has_two_fronts(analysis: Analysis) -> bool:
-    return analysis.c_star is not None and analysis.scenario.transport.drifts
+    return analysis.scenario.transport.drifts and bool(analysis.c_star or analysis.c_star_left)
 
 
 def _cause(analysis: Analysis) -> str:

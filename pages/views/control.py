@@ -17,7 +17,8 @@ from ..text import compartment_label, number, plot_symbol, plot_text, symbol_tex
 from ..widgets import Content, attempt, menu, reason, section, switch, term
 from .view import Shown
 
-_MAP_SIDE = 60
+#: An integral has many ages to weigh at each point, and gets the coarser map.
+_MAP_SIDE, _COARSE_MAP_SIDE = 60, 30
 _QUANTITIES = {"speed": "c*", "r0": "R0"}
 _WITH_DRIFT = {"speed": "c* →", "left": "c* ←", "r0": "R0"}
 _R0 = "R<sub>0</sub>"
@@ -146,7 +147,8 @@ def _quantities(page: Page) -> dict[str, str]:
 def _map(page: Page, across: str, up: str, quantity: str) -> Content:
     if across == up:
         return reason("Choose two different parameters.")
-    (x, x_axis), (y, y_axis) = _grid(page, across, _MAP_SIDE), _grid(page, up, _MAP_SIDE)
+    side = _COARSE_MAP_SIDE if any(mean.total for mean in page.model.means) else _MAP_SIDE
+    (x, x_axis), (y, y_axis) = _grid(page, across, side), _grid(page, up, side)
     result = page.solve(sweep_over, names=[across, up], grids=[x, y])
     values = {"r0": result.r0, "speed": result.c_star, "left": result.c_star_left}[quantity]
     traces = [heatmap(x, y, values, _R0 if quantity == "r0" else _quantities(page)[quantity])]

@@ -11,7 +11,7 @@ from ..model.evaluate import evaluate
 from ..model.latex import name_latex, to_latex
 from ..model.model import Model, Scenario
 from ..model.terms import joined
-from ..model.tree import ONE, Call, Name, Node, Number, Product, State, Sum, children
+from ..model.tree import ONE, Call, Name, Node, Number, Product, State, Sum, children, walk
 from .analysis import analyze
 
 _SECONDS = 2.0
@@ -54,6 +54,11 @@ def _within(seconds: float, work: Callable[[], Result]) -> Result | None:
 def _stacked_powers(node: Node) -> int:
     own = isinstance(node, Call) and node.function == "^"
     return own + max(map(_stacked_powers, children(node)), default=0)
+
+
+def _is_mean_stay(integral: Node) -> bool:
+    """Of a class with a distributed stay. Nobody typed that integral, or would recognise it."""
+    return any(isinstance(n, Call) and n.function == "turnover" for n in walk(integral))
 
 
 class _Algebra:
@@ -132,6 +137,8 @@ class _Algebra:
     def checked_latex(self, expression: Any, scenario: Scenario, expected: Any) -> str | None:
         """The expression in LaTeX, if it gives the number that was computed without it."""
         sympy = self.sympy
+        if any(expression.has(s) and _is_mean_stay(n) for n, s in self.integrals.items()):
+            return None
         values = {symbol: sympy.Float(scenario[name]) for name, symbol in self.symbols.items()}
         values |= {s: sympy.Float(evaluate(n, scenario.values)) for n, s in self.integrals.items()}
         found, wanted = sympy.Matrix([expression]).xreplace(values), sympy.Matrix(expected)

@@ -98,7 +98,7 @@ def _outcome(
         analysis.linear.transport.moves.any() or len(analysis.scenario.operators) > 1
     ):
         return "stays"
-    if grows and analysis.linear.transport.drifts:
+    if grows and not is_still and analysis.scenario.transport.drifts:
         return "unclear" if fit is None else "front"
     if grows:
         return "front" if advances else "stays" if is_still else "unclear"
@@ -204,7 +204,8 @@ def measure_both(
 ) -> Run:
     """An outbreak on the whole line. The front that runs with the drift tells the outcome."""
     sides = [(analysis, x, values), (analysis.mirrored, -x[::-1], values[..., ::-1])]
-    order = -1 if analysis.mean_drift < 0 else 1
+    # Where only the hosts drift, the front that runs against them is the one to meet them.
+    order = -1 if (analysis.mean_drift or -bool(analysis.overtaken)) < 0 else 1
     (first, first_x, first_values), (second, second_x, second_values) = sides[::order]
     downstream = measure(first, first_x, t, first_values, method, **options)
     upstream = measure(
@@ -212,8 +213,10 @@ def measure_both(
     )
     right, left = [downstream, upstream][::order]
     conflict = right.conflict or (left.conflict and f"toward smaller x, {left.conflict}")
+    retreats = (upstream.speed or 0.0) + (upstream.speed_error or 0.0) < 0
     run = replace(
         right,
+        washed_out=retreats and analysis.mean_drift != 0 and downstream.speed is not None,
         conflict=conflict,
         position_left=-left.position,
         speed_left=left.speed,

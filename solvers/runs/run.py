@@ -45,12 +45,8 @@ class Run:
     position_left: Array | None = None
     speed_left: float | None = None
     speed_left_error: float | None = None
-
-    @property
-    def washed_out(self) -> bool:
-        """Whether one of the two fronts was measured to retreat."""
-        fits = (self.speed, self.speed_error), (self.speed_left, self.speed_left_error)
-        return self.speed_left is not None and any(s and e and s + e < 0 for s, e in fits)
+    #: Whether the upstream front was measured to retreat with the drift.
+    washed_out: bool = False
 
     def __getitem__(self, name: str) -> Array:
         return self.values[row_of(self.names, name)]
