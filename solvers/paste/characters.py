@@ -6,7 +6,7 @@ import unicodedata
 from ..errors import ModelError
 from ..model.latex import GREEK
 from ..model.syntax import spelled_out
-from .remarks import quoted
+from .remarks import Question, quoted
 
 NAME = r"[^\W\d_]\w*"
 GREEK_LETTER = "[Α-ΓΕ-Ωα-ω]"
@@ -41,7 +41,19 @@ _LONGEST_WORD = 160
 _NUMBERED = re.compile(r"([^\W\d_])_?([0-9]+)")
 
 
+def raised_point(number: str, line: int | None = None) -> Question:
+    return Question(
+        f"Is the dot in {quoted(number)} a decimal point or a product? Write . or * in its place.",
+        line=line,
+    )
+
+
 def plain_characters(text: str) -> str:
+    # British journals print 1.5 as 1·5.
+    if dotted := re.search(
+        r"(?<![\w.^])[0-9]{1,20}[·∙⋅](?!10 ?[-−–^⁻⁰¹²³⁴-⁹])[0-9]+(?![.\d])", text
+    ):
+        raise raised_point(dotted[0], text.count("\n", 0, dotted.start()) + 1)
     text = _RAISED.sub(lambda power: f"^({power[0]})", text)
     text = _LOWERED.sub(lambda index: f"_{{{index[0]}}}", text)
     text = re.sub(r"(?<![0-9])[¼-¾⅐-⅞]", lambda part: f"({part[0]})", text)

@@ -11,6 +11,7 @@ from .characters import NAME
 from .quantities import after_unit
 from .remarks import (
     AGE,
+    DELTA,
     DISCRETE_TIME,
     FREE_BOUNDARY,
     RADIUS,
@@ -150,10 +151,7 @@ class Document:
                 self.assign(turned)
             return
         if sides[0] == "Δ":
-            raise Question(
-                "Δ is read as the Laplacian. Is it a parameter here? Then give it another name.",
-                line=statement.line,
-            )
+            raise Question(DELTA, line=statement.line)
         if "0" in sides and re.search(r"∂_xx|_xx\b|Δ", str(statement)):
             raise ModelError(
                 "This equation has no derivative in time, and such equations are not supported. "

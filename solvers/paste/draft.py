@@ -8,6 +8,7 @@ from ..model.tree import ONE, Call, Name, Node, State, Sum, walk
 from .document import Document
 from .grammar import INFINITY, Reader
 from .infected import propose_infected
+from .kernels import factors_of
 from .meaning import WIDTH, Given, Meanings
 from .movement import Dispersal, Equation, has_operator, solved
 from .numbers import placeholder, values_of
@@ -42,6 +43,11 @@ def draft_of(document: Document, reader: Reader) -> Draft:
         if has_operator(given.node):
             cause = f"{shown(name)} holds a derivative: write that term in the equation itself."
             raise ModelError(cause, line=given.line)
+    if len(axes := sorted({equation.axis for equation in equations.values()} - {""})) > 1:
+        raise ModelError(
+            f"The equations move along {' and '.join(axes)}, and a front has one direction. "
+            "Write each derivative in x."
+        )
     dispersal = _common_dispersal(equations, meanings)
     reactions = {
         name: _at_rest(meanings.written_out(sum_of(equation.reaction)))
@@ -105,7 +111,12 @@ def _at_age(node: Node, age: str, value: Node) -> Node:
 
 def _check_durations(reactions: dict[str, Node], meanings: Meanings) -> None:
     """Tables often give the period, γ = 5 days, for the rate in γ I."""
-    periods = {n: g for n, g in meanings.parameters.items() if g and is_duration(g.unit)}
+    periods = {
+        name: given
+        for name, given in meanings.parameters.items()
+        # 1/5 days is the rate already.
+        if given and is_duration(given.unit) and (1, ONE) not in factors_of(given.node)[:-1]
+    }
     for owner, node in reactions.items() if periods else ():
         for term in multiplied_out(node, list(reactions)):
             rate, name = product_of(list(term.constants)), "".join(names_of(term.coefficient))

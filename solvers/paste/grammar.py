@@ -10,15 +10,18 @@ AT(what, arguments…), STAR(kernel, what), INTEGRAL(what, variable, limits…) 
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from ..errors import ModelError
 from ..model import limits
 from ..model.syntax import FUNCTIONS, check_size
 from ..model.tree import ONE, Call, Name, Node, Number, Product, Sum, walk
+from .characters import NAME
 from .document import KERNELS, Document
-from .remarks import PIECEWISE, SEASONS, VARIES_WITH_X, Question, quoted
-from .trees import negative
+from .quantities import LOGARITHMS
+from .remarks import DELTA, PIECEWISE, SEASONS, SPACE_AND_TIME, VARIES_WITH_X, Question, quoted
+from .trees import names_of, negative
 from .words import BUILT_IN, Lexicon, Token, tokens_of
 
 AT, STAR, INTEGRAL = "at", "star", "∫"
@@ -27,17 +30,20 @@ _PAIRS = {"(": ")", "[": "]", "⟦": "⟧"}
 OPERATOR = re.compile("∂_.*|[Δ∇▷◁]")
 _END, _DIFFERENTIAL = Token(""), "đ"
 _OTHER_FUNCTIONS = re.compile(r"sin|cos|tan|sinh|cosh|sech|atan|sign|floor|ceil|mod|erf|heaviside")
+#: The letters that papers give to a kernel.
+_KERNEL_LETTERS = "JKGWkgwφψΦΨΓ"
 
 
 def _ends_group(tokens: list[Token], place: int) -> bool:
     ahead = " ".join(token.text for token in tokens[place : place + 3])
-    return bool(re.match(r"d ?[^\W\d_A-Z] ⟧", ahead))
+    follows_sign = tokens[place - 1].text in "+-*·/⟦"
+    return not follows_sign and bool(re.match(r"d ?[^\W\d_A-Z] ⟧", ahead))
 
 
 def _with_differentials(tokens: list[Token], states: Mapping[str, object]) -> list[Token]:
     """Marks the `da` that ends each integral, before it can be taken for d·a."""
     marked: list[Token] = []
-    depth, waiting = 0, list[int]()
+    depth, waiting, first = 0, list[int](), 0
     tokens = list(tokens)
     for place, token in enumerate(tokens):
         if waiting[-1:] == [depth - 1] and _ends_group(tokens, place):
@@ -49,9 +55,13 @@ def _with_differentials(tokens: list[Token], states: Mapping[str, object]) -> li
         variable = token.text.removeprefix("d")
         is_apart = marked[-1:] == [Token("d", bool(marked) and marked[-1].spaced)]
         if token.text == INTEGRAL:
+            first = first if waiting else len(marked)
             waiting.append(depth)
         elif waiting[-1:] == [depth] and token.is_name and (is_apart or variable != token.text):
-            if re.fullmatch(r"[^\W\d_A-Z]\d?", variable) and variable not in states:
+            # In ∫ d e^(-a) da, the first d is a rate.
+            is_used = any(variable in earlier.text for earlier in marked[first:])
+            is_used = is_used and tokens[place + 1 : place + 2] != [Token("^")]
+            if is_used and re.fullmatch(r"[^\W\d_A-Z]\d?", variable) and variable not in states:
                 waiting.pop()
                 marked[len(marked) - is_apart :] = [Token(_DIFFERENTIAL + variable)]
                 continue
@@ -81,6 +91,8 @@ class Reader:
         #: Some letters run together, as in βSI, and not because LaTeX prints them so.
         self.is_tight = len(self.tokens) > len(tokens) + 2 and not self.lexicon.is_tex
         self.position = self.depth = self.open_bars = 0
+        #: Inside an exponential or a root, where μ(t - s) is a product.
+        self.is_enclosed = False
         node = self.sum()
         self.expect("")
         return node
@@ -98,8 +110,9 @@ class Reader:
         return self.take().text if self.next.text in texts else ""
 
     def around(self) -> str:
-        near = self.tokens[max(0, self.position - 4) : self.position + 3]
-        return quoted("".join(" " * t.spaced + self.shown(t.text) for t in near))
+        near = self.tokens[max(0, self.position - 7) : self.position + 3]
+        text = "".join(" " * t.spaced + self.shown(t.text) for t in near)
+        return quoted(re.sub(r"(∂_[txyz]{1,2})", r"\1 ", text).replace(f"·{_DIFFERENTIAL}", " d"))
 
     def expect(self, wanted: str) -> None:
         if self.next.text != wanted:
@@ -146,17 +159,19 @@ class Reader:
         return bool(starts or token.text in (*_PAIRS, INTEGRAL, *"|"[self.open_bars :]))
 
     def product(self) -> Node:
-        parts = [(1, self.factor())]
+        parts, is_convolved = [(1, self.factor())], False
         while (sign := self.accept("*", "∗", "·", "/")) or self.factor_follows():
             if not sign:
                 self.check_unsigned(parts)
             part, (power, last) = self.factor(), parts[-1]
             if sign == "/" and part == ONE and self.next.text == "+":
                 raise Question(f"What is the denominator in {self.around()}? Put it in brackets.")
-            if sign in ("*", "∗") and power == 1 and (kernel := self.kernel(last, part)):
-                if self.next.text in self.compartments:
-                    raise Question(f"What is convolved in {self.around()}? Add brackets: (J*I) S.")
-                parts[-1] = 1, Call(STAR, (kernel, part))
+            if is_convolved and self.varies(part):
+                raise Question(f"What is convolved in {self.around()}? Add brackets: (J*I) S.")
+            if sign in ("*", "∗") and power == 1 and (mean := self.convolution(last, sign, part)):
+                if mean.arguments[1] is last and any(self.varies(p) for _, p in parts[:-1]):
+                    raise Question(f"What is convolved in {self.around()}? Add brackets: S (I*J).")
+                parts[-1], is_convolved = (1, mean), True
             else:
                 parts.append((-1 if sign == "/" else 1, part))
         return parts[0][1] if len(parts) == 1 else Product(tuple(parts))
@@ -193,22 +208,42 @@ class Reader:
         is_after_state = isinstance(last, Name) and last.name in self.compartments
         return self.is_tight and is_after_state and not is_function
 
-    def kernel(self, node: Node, operand: Node) -> Name | None:
+    def varies(self, node: Node) -> bool:
+        """Whether it names a compartment, or something that the text defines by one."""
+        names = set(names_of(node))
+        formulas = (s.right for name in names for s in self.document.values.get(name, ()))
+        return not self.compartments.keys().isdisjoint(
+            [*names, *(word for formula in formulas for word in re.findall(NAME, formula))]
+        )
+
+    def convolution(self, left: Node, star: str, right: Node) -> Call | None:
+        if self.is_kernel(left, star, right):
+            return Call(STAR, (left, right))
+        is_turned = self.varies(left) and self.is_kernel(right, star, left)
+        return Call(STAR, (right, left)) if is_turned else None
+
+    def is_kernel(self, node: Node, star: str, operand: Node) -> bool:
         """In J*I, J is a kernel if it is named as kernels are and has no number as its value."""
         if not isinstance(node, Name) or node.name in self.lexicon.answers.names:
-            return None
-        name, document = node.name, self.document
-        if name in document.answers.kernels or document.arguments.get(name) in (["x"], ["y"]):
-            return node
-        if name in self.lexicon.declared or not any(
-            isinstance(part, Name) and part.name in self.lexicon.declared for part in walk(operand)
-        ):
-            return None
+            return False
+        name, document, lexicon = node.name, self.document, self.lexicon
+        takes = document.arguments.get(name, [])
+        is_of_distance = len(takes) == 1 and takes[0] not in ("t", *self.compartments)
+        if name in document.answers.kernels or is_of_distance:
+            return True
         following = [token.text for token in self.tokens[self.position : self.position + 3]]
+        if "t" in takes and following[:2] == [")", "("] and not self.varies(node):
+            raise ModelError(
+                f"The kernel {self.shown(name)} reaches into the past. Write that as an integral, "
+                "such as ∫_0^∞ k(a) I(t - a) da."
+            )
+        if name in lexicon.declared or lexicon.declared.isdisjoint(names_of(operand)):
+            return False
         less_itself = isinstance(operand, Name) and following == ["-", operand.name, ")"]
-        is_unsigned = self.lexicon.has_unsigned_products and following[0] != "*"
-        star_is_odd = is_unsigned and (name[0] in "KGk" or self.lexicon.is_tex)
-        return node if name[0] == "J" or (less_itself and name[0] in "KGk") or star_is_odd else None
+        is_unsigned = lexicon.has_unsigned_products and following[0] != "*"
+        if name[0] in _KERNEL_LETTERS:
+            return name[0] == "J" or less_itself or is_unsigned or lexicon.is_tex or star == "∗"
+        return is_unsigned and (lexicon.is_tex or star == "∗")
 
     def factor(self) -> Node:
         self.depth += 1
@@ -217,7 +252,7 @@ class Reader:
         if sign := self.accept("+", "-"):
             node = negative(self.factor()) if sign == "-" else self.factor()
         elif OPERATOR.fullmatch(self.next.text):
-            node = Call(self.take().text, (self.factor(),))
+            node = self.derivative(self.take().text)
         else:
             node = self.atom()
             if self.accept("^"):
@@ -231,6 +266,22 @@ class Reader:
         self.depth -= 1
         return node
 
+    def derivative(self, operator: str) -> Node:
+        """In ∇·D∇u and ∂_x v u it reaches past the coefficient. Δβ may be a name."""
+        if operator == "Δ" and not self.factor_follows():
+            raise Question(DELTA)
+        operand = self.factor()
+        is_coefficient = isinstance(operand, Name) and not self.varies(operand)
+        if operator in ("∇", "∂_x") and is_coefficient and self.factor_follows():
+            operand = Product(((1, operand), (1, self.factor())))
+        return Call(operator, (operand,))
+
+    @contextmanager
+    def enclosed(self, is_enclosed: bool) -> Iterator[None]:
+        before, self.is_enclosed = self.is_enclosed, is_enclosed
+        yield
+        self.is_enclosed = before
+
     def power(self, base: Node) -> Node:
         if re.match(r"\+(?!\d)|⟦\+⟧", "".join(t.text for t in self.tokens[self.position :][:3])):
             raise Question(
@@ -238,11 +289,13 @@ class Reader:
                 "and a name without it."
             )
         is_bare, is_signed = self.next.text not in _PAIRS, self.next.text == "-"
-        exponent = self.factor() if is_bare else self.bracket()
+        with self.enclosed(base == Name("e")):
+            exponent = self.factor() if is_bare else self.bracket()
         is_number = not any(isinstance(part, Name) for part in walk(exponent))
         runs_on = self.factor_follows() and (is_signed or not self.next.spaced) and not is_number
         stacked = isinstance(exponent, Call) and exponent.function == "^"
-        if (is_bare and (runs_on or stacked)) or self.next.text == "^":
+        is_root = exponent == ONE and self.next.text == "/"
+        if (is_bare and (runs_on or stacked or is_root)) or self.next.text == "^":
             raise Question(f"Where does the power end in {self.around()}? Put it in brackets.")
         if base == Name("e") and "e" in self.lexicon.declared:
             if is_number or self.lexicon.is_code:
@@ -259,9 +312,18 @@ class Reader:
         """β^h beside β^w, where none of the three has a value, is more likely two names."""
         if not (isinstance(base, Name) and isinstance(exponent, Name)):
             return
-        if {base.name, exponent.name} & (self.lexicon.declared | self.bound):
+        # β^S is more likely the β of S.
+        by_state = exponent.name in self.compartments and base.name not in self.lexicon.declared
+        if by_state and "**" in self.lexicon.typed:
+            kernel, state = self.shown(base.name), self.shown(exponent.name)
+            raise Question(
+                f"Is {kernel}**{state} a power, or a mean over both space and time? "
+                f"{SPACE_AND_TIME}",
+                {"It is a power": f"names: {kernel}"},
+            )
+        if not by_state and {base.name, exponent.name} & (self.lexicon.declared | self.bound):
             return
-        if self.raised.setdefault(base.name, exponent.name) != exponent.name:
+        if by_state or self.raised.setdefault(base.name, exponent.name) != exponent.name:
             stem, mark = self.shown(base.name), self.shown(exponent.name)
             raise Question(
                 f"Is {stem}^{mark} a power or a name? Write a name as {stem}_{mark}, or give it a "
@@ -341,6 +403,9 @@ class Reader:
         if name not in lexicon.declared:
             if name in FUNCTIONS or (name in ("conv", "integral") and has_bracket):
                 return self.function(name)
+            if name in LOGARITHMS:
+                base = Call("log", (Number(LOGARITHMS[name]),))
+                return Product(((1, self.function("log")), (-1, base)))
             if _OTHER_FUNCTIONS.fullmatch(name):
                 raise self.unknown_function(name)
             if name in ("inf", "Inf"):
@@ -348,6 +413,10 @@ class Reader:
         if self.next.text == "^" and name in FUNCTIONS or not has_bracket:
             return Name(name)
         inside, takes = self.bracketed_tokens(), self.document.arguments.get(name, [])
+        is_span = self.bound & set(inside) and "-" in inside and "," not in inside
+        is_factor = self.is_enclosed or name in lexicon.answers.names
+        if is_span and is_factor and not takes and not self.varies(Name(name)):
+            return Name(name)
         is_function = bool(set(takes) - self.places) or (takes and len(inside) == 1)
         is_earlier = bool(self.bound & set(inside)) and self.next.text == "("
         if (
@@ -364,8 +433,9 @@ class Reader:
             is_lone = not {"+", "-", "/", "*", "^"} & set(inside) and (
                 len(inside) == 1 or self.places_after_first(inside)
             )
+            letters = "fgFGH" if {"+", "-"} & set(inside) else "fghFGHφψΦΨ"
             is_unknown = name not in lexicon.declared and (
-                name in "fgFG" or (len(name) > 2 and name.isascii() and not self.next.spaced)
+                name in letters or (len(name) > 2 and name.isascii() and not self.next.spaced)
             )
             # D(u)_xx
             is_lone = is_lone and self.tokens[self.position + 3 :][:1] != [Token("_")]
@@ -385,6 +455,11 @@ class Reader:
             if "t" in near or "x" in near or "t" in rest:
                 return ModelError(VARIES_WITH_X if "x" in near and "t" not in near else SEASONS)
             return ModelError(f"{name} is not supported. The functions are {', '.join(FUNCTIONS)}.")
+        if name == "del2":
+            return Question(
+                "What is the spacing of the grid in del2? Write del2(u, dx), which is a quarter of "
+                "the Laplacian, or u_xx."
+            )
         if name in self.compartments:
             return Question(
                 f"What does the bracket after {shown} mean in {self.around()}? Write {shown}*(…) "
@@ -402,7 +477,8 @@ class Reader:
             if self.factor_follows() or FUNCTIONS.get(name) != 1:
                 raise Question(f"What is {name} taken of in {self.around()}? Add brackets.")
             return Call("log" if name == "ln" else name, (argument,))
-        found = self.arguments()
+        with self.enclosed(name in ("exp", "sqrt")):
+            found = self.arguments()
         if name == "conv" and len(found) == 3 and found[1] in [Name(kind) for kind in KERNELS]:
             return Call("conv", found)
         if name == "integral" and len(found) == 4 and isinstance(found[1], Name):
@@ -428,9 +504,13 @@ class Reader:
         while mark := self.accept("_", "^"):
             ends[mark] = self.limit()
         self.depth += 1
-        body = self.sum()
+        with self.enclosed(False):
+            body = self.sum()
         self.depth -= 1
         if not self.next.text.startswith(f"·{_DIFFERENTIAL}"):
-            raise ModelError(f"The integral needs its variable, such as da, after {self.around()}.")
+            raise ModelError(
+                f"The integral must end with its variable, as ∫ k(a) I(t - a) da does, after "
+                f"{self.around()}."
+            )
         variable = Name(self.take().text[2:])
         return Call(INTEGRAL, (body, variable, *(ends[mark] for mark in "_^" if mark in ends)))

@@ -43,6 +43,7 @@ def marks_as_names(text: str, record: Record) -> str:
         if found["bracketed"]
         or _mark(found) == "0"
         or (found["name"] in numbered and _mark(found).isdigit())
+        or (_mark(found).isalpha() and text.endswith(("∂_t ", "∂_t"), 0, found.start()))
         or (
             found["valued"] is not None
             and _mark(found).isalpha()

@@ -60,6 +60,8 @@ class Meanings:
             raise ModelError(TOO_LARGE)
         if isinstance(node, Name):
             body = self.function(node.name)
+            if body:
+                self.check_bare(node.name)
             return self.resolve(body) if body else self.named(node.name)
         if not isinstance(node, Call):
             return rebuilt(node, self.resolve)
@@ -74,6 +76,14 @@ class Meanings:
             return Call(CONV + others[0].name, (self.resolve(first), self.resolve(others[1])))
         return rebuilt(node, self.resolve)
 
+    def check_bare(self, name: str) -> None:
+        """f stands for f(S), but not for an f(z) whose z is nothing else in the text."""
+        takes, shown = self.document.arguments[name], self.shown(name)
+        if not {*self.reader.lexicon.declared, "x", "t"}.issuperset(takes):
+            raise Question(
+                f"{shown} is defined as a function. What is it taken of? Write {shown}(…)."
+            )
+
     def applied(self, what: Node, arguments: list[Node]) -> Node:
         name = what.name if isinstance(what, Name) else ""
         if weight := self.places.weight(name, arguments, self.is_kernel(name, arguments)):
@@ -87,6 +97,8 @@ class Meanings:
         if has_state(resolved):
             return self.places.moved(resolved, arguments)
         words, shown = {n for part in arguments for n in names_of(part)}, self.shown(name)
+        if name and not words:
+            raise Question(f"What is {shown}(…)? Write its value as one number.")
         if words == {"x"}:
             raise ModelError(VARIES_WITH_X)
         if not name or (words <= {"x", "t"} and not re.match("[A-Zu-w]", name)):
@@ -249,6 +261,11 @@ class Meanings:
         shown = self.shown(name)
         if name in self.document.answers.names:
             return
+        if name in self.document.answers.kernels:
+            raise Question(
+                f"{shown} is a kernel. What does it average? Write ({shown}*I), or "
+                f"∫ {shown}(x - y) I(y, t) dy."
+            )
         choices = {f"{shown} is a parameter": f"names: {shown}"}
         if name == "π":
             raise Question(
@@ -260,6 +277,25 @@ class Meanings:
             raise Question(
                 f"Is {shown} a derivative? {AGE if by == 'a' else RADIUS} If it is a compartment "
                 "or a parameter, give it an equation or a value.",
+                choices,
+            )
+        if moved in self.document.equations and re.fullmatch("[xyzt]{2,}", by):
+            raise Question(
+                f"Is {shown} a derivative? Only {self.shown(moved)}_x and {self.shown(moved)}_xx "
+                "are supported. If it is a parameter, give it a value.",
+                choices,
+            )
+        earlier = re.fullmatch(r"(\w+?)_?(?:τ|tau|[Ll]ag|[Dd]elay(?:ed)?)\d?", name)
+        if earlier and earlier[1] in self.document.equations:
+            raise Question(
+                f"Is {shown} a delayed value? Then write {self.shown(earlier[1])}(t - tau). If it "
+                "is a parameter, give it a value.",
+                choices,
+            )
+        if re.fullmatch("[Ll]ap(?:l|lacian)?", name):
+            raise Question(
+                f"Is {shown} the Laplacian? Then write the term as D*I_xx. If it is a parameter, "
+                "give it a value.",
                 choices,
             )
         if re.fullmatch(r"[SEIR](_?[a-z]|_[A-Z]|[1-9])?", name) and not re.search("[cm]$", name):

@@ -26,6 +26,8 @@ class Equation:
     dispersal: list[Dispersal]
     #: The coefficients of u_x, each with its sign.
     drift: Parts
+    #: The letter of the place, if anything moves along one.
+    axis: str = ""
 
 
 @dataclass(frozen=True)
@@ -154,7 +156,8 @@ def solved(name: str, left: Node, right: Node, shown: str) -> tuple[Equation, li
     if spreading:
         dispersal.append(Dispersal(sum_of([(term.sign, term.coefficient) for term in spreading])))
     reaction = [(term.sign, _written(term)) for term in terms]
-    return Equation(reaction, dispersal, [(t.sign, t.coefficient) for t in drift]), readings
+    drifting = [(term.sign, term.coefficient) for term in drift]
+    return Equation(reaction, dispersal, drifting, axis * bool(spreading or drift)), readings
 
 
 def _written(term: _Term) -> Node:

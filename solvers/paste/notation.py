@@ -7,7 +7,10 @@ from .marks import stars_as_names
 from .remarks import Record
 
 _TWO = r"(?: ?\^ ?(?:[⟦(] ?2 ?[⟧)]|2)|2)"
-_OPERAND = rf"(?:{NAME}(?:_⟦[^⟦⟧\n]{{1,20}}⟧)?(?: ?\([^()\n]{{1,40}}\))?|\([^=\n]{{1,200}}?\))"
+_MARK = r"(?: ?\^(?:⟦ ?\w{1,8} ?⟧|[^\W\d_]))?"
+_OPERAND = (
+    rf"(?:{NAME}(?:_⟦[^⟦⟧\n]{{1,20}}⟧)?{_MARK}(?: ?\([^()\n]{{1,40}}\))?|\([^=\n]{{1,200}}?\))"
+)
 #: A PDF gives a fraction as two lines, or as two words.
 _LEIBNIZ = re.compile(
     rf"(?:∂|(?<![A-Za-z_])d)(?P<two>{_TWO})? ?(?P<of>{_OPERAND})?"
@@ -22,7 +25,7 @@ _REWRITES = [
         (r"\t| {3,}(?=[^\s=]{1,40} ?=)", "‖"),
         (r" +", " "),
         # Braces around one name or number only serve the typesetter.
-        (r"(?<![\^_/⟦])⟦ ?([∂Δ∇]? ?\w{1,40}|[∂Δ∇,]) ?⟧(?![/⟧])", r" \1 "),
+        (r"(?<![\^_/⟦])⟦ ?([∂Δ∇]? ?\w{1,40}|[∂Δ∇,·]) ?⟧(?![/⟧])", r" \1 "),
         (r"(?<=\d) , (?=\d)", ","),
         (r" +", " "),
         (r"(?<=\w) _", "_"),

@@ -7,7 +7,7 @@ from ..errors import ModelError
 from ..model.tree import ONE, ZERO, Call, Name, Node, Number, Product, State, Sum, map_leaves, walk
 from .grammar import AT, INFINITY
 from .kernels import WrittenKernel, factors_of, written_kernel
-from .remarks import AGE, DISCRETE_TIME, Question
+from .remarks import AGE, DISCRETE_TIME, SPACE_AND_TIME, Question
 from .trees import (
     Parts,
     has_state,
@@ -93,10 +93,8 @@ class Places:
         if not (is_kernel and self.other_place and self.other_place.name in words):
             return None
         if any(BOUND in word for word in words - {self.other_place.name}):
-            raise ModelError(
-                f"{self.shown(name)} spreads over both space and time. Write the two apart, as in "
-                "integral(k*exp(-k*a)*conv(I(t - a), gaussian, sqrt(2*D*a)), a, 0, inf)."
-            )
+            cause = f"{self.shown(name)} spreads over both space and time. {SPACE_AND_TIME}"
+            raise ModelError(cause)
         plain = [[Name("x"), self.other_place], [self.other_place]]
         inner = (
             p.arguments[0] if isinstance(p, Call) and p.function == "abs" else p for p in arguments
@@ -134,12 +132,14 @@ class Places:
 
     def over_past(self, body: Node, age: Name, low: Node, high: Node) -> Node:
         """As an integral over the age, however the text counts time."""
-        arguments = (
+        arguments = [
             signed_terms(argument)
             for part in walk(body)
             if isinstance(part, Call) and part.function == AT
             for argument in part.arguments[1:]
-        )
+        ]
+        if any((1, _PLACE) in terms and (-1, age) in terms for terms in arguments):
+            raise ModelError(_WRITE_CONV)
         origin: Parts | None = None
         if _TIME in (*walk(low), *walk(high)):
             origin = [(1, _TIME)]

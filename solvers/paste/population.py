@@ -9,6 +9,7 @@ from ..errors import ModelError
 from ..model.disease_free import DiseaseFree, solve_disease_free
 from ..model.evaluate import evaluate
 from ..model.tree import ONE, ZERO, Name, Node, State, walk
+from .characters import NAME
 from .meaning import Given, Meanings
 from .numbers import values_of
 from .remarks import Question
@@ -91,8 +92,14 @@ class Population:
         return Name(name)
 
     def constant(self, statement: Statement, name: str) -> Node | None:
+        def first_level(found: re.Match[str]) -> str:
+            other = self.document.starts.get(found[1], statement)
+            return found[0] if other is statement else f"({other.right})"
+
+        # S(0) = N - I(0)
+        text = re.sub(rf"(?<!\w)({NAME})\((?:x, ?)?0\)", first_level, statement.right)
         with _unless_profile(statement):
-            given = self.meanings.given(statement, statement.right, name)
+            given = self.meanings.given(statement, text, name)
             if not has_state(given.node):
                 self.document.used.add(statement)
                 is_name = isinstance(given.node, Name) or given.node == ZERO

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from ..errors import ModelError
 from ..model.syntax import FUNCTIONS
-from .characters import NAME
+from .characters import NAME, raised_point
 from .remarks import (
     FREE_BOUNDARY,
     PIECEWISE,
@@ -17,6 +17,8 @@ from .remarks import (
 from .rows import depth_of, outside_brackets
 from .statements import LABEL, SEPARATOR, WORD, Statement
 
+#: Each with its base.
+LOGARITHMS = {"log10": 10.0, "log2": 2.0}
 _UNITS = {
     "time": {
         "day": "d|days?|daily",
@@ -61,9 +63,14 @@ class Units:
             first, owner = self.found.setdefault(dimension, (unit, name))
             if first != unit:
                 raise Question(
-                    f"{name} is in {unit}s and {owner} in {first}s. Which is the model's unit of "
-                    f"{dimension}? Convert the values to it: Epifront converts nothing."
+                    f"{name} is in {_plural(unit)} and {owner} in {_plural(first)}. Which is the "
+                    f"model's unit of {dimension}? Convert the values to it: Epifront converts "
+                    "nothing."
                 )
+
+
+def _plural(unit: str) -> str:
+    return unit + "s" * (len(unit) > 2)
 
 
 def is_duration(unit: str) -> bool:
@@ -74,8 +81,15 @@ def amount_and_unit(text: str, names: Collection[str]) -> tuple[str, str]:
     """`1/14 per day` is 1/14, and its unit. A name of the model is never a unit."""
     text = re.sub(r"(?<![\d.,])([1-9]\d{0,2})((?: \d{3})+|(?:,\d{3}){2,})(?![\d,])", _joined, text)
     text = re.sub(r"^0,(?=\d+(?![,\d]))", "0.", text)
+    # (5 days)^-1 and 1/(5 days)
+    period = rf"([\d.]+) ?({_ANY_UNIT})(?![\w^])"
+    rate = re.fullmatch(rf"\({period}\) ?\^[⟦(]?-1[⟧)]?|1 ?/ ?\({period}\)", text)
+    if rate and (rate[2] or rate[4]) not in names:
+        return f"1/{rate[1] or rate[3]}", f"/{rate[2] or rate[4]}"
+    if re.fullmatch(r"[\d.]+[dD][-+]?\d+", text):
+        raise Question(f"Is {quoted(text)} one number? Write a power of ten with e, as in 1e-3.")
     words = re.finditer(rf"(?<![\d.])(?:{NAME})|(?<=[\d.])(?![eE][-+]?\d){NAME}", text)
-    word = next((word for word in words if word[0] not in FUNCTIONS), None)
+    word = next((word for word in words if word[0] not in (*FUNCTIONS, *LOGARITHMS)), None)
     amount, unit = text, ""
     if word and word[0] in names and re.fullmatch(r"[\d.]+ [dhy] ?\^[⟦(]?-1[⟧)]?", text):
         raise Question(
@@ -90,7 +104,10 @@ def amount_and_unit(text: str, names: Collection[str]) -> tuple[str, str]:
     if unit and depth_of(amount) > 0:
         # 1/(70 years)
         closing = re.sub(r"[^)⟧]", "", unit)[-depth_of(amount) :]
-        amount, unit = amount + closing, unit.replace(closing, "", 1)
+        if not unit.endswith(closing):
+            raise Question(f"What is the value in {quoted(text)}? Write it as one number.")
+        amount, unit = amount + closing, unit.removesuffix(closing)
+        unit = f"/{unit}" if re.match(r"1 ?/", amount) and is_duration(unit) else unit
     bare = _EXPONENT.sub("", unit)
     if (
         re.search(r"[\d+]|[ )⟧]-", bare)
@@ -107,6 +124,8 @@ def _joined(digits: re.Match[str]) -> str:
 
 
 def _check_one_number(amount: str) -> None:
+    if re.match(r"0 ?· ?\d", amount):
+        raise raised_point(amount)
     span = re.fullmatch(r"([\d.]+) ?--? ?([\d.]+)", amount)
     if (span and span[1] != "1") or re.fullmatch(r"[\d.]+ [(\[][-\d., ]+[)\]]", amount):
         raise Question(

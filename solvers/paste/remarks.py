@@ -28,6 +28,11 @@ AGE = (
     "An age as a further variable is not supported. Write an integral over the past, as in "
     "integral(exp(-mu*a)*cases(t - a), a, 0, inf)."
 )
+SPACE_AND_TIME = (
+    "Write the two apart, as in integral(k*exp(-k*a)*conv(I(t - a), gaussian, sqrt(2*D*a)), a, 0, "
+    "inf)."
+)
+DELTA = "Δ is read as the Laplacian. Is it a parameter here? Then give it another name."
 RADIUS = (
     "Derivatives in a radius r are not supported. Far from its origin a front is straight: write "
     "D*I_xx, and leave out the term in 1/r."

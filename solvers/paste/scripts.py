@@ -93,7 +93,7 @@ class _Script:
             if element and self.is_rate(element[1]):
                 found.append((_place(element), statement))
             elif self.is_rate(statement.left):
-                parts = enumerate(_elements(statement.right), start=1)
+                parts = enumerate([] if _allocates(statement) else _elements(statement.right), 1)
                 found += [(k, replace(statement, sides=(statement.left, p))) for k, p in parts]
         return found
 
@@ -134,7 +134,8 @@ class _Script:
         for s in self.statements:
             if (s.line, s.left) in gone or s.left in self.pdepe:
                 continue
-            if self.is_rate(s.left) and s.right.startswith(("zeros", f"{s.left}(:)", f"{s.left}'")):
+            is_reshaped = s.right.startswith((f"{s.left}(:)", f"{s.left}'"))
+            if self.is_rate(s.left) and (_allocates(s) or is_reshaped):
                 self.record.skip(s.line, str(s))
             else:
                 others.append(s)
@@ -200,6 +201,10 @@ class _Script:
             (k, replace(source, sides=(f"({part(mass, k)})".replace("(1)", "1"), right(k))))
             for k in range(1, count + 1)
         ]
+
+
+def _allocates(statement: Statement) -> bool:
+    return statement.right.startswith("zeros") or set(_elements(statement.right)) == {"0"}
 
 
 def _place(element: re.Match[str]) -> int:

@@ -16,7 +16,7 @@ _PROSE = (
     r"(?! ?=)|[\u3040-\u30ff\u4e00-\u9fff\uac00-\ud7af]+"
 )
 SEPARATOR = rf"[;‖]|(?<!\d),|,(?!\d)|(?<!\.)\.(?= |‖|$)|(?<![\d ]):(?=[ ‖]|$)|{_PROSE}"
-LABEL = r"\(\s?[A-Z]?\.?\d{1,3}(?:[.-]\d{1,3}){0,2}[a-z]?\s?\)"
+LABEL = r"\(\s?(?!0|\.)[A-Z]?\.?\d{1,3}(?:[.-]\d{1,3}){0,2}[a-z]?\s?\)"
 _LEADING = re.compile(
     rf"^(?:{LABEL} (?![-+*/=^])|\d{{1,2}}[.)] |[*·>] |- (?!∂)(?=[^=+\']{{1,30}}(?<!_t)(?<!_t )=))"
 )
@@ -33,6 +33,15 @@ _RUN_ON = re.compile(rf"(?<=[\w)⟧]) ({_NEXT_EQUATION})$")
 _RUN_ON_VALUE = re.compile(rf"(?<=[\w)⟧%]) ({NAME}(?:\(0\))?)$")
 _NAMES = rf"{NAME}(?: ?, ?{NAME}){{1,40}}"
 _SEVERAL = re.compile(rf"[(\[]?({_NAMES})[)\]]? ?= ?(?:deal)?([^=;]+);?")
+_WORDS_BEFORE = re.compile(
+    rf"(?:(?:(?:[Ff]ig(?:ure)?|[Tt]able|[Cc]ase|[Ee]xample) \d{{1,2}}[a-z]?|{WORD}|[A-Z][a-z]+) )+"
+    r"(?=[^-+*/( ])"
+)
+#: In a table's row, before the number.
+_SCALE = re.compile(r"· ?10 ?\^[⟦(]?-?\d+|\bper \d[\d,]*|\b(?:thousand|million)s?\b|\bpercent\b")
+_UNIT_CELL = re.compile(
+    r"(?:^|\((?:in )?)((?:1 ?/ ?|per )?(?:km|hour|day|week|month|year)s?\b[^()]{0,20})\)?$"
+)
 _CITATION = r"\[[-\d, ]{1,20}\]"
 #: A table's row as a PDF gives it: “β Transmission rate 0.5 day−1 [3]”.
 _SPACED_ROW = re.compile(
@@ -142,8 +151,17 @@ def _table_row(line: int, text: str) -> list[Statement]:
     numbers = [c for c in cells if re.match(r"[⟦(]*\.?\d", c) and not re.match("1 ?/ ?[a-z]", c)]
     if len(names) != 1 or len(numbers) != 1:
         return []
-    after = re.sub(_CITATION, "", " ".join(cells[cells.index(numbers[0]) + 1 :])).strip()
-    return [Statement(line, (names[0], numbers[0].rstrip(".,;")), f"‖{after}" * bool(after))]
+    place = cells.index(numbers[0])
+    if scale := _SCALE.search(" ".join(cells[:place])):
+        raise Question(
+            f"Does {quoted(scale[0])} change the value in this row? Write it as one number, in a "
+            "line with =.",
+            line=line,
+        )
+    units = [found[1] for cell in cells[:place] if (found := _UNIT_CELL.search(cell))]
+    after = re.sub(_CITATION, "", " ".join(cells[place + 1 :])).strip()
+    tail = "".join(f"‖{piece}" for piece in [*units[-1:], after] if piece)
+    return [Statement(line, (names[0], numbers[0].rstrip(".,;")), tail)]
 
 
 def _clauses(text: str) -> list[str]:
@@ -178,7 +196,7 @@ def _in_row(line: int, text: str, record: Record) -> list[Statement]:
         if len(sides) == 1 or is_condition:
             tail.append(clause)
             continue
-        if words := re.match(rf"(?:(?:{WORD}|[A-Z][a-z]+) )+(?=[^-+*/( ])", sides[0]):
+        if words := _WORDS_BEFORE.match(sides[0]):
             tail.append(words[0])
             sides[0] = sides[0][words.end() :]
         found += [(chain, []) for chain in _chains(sides, record)]

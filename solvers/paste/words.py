@@ -14,6 +14,7 @@ from ..model import limits
 from ..model.syntax import FUNCTIONS, spelled_out
 from .characters import GREEK_LETTER, NAME, Spelling
 from .document import Document
+from .quantities import LOGARITHMS
 from .remarks import Question, quoted
 from .statements import WORD
 
@@ -25,7 +26,7 @@ _SELF_DECLARING = re.compile(
     rf"{GREEK_LETTER}{_ACCENT}?\d*(?:_[^\W_])?|[A-Za-z](?:{_ACCENT}\d*|\d+)|[A-Za-z]_[^\W\d_]"
 )
 _SUFFIX = re.compile(r"(\w+?)_?(xx|yy|zz|[xyzt])")
-BUILT_IN = {*FUNCTIONS, "conv", "integral", "inf", "sin", "cos"}
+BUILT_IN = {*FUNCTIONS, *LOGARITHMS, "conv", "integral", "inf", "sin", "cos", "del2"}
 _SHORT_UNITS = set("dhmsy")
 _EVERY_RUN = "every"
 _LONGEST_RUN = 2 * limits.NAME_LENGTH
@@ -85,6 +86,10 @@ class Lexicon:
         self.is_tex = "\\" in typed
         self.has_unsigned_products = any(
             (a.is_name or a.is_number or a.text in ")⟧") and b.is_name for a, b in pairs
+        ) or any(
+            # u(1 - u)
+            re.search(r"(?<!\w)\w ?\( ?1 ?-", statement.right)
+            for statement in document.equations.values()
         )
         #: As in a program, every product has its sign.
         self.is_code = any(a.text in "*∗" for a, _ in pairs) and not (
@@ -107,7 +112,9 @@ class Lexicon:
 
     def derivative(self, word: str) -> list[str]:
         """I_xx as an operator and its compartment."""
-        found = _SUFFIX.fullmatch(word)
+        # A script's d2Idx2 and dIdx.
+        plain = re.sub(r"^d(\w+?)_?dx$", r"\1_x", re.sub(r"^d2(\w+?)_?dx2$", r"\1_xx", word))
+        found = _SUFFIX.fullmatch(plain)
         if not found or found[1] not in self.compartments or word in self.declared:
             return []
         return [] if found[2][0] in self.declared else [f"∂_{found[2]}", found[1]]

@@ -97,6 +97,41 @@ SAME = {
         "u_t = u_xx + u(2 - u - v/2) - u\nv_t = v(1 - v - u/2)\ninfected: u\nv(0) = 0",
         direct("u", "v = 0", u="u_xx + u*(2 - u - v/2) - u", v="v*(1 - v - u/2)"),
     ),
+    "the heat kernel over the past": (
+        r"u_t = 2(1-u) \int_{-\infty}^t \int_{-\infty}^{\infty} \frac{1}{\sqrt{4\pi(t-s)}}"
+        r" e^{-\frac{(x-y)^2}{4(t-s)}} e^{-\mu(t-s)} u(y,s) dy ds - u/3 \\ \mu = 3",
+        direct(
+            u="2*(1 - u)*integral(exp(-3*a)*conv(u(t - a), gaussian, sqrt(2*a)), a, 0, inf) - u/3"
+        ),
+    ),
+    "a rate d in an integral": (
+        r"u_t = u_{xx} + 2\int_0^\infty d e^{-d s} u(t-s) ds - u - u^2 \\ d = 3",
+        direct(u="u_xx + 2*integral(3*exp(-3*a)*u(t - a), a, 0, inf) - u - u^2"),
+    ),
+    "the kernel last, as a function of z": (
+        "u_t = 3(1 - u)(u*φ) - u\nφ(z) = e^{-|z|}/2",
+        direct(u="3*(1 - u)*conv(u, laplace, 1) - u"),
+    ),
+    "a divergence without brackets": ("u_t = ∇·D∇u + 3u(1 - u/5)\nD = 2", direct(u=FISHER)),
+    "a script's derivatives in x": (
+        "dudt = log10(100)*d2udx2 - dudx + 3*u*(1 - u/5);",
+        direct(u=f"{FISHER} - u_x"),
+    ),
+    "a vector that is filled later": (
+        "function dy = f(t, y)\ndy = [0; 0];\ndy(1) = -2*y(1)*y(2);\ndy(2) = 2*y(1)*y(2) - y(2);\n"
+        "y0 = [1 0]; d_y2 = 1;",
+        direct("I", "S = 1", S="-2*S*I", I="I_xx + 2*S*I - I"),
+    ),
+    "compartments with raised marks": (
+        r"\frac{dS^h}{dt} = -2 S^h I^h \\ \frac{dI^h}{dt} = \Delta I^h + 2 S^h I^h - I^h"
+        r" \\ S^h(0) = 1",
+        direct("I", "S = 1", S="-2*S*I", I="I_xx + 2*S*I - I"),
+    ),
+    "rates as inverse periods, and S from the first cases": (
+        SIR + "β = (2 days)^-1, γ = 1/(10 days), D = 1, S(0) = 1 - I(0), I(0) = 0.25",
+        direct("I", "S = 0.75", S="-0.5*S*I", I="I_xx + 0.5*S*I - 0.1*I"),
+    ),
+    "a number that is no label": ("u_t = 2u_xx + 6u(1 - u/5) (0.5)", direct(u=FISHER)),
     "a subscript that runs into a rate": (
         "u_t = 2Δu + Λ_vμ_hu(1 - u/5)\nΛ_v = 2, μ_h = 1.5",
         direct(u=FISHER),
@@ -130,6 +165,33 @@ NOT_READ = [
     ("dudt = b*u\nb = 1\nb *= 2", "changes a value"),
     ("u_t = u\nΔ = 2", "Laplacian"),
     (SIR + "β = 30 % per day", "a percentage"),
+    ("u_t = u - 20% u^2", "a percentage"),
+    (SIR + "β = 1·5", "a decimal point or a product"),
+    (SIR + r"\beta = 0{\cdot}5", "a decimal point or a product"),
+    (SIR + "β = 1d-3", "one number"),
+    (SIR + "β = linspace(0, 1, 5)", "one number"),
+    (SIR + "In Figure 2, β = 0.5 and in Figure 3 β = 0.7", "two values"),
+    (SIR + "| β | contacts (×10^-3) | 2 |", "change the value in this row"),
+    (SIR + "| γ | infectious period (days) | 5 |", "given as a duration"),
+    (SIR + "| β | 1/day | 2 |\n| D | km^2/year | 1 |", "is in years"),
+    ("u_t = u - u^1/2", "Where does the power end"),
+    (r"u_t = u(1 - \phi \ast u)", "Which kernel is phi?"),
+    ("u_t = u(1 - φ*u)", "Which kernel is φ?"),
+    ("u_t = J*u(1 - u)\nJ = gaussian(1)", "What is convolved"),
+    ("u_t = J u - u^2\nJ = gaussian(1)", "What does it average?"),
+    ("u_t = u(1 - (g**u)(x,t))", "both space and time"),
+    ("u_t = u(1 - (g*u)(x,t))\ng(t) = e^{-t}", "reaches into the past"),
+    ("u_t = u(1 - ∫_0^L J(x - y) u(y,t) dy)", "over the whole line"),
+    ("u_t = ∫_0^h u(t - s) dη(s) - u", "η"),
+    ("u_t = f\nf(z) = z(1 - z)", "What is it taken of?"),
+    ("u_t = u - H(u - a)", "a function or a product"),
+    ("u_t = u - u_τ u", "a delayed value"),
+    ("u_t = u + u_xxxx", "a derivative"),
+    ("dudt = u + D*Lap*u", "the Laplacian"),
+    ("dudt = u + del2(u)", "spacing of the grid"),
+    ("u_t = Δ - u", "Laplacian"),
+    ("u_t = u - γ^u u", "a power or a name"),
+    ("S_t = S_y - S I\nI_t = I_xx + S I - I", "one direction"),
 ]
 
 
