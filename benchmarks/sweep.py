@@ -1,7 +1,7 @@
 """Seeded scenarios over every slider's whole range: how many are right, declined, or wrong.
 
     python benchmarks/sweep.py [--count 500] [--seed 1]
-    python benchmarks/sweep.py --typed [--count 2000] [--seed 1] [--show INDEX]
+    python benchmarks/sweep.py --typed [--count 2000] [--seed 1] [--new-terms 1] [--show INDEX]
 
 Each scenario gets a local outbreak and, where there is a wave, a front of a random speed with its
 bounds, all under the server's time budget. With --typed, the models come from a grammar of epidemic
@@ -150,10 +150,12 @@ def sweep_gallery(seed: int, indices: range, processes: int | None) -> int:
     return int(counts["wrong"] > 0)
 
 
-def sweep_typed(seed: int, indices: range, processes: int | None, budget: float) -> int:
-    trials = []
+def sweep_typed(
+    seed: int, indices: range, processes: int | None, budget: float, new_terms: float
+) -> int:
+    trials, judged = [], partial(typed_judge.trial, seed, budget=budget, new_terms=new_terms)
     with Pool(processes) as pool:
-        for result in pool.imap_unordered(partial(typed_judge.trial, seed, budget=budget), indices):
+        for result in pool.imap_unordered(judged, indices):
             trials.append(result)
             if result.kind != verdicts.RIGHT:
                 print(result.describe(), flush=True)
@@ -171,18 +173,27 @@ def main() -> int:
     parser.add_argument("--processes", type=int, help="by default one for each core")
     parser.add_argument("--typed", action="store_true", help="draw typed-in models")
     parser.add_argument("--budget", type=float, default=4.0, help="seconds for a typed-in solve")
+    parser.add_argument(
+        "--new-terms",
+        type=float,
+        default=grammar.NEW_TERMS,
+        metavar="SHARE",
+        help="of typed-in models with written dispersal, drift, conv or integral",
+    )
     parser.add_argument("--show", type=int, metavar="INDEX", help="print one typed-in model")
     options = parser.parse_args()
     if options.show is not None:
-        print(grammar.draw(options.seed, options.show).text)
-        result = typed_judge.trial(options.seed, options.show, options.budget)
+        print(grammar.draw(options.seed, options.show, options.new_terms).text)
+        result = typed_judge.trial(options.seed, options.show, options.budget, options.new_terms)
         print(result.describe(verdicts.KINDS))
         return int(result.kind == verdicts.WRONG)
     if options.count < 1:
         parser.error("--count must be at least 1")
     indices = range(options.start, options.start + options.count)
     if options.typed:
-        return sweep_typed(options.seed, indices, options.processes, options.budget)
+        return sweep_typed(
+            options.seed, indices, options.processes, options.budget, options.new_terms
+        )
     return sweep_gallery(options.seed, indices, options.processes)
 
 

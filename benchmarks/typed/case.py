@@ -4,10 +4,12 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 
-Array = np.ndarray
+from .kernels import KERNELS, Array, Kernel
+from .periods import Period
 
 _FUNCTIONS = {"exp": np.exp, "expm1": np.expm1, "min": np.minimum}
 
@@ -27,7 +29,11 @@ def jacobian(function: Callable[[Array], Array], at: Array) -> Array:
 
 @dataclass(frozen=True)
 class Case:
-    """In the expressions, LAG is the value that `lagged` had a time tau ago."""
+    """In the expressions, LAG is the value that `lagged` had a time tau ago.
+
+    With `ages` or a kernel it is a mean over those who survived, whose share is `kept`. NEAR is the
+    mean of `near` over space.
+    """
 
     equations: dict[str, str]
     infected: tuple[str, ...]
@@ -50,6 +56,16 @@ class Case:
     #: The parameter whose threshold is asked for, and its slider's range.
     control: tuple[str, float, float] = ("beta", 0.0, np.inf)
     text: str = ""
+    #: The shape of the delay's distribution.
+    ages: str = "fixed"
+    #: The kernel of width w_lag through which LAG reads, or the rate of diffusion during the delay.
+    lag_kernel: str = ""
+    wander: str = ""
+    near: str = ""
+    #: Its width is w.
+    near_kernel: str = ""
+    #: Each class's drift toward larger x, as a multiple of v.
+    drifts: dict[str, float] = field(default_factory=dict)
 
     @cached_property
     def names(self) -> list[str]:
@@ -66,6 +82,44 @@ class Case:
     @cached_property
     def d(self) -> Array:
         return np.array([self.values.get(f"d_{name}", 0.0) for name in self.names])
+
+    @cached_property
+    def v(self) -> Array:
+        return self.values.get("v", 0.0) * np.array([self.drifts.get(n, 0.0) for n in self.names])
+
+    @cached_property
+    def mirrored(self) -> "Case":
+        return replace(self, drifts={name: -share for name, share in self.drifts.items()})
+
+    @property
+    def jump(self) -> Kernel | None:
+        """The dispersal's kernel, if it has one."""
+        width = self.values.get("kernel_width", 2.0)
+        return Kernel(self.dispersal, width) if self.dispersal in KERNELS else None
+
+    @property
+    def contact(self) -> Kernel | None:
+        return Kernel(self.near_kernel, self.values["w"]) if self.near else None
+
+    @property
+    def lag_jump(self) -> Kernel | None:
+        return Kernel(self.lag_kernel, self.values["w_lag"]) if self.lag_kernel else None
+
+    @property
+    def wandering(self) -> float:
+        return self.values[self.wander] if self.wander else 0.0
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether it has no drift, `conv` or `integral`."""
+        return self.ages == "fixed" and not any(
+            (self.drifts, self.near, self.lag_kernel, self.wander)
+        )
+
+    @cached_property
+    def period(self) -> Period:
+        thinned = self.window or any("kept" in equation for equation in self.equations.values())
+        return Period(self.ages, self.tau, self.mu if thinned else 0.0)
 
     @cached_property
     def scale(self) -> Array:
@@ -87,29 +141,38 @@ class Case:
     @property
     def window_moves(self) -> bool:
         """Then the class is no integral, and the equation as typed can go negative."""
-        return self.values.get(f"d_{self.window}", 0.0) > 0
+        return self.values.get(f"d_{self.window}", 0.0) > 0 and not self.wander
 
     def memory(self, s: float = 0.0) -> float:
         """The window class for each unit of an inflow that grows at the rate s."""
-        rate = s + self.mu
-        return float(-np.expm1(-rate * self.tau) / rate) if rate else self.tau
+        return self.period.held(s)
 
     def changed(self, name: str, value: float) -> "Case":
         return replace(self, values={**self.values, name: np.float64(value)})
 
-    def _evaluate(self, expressions: tuple[str, ...], u: Array, lag: Array | float) -> Array:
-        function = _compiled((*self.names, "LAG", *self.values), expressions)
+    def _evaluate(
+        self, expressions: tuple[str, ...], u: Array, lag: Array | float, near: Any = None
+    ) -> Array:
+        """Without `near`, the state is the same at every place."""
+        function = _compiled((*self.names, "LAG", "NEAR", "kept", *self.values), expressions)
         result = np.empty((len(expressions), *u.shape[1:]), u.dtype)
-        for row, value in enumerate(function(*u, lag, *self.values.values())):
+        near = self.source(u) if near is None else near
+        for row, value in enumerate(
+            function(*u, lag, near, self.period.kept, *self.values.values())
+        ):
             result[row] = value
         return result
 
-    def signal(self, u: Array) -> Array | float:
-        """The quantity that the equations look back on."""
-        return self._evaluate((self.lagged,), u, 0.0)[0] if self.lagged else 0.0
+    def source(self, u: Array) -> Array | float:
+        """The quantity that acts at a distance."""
+        return self._evaluate((self.near,), u, 0.0, 0.0)[0] if self.near else 0.0
 
-    def rhs(self, u: Array, lag: Array | float) -> Array:
-        return self._evaluate(tuple(self.equations.values()), u, lag)
+    def signal(self, u: Array, near: Any = None) -> Array | float:
+        """The quantity that the equations look back on."""
+        return self._evaluate((self.lagged,), u, 0.0, near)[0] if self.lagged else 0.0
+
+    def rhs(self, u: Array, lag: Array | float, near: Any = None) -> Array:
+        return self._evaluate(tuple(self.equations.values()), u, lag, near)
 
     def gains(self, u: Array) -> Array:
         expressions = tuple(self.contacts.get(name, "0") for name in self.names)
@@ -129,3 +192,11 @@ class Case:
         both = jacobian(lambda v: self.rhs(v[:-1], v[-1]), np.append(at, self.signal(at)))
         q = jacobian(self.signal, at) if self.lagged else np.zeros(len(at))
         return both[:, :-1], both[:, -1], q
+
+    def distant(self, at: Array) -> tuple[Array, Array]:
+        """The parts of A and of q that act through NEAR."""
+        if not self.near:
+            return np.zeros((len(at), len(at))), np.zeros(len(at))
+        u, near, slopes = at + 0j, self.source(at) + 1e-40j, jacobian(self.source, at)
+        a, q = self.rhs(u, self.signal(at), near), self.signal(u, near)
+        return np.outer(a.imag / 1e-40, slopes), np.imag(q) / 1e-40 * slopes

@@ -6,15 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from .case import Case
-from .linear import KERNELS, Edge
+from .dice import Dice
+from .kernels import KERNELS
+from .linear import Edge
+from .new_terms import NewTerms
 from .text import bracketed, typed
 
+#: The share of draws with written dispersal, drift, `conv` or `integral`.
+NEW_TERMS = 1 / 3
 
-class Draft:
+
+class Draft(Dice):
     """A model while its blocks are added. The recovery rate is about 1 in a random unit of time."""
 
-    def __init__(self, random: np.random.Generator) -> None:
-        self.random = random
+    def __init__(self, random: np.random.Generator, new: NewTerms) -> None:
+        super().__init__(random)
+        self.new = new
         self.unit = self.between(0.1, 10)
         self.values = {"N": 1.0 if self.chance(0.35) else self.between(1, 1e9)}
         self.terms: dict[str, list[str]] = {}
@@ -23,18 +30,9 @@ class Draft:
         self.sizes: dict[str, float] = {}
         self.definitions: dict[str, str] = {}
         self.infected = ["I"]
-        self.lagged = self.window = ""
+        self.lagged = self.window = self.near = ""
         self.blocks: list[str] = []
         self.choose()
-
-    def chance(self, share: float) -> bool:
-        return bool(self.random.random() < share)
-
-    def between(self, low: float, high: float) -> float:
-        return float(f"{low * (high / low) ** self.random.random():.3g}")
-
-    def one_of(self, *options: str) -> str:
-        return options[self.random.integers(len(options))]
 
     def pick(self, shares: dict[str, float]) -> None:
         """Add at most one of these blocks."""
@@ -84,6 +82,7 @@ class Draft:
         pick({"water": 0.8 if has("fixed infectious") and not has("E class") else 0.2})
         pick({"awareness": 0.1, "self-exciting": 0.025})
         pick({"tally": 0.04})
+        self.new.make_room(self.blocks)
 
     @property
     def people(self) -> list[str]:
@@ -155,6 +154,8 @@ class Draft:
         }
         shape = next((shapes[block] for block in self.blocks if block in shapes), "X")
         per_head = has("standard") or self.chance(0.5)
+        if "contacts" in self.new.blocks:
+            shape = self.at_a_distance(shape, source)
         force = "beta*" + re.sub(r"\bX\b", source, shape)
         force += "/N" if per_head and not has("standard") else ""
         if has("water"):
@@ -170,6 +171,17 @@ class Draft:
                 self.values["beta_w"], dose = weight * half / size, "W/(K_w + W)"
             force = f"({force} + beta_w*{dose})"
         return force + self.behaviour()
+
+    def at_a_distance(self, shape: str, source: str) -> str:
+        """The shape of the mean over space, or the mean of the shape."""
+        if source == "LAG":
+            self.near, self.lagged = "I", "NEAR"
+            return shape
+        if self.new.chance(0.6):
+            self.near = source
+            return re.sub(r"\bX\b", "NEAR", shape)
+        self.near = re.sub(r"\bX\b", source, shape)
+        return "NEAR"
 
     def behaviour(self) -> str:
         if not self.has("awareness", "self-exciting"):
@@ -197,7 +209,8 @@ class Draft:
         if "LAG" not in cases and self.chance(0.4):
             self.definitions["cases"] = cases
         self.cases = onset = cases
-        survivors = "LAG" if self.closed else "exp(-mu*tau)*LAG"
+        share = "kept" if "distributed" in self.new.blocks else "exp(-mu*tau)"
+        survivors = "LAG" if self.closed else f"{share}*LAG"
         if has("E class", "fixed latent"):
             self.infected.insert(0, "E")
             self.contacts["E"], onset = cases, "sigma*E"
@@ -278,10 +291,11 @@ class Draft:
             self.blocks.append(dispersal)
         return dispersal
 
-    def hosts_bounded(self) -> bool | None:
+    def hosts_bounded(self, case: Case) -> bool | None:
         """Those who return to S can lift it above its first level."""
         has = self.has
-        if has("window disperses"):
+        # I/total is larger where the people have thinned, and a kernel reads it from there.
+        if case.window_moves or (has("standard") and self.total in self.near):
             return None
         vaccine = has("vaccine at birth", "leaky vaccine")
         if has("standard") and vaccine:
@@ -290,8 +304,10 @@ class Draft:
             return True
         if has("standard") and not has("water", "saturating treatment", "capacity"):
             return True
-        rates = {name: self.values[f"d_{name}"] for name in self.people}
-        if vaccine or has("logistic", "Allee"):
+        rates = {name: case.values[f"d_{name}"] for name in self.people}
+        currents = {case.drifts.get(name, 0.0) for name in self.people}
+        left_behind = case.lag_kernel or case.wander == "D_lag" or (case.drifts and case.lagged)
+        if vaccine or has("logistic", "Allee") or len(currents) > 1 or left_behind:
             return None
         if len(set(rates.values())) == 1:
             return True
@@ -321,8 +337,9 @@ def calibrated(case: Case, rows: list[int], names: tuple[str, ...], r0: float) -
     return replace(case, values={**case.values, **scaled})
 
 
-def draw(seed: int, index: int) -> Case:
-    draft = Draft(np.random.default_rng([seed, index]))
+def draw(seed: int, index: int, new_terms: float = NEW_TERMS) -> Case:
+    new = NewTerms(np.random.default_rng([seed, index, 1]), new_terms)
+    draft = Draft(np.random.default_rng([seed, index]), new)
     draft.births()
     draft.course()
     if draft.has("reduced"):
@@ -341,14 +358,18 @@ def draw(seed: int, index: int) -> Case:
         lagged=draft.lagged,
         window=draft.window,
         conserved=tuple(draft.people) if conserves else (),
-        hosts_bounded=draft.hosts_bounded(),
         blocks=tuple(draft.blocks),
+        near=draft.near,
     )
+    case = new.added(case, draft.unit)
+    case = replace(case, hosts_bounded=draft.hosts_bounded(case))
     first = [row for row in case.sick if case.names[row] != "J"]
     case = calibrated(case, first, ("beta", "beta_w"), draft.target())
     if draft.has("second strain"):
         case = calibrated(case, [case.names.index("J")], ("beta_J",), draft.between(0.7, 6))
+    case = new.with_current(case, draft.unit)
     draft.values = case.values
     case = replace(case, control=draft.control())
+    case = replace(case, control=new.control(case))
     tally = draft.cases if draft.has("tally") else ""
-    return replace(case, text=typed(case, draft.definitions, tally))
+    return replace(case, text=typed(case, draft.definitions, tally, new.notation()))

@@ -5,6 +5,7 @@ import time
 import warnings
 from collections.abc import Callable
 from functools import cached_property
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,14 @@ from epifront.solvers.errors import EpifrontError, NoWaveError, NumericalError
 
 from .case import Array, Case
 from .controls import judge_thresholds
+from .drift import judge_run_washed_out, judge_washed_out, judge_washing_value, retreats
 from .fronts import Front
-from .grammar import draw
+from .grammar import NEW_TERMS, draw
 from .oracle import Oracle
 from .pairs import pair_fault
 from .verdicts import Trial, close
 from .wakes import Seen, is_left_behind, is_stable_state, wake_is
+from .waves import wave_fault
 
 #: A simulated speed confirms nothing if it is less certain than this.
 SHARP = 0.03
@@ -74,6 +77,8 @@ class Judge:
         found = self.ask("stops", lambda: thresholds(scenario, self.case.control[0]))
         if found:
             judge_thresholds(self.oracle, found, self.trial)
+            if self.case.drifts:
+                judge_washing_value(self.oracle, found.washes_out, self.trial)
         self.run = self.ask("outcome", lambda: simulate(scenario))
         analysis = self.ask("analysis", lambda: analyze(scenario))
         if analysis is None:
@@ -82,9 +87,12 @@ class Judge:
             part(analysis)
         if self.run:
             self.outcome(self.run, analysis)
-        if not (self.read(analysis, "c_star") and self.oracle.grows):
+        if self.case.drifts:
+            self.left.both_fronts(analysis)
+        # A front that only drifts has no steepness, and so no wave.
+        if not (self.read(analysis, "c_star") and self.oracle.grows and self.edge.spreads):
             return
-        speed = 1.2 * analysis.c_star
+        speed = analysis.c_star + 0.2 * self.oracle.own_speed
         self.pair(self.ask("pair", lambda: build_bounds(scenario, speed), owed=False), speed)
         if with_wave:
             self.wave(self.ask("wave", lambda: solve_wave(scenario, speed)), speed)
@@ -93,8 +101,17 @@ class Judge:
         """A field may be computed when it is first read, and fail then."""
         return self.ask(name, lambda: getattr(result, name))
 
+    @cached_property
+    def left(self) -> "LeftJudge":
+        return LeftJudge(self)
+
     def seen(self) -> Front | None:
         return self._simulation
+
+    def seen_faster(self) -> Front | None:
+        """A run's wake is that of its faster front."""
+        front = self.seen()
+        return front.left if front and front.left and front.left.speed > front.speed else front
 
     @cached_property
     def _simulation(self) -> Front | None:
@@ -105,7 +122,7 @@ class Judge:
 
         def start(x: Array) -> Array:
             pairs = zip(self.case.names, self.case.free, strict=True)
-            return np.array([np.interp(x, run.x, run[name][0], right=free) for name, free in pairs])
+            return np.array([np.interp(x, run.x, run[name][0], free, free) for name, free in pairs])
 
         return self.oracle.simulated(start)
 
@@ -116,7 +133,7 @@ class Judge:
 
     def linear(self, analysis: Any) -> None:
         edge = self.edge
-        r0, growth, c_star = (self.read(analysis, name) for name in ("r0", "growth_rate", "c_star"))
+        r0, growth = (self.read(analysis, name) for name in ("r0", "growth_rate"))
         if r0 is None:
             self.decline("R0", f"none is given, and it is {edge.r0:.6g}")
         else:
@@ -124,15 +141,19 @@ class Judge:
         if growth is not None:
             true = edge.growth()
             self.check("growth rate", close(growth, true), f"{growth:.7g}; truly {true:.7g}")
+        self.linear_speed(self.read(analysis, "c_star"), analysis)
+
+    def linear_speed(self, c_star: float | None, analysis: Any) -> None:
+        edge = self.edge
         if c_star is None or not self.oracle.grows:
             self.check("c*", (c_star is None) != self.oracle.grows, f"{c_star} at R0 = {edge.r0:g}")
             return
         right = any(close(c_star, speed) for speed in edge.speeds)
         self.check("c*", right, f"{c_star:.7g}; truly {edge.speeds[0]:.7g}")
         self.advice(caveat := self.read(analysis, "caveat"))
-        if caveat is None and c_star > 0:
+        if caveat is None and c_star != 0:
             detail = f"{c_star:.6g}; truly {self.truth}"
-            self.check("no caveat", self.moves_at(c_star, 1e-5 * c_star), detail)
+            self.check("no caveat", self.moves_at(c_star, 1e-5 * abs(c_star)), detail)
 
     def moves_at(self, speed: float, room: float) -> bool | None:
         truth = self.truth
@@ -140,7 +161,11 @@ class Judge:
             return None
         if truth.outcome != "front" or abs(speed - truth.speed) > room + truth.doubt:
             return False
-        return True if truth.doubt <= SHARP * truth.speed else None
+        return True if truth.doubt <= SHARP * self.fastest(truth) else None
+
+    def fastest(self, truth: Front) -> float:
+        """What a speed is measured against: with drift, one of the two fronts may stand still."""
+        return max(abs(truth.speed), self.oracle.own_speed if self.case.drifts else 0.0)
 
     def all_die(self) -> bool | None:
         oracle = self.oracle
@@ -173,8 +198,12 @@ class Judge:
             return True
         if slowest == 0 or not oracle.hosts_hold or self.case.window_moves:
             return None
+        if oracle.is_overtaken(speed):
+            return None
         truth = oracle.by_theory or (None if oracle.sublinear else self.truth)
-        if oracle.sublinear or (truth and 0 < truth.speed + truth.doubt < speed):
+        if oracle.sublinear or (
+            truth and truth.outcome == "front" and truth.speed + truth.doubt < speed
+        ):
             return False
         return None
 
@@ -182,7 +211,9 @@ class Judge:
         """Asks below, between and above the speeds of the strains."""
         if self.oracle.grows:
             speeds = [strain.critical[0] for strain in self.edge.strains]
-            asked = {0.8 * min(speeds), 1.2 * self.edge.speeds[0]}
+            gap = 0.2 * self.oracle.own_speed
+            below = min(speeds) - gap if self.case.drifts else 0.8 * min(speeds)
+            asked = {below, self.edge.speeds[0] + gap}
             asked |= {np.mean(speeds)} if len(speeds) > 1 else set()
         else:
             asked = {1.0}
@@ -224,7 +255,7 @@ class Judge:
             self.decline("outcome", run.note)
         elif truth:
             self.check("outcome", run.outcome == truth.outcome, detail)
-        elif oracle.grows and not self.edge.d.any():
+        elif oracle.grows and not (self.edge.spreads or self.case.drifts):
             stays = oracle.end and oracle.end.infected and run.outcome == "stays"
             self.check("outcome", False if run.outcome == "front" else stays or None, detail)
         else:
@@ -235,32 +266,43 @@ class Judge:
             return
         if run.speed is not None:
             self.speed(run, bool(self.read(analysis, "caveat")) or not oracle.grows)
-        self.wake("wake", run.wake, self.seen)
+        if run.wake.kind != "washed out":
+            self.wake("wake", run.wake, self.seen_faster)
 
     def may_follow(self, speed: float) -> bool:
         """Whether this can be the speed of I behind a faster second strain."""
         own = [strain.critical[0] for strain in self.edge.strains if self.case.lead in strain.rows]
         return bool(own) and speed <= own[0] < self.edge.speeds[1]
 
+    def is_sharp(self, run: Run) -> bool:
+        """With drift, a bar counts against the faster front."""
+        if run.settled or not self.case.drifts:
+            return run.settled
+        return run.speed_error <= 0.005 * max(abs(run.speed), abs(run.speed_left or 0.0))
+
     def speed(self, run: Run, caveat: bool) -> None:
         truth, bar = self.truth, run.speed_error
         detail = f"{run.speed:.6g} ± {bar:.2g}; truly {truth}"
-        right = self.moves_at(run.speed, min(2 * bar, 0.005 * run.speed if run.settled else np.inf))
+        promised = 0.005 * abs(run.speed) if run.settled else np.inf
+        right = self.moves_at(run.speed, min(2 * bar, promised))
         if right is False and self.may_follow(run.speed - 2 * bar):
             right = None
-        if right is not False and not run.settled:
+        if right is not False and not self.is_sharp(run):
             self.decline("speed", f"{detail}. {run.note}")
         else:
             self.check("speed", right, detail)
         if right is None or truth.outcome != "front":
             return
-        self.trial.miss = caveat, max(abs(run.speed - truth.speed) - truth.doubt, 0) / bar
-        if self.oracle.grows:
+        self.trial.misses.append((caveat, max(abs(run.speed - truth.speed) - truth.doubt, 0) / bar))
+        if self.oracle.grows and run.pushed is not None:
             excess = truth.speed - self.edge.speeds[1]
             if run.pushed:
                 sure = True if excess > truth.doubt else False if excess <= -truth.doubt else None
                 self.check("pushed", sure, detail)
-            elif run.settled and 0.95 * truth.speed - truth.doubt > self.edge.speeds[0]:
+            elif (
+                run.settled
+                and truth.speed - truth.doubt - 0.05 * self.fastest(truth) > self.edge.speeds[0]
+            ):
                 self.check("pushed", False, f"not marked as pushed: {detail}")
 
     def wake(self, statement: str, wake: Any, seen: Seen) -> None:
@@ -282,17 +324,56 @@ class Judge:
             self.check("no wave", self.has_no_wave(speed), str(wave))
         elif wave:
             self.check("wave", close(wave.speed, speed) and bool(np.isfinite(wave.values).all()))
+            fault = wave_fault(self.case, wave)
+            self.check("wave's profile", None if fault is None else not fault, fault or "")
             self.wake("wave's wake", wave.wake, lambda: None)
 
 
-def trial(seed: int, index: int, budget: float = 4.0) -> Trial:
+class LeftJudge(Judge):
+    """Of the front toward smaller x, as the front toward larger x of the mirrored model."""
+
+    def __init__(self, right: Judge) -> None:
+        super().__init__(right.case.mirrored, right.budget)
+        self.right, self.trial, self.run = right, right.trial, right.run
+        self.check = lambda name, *verdict: right.check(f"{name} left", *verdict)
+        self.decline = lambda name, why: right.decline(f"{name} left", why)
+
+    def seen(self) -> Front | None:
+        front = self.right.seen()
+        return front.left if front and front.outcome == "front" else front
+
+    def both_fronts(self, analysis: Any) -> None:
+        run, mirrored = self.run, self.read(analysis, "mirrored")
+        if mirrored is None:
+            return
+        self.linear_speed(self.read(analysis, "c_star_left"), mirrored)
+        judge_washed_out(self.oracle, self.read(analysis, "washed_out"), self.trial)
+        if run is None or run.outcome != "front":
+            return
+        judge_run_washed_out(run, retreats(self.right.truth, self.truth), self.trial)
+        if run.speed_left is None:
+            self.decline("speed", run.note)
+            return
+        # A run does not say whether this front has settled, or is pushed.
+        front = SimpleNamespace(
+            speed=run.speed_left,
+            speed_error=run.speed_left_error,
+            speed_left=run.speed,
+            note=run.note,
+            settled=False,
+            pushed=None,
+        )
+        self.speed(front, bool(self.read(mirrored, "caveat")) or not self.oracle.grows)
+
+
+def trial(seed: int, index: int, budget: float = 4.0, new_terms: float = NEW_TERMS) -> Trial:
     started = time.process_time()
     with warnings.catch_warnings():
         # The oracle's searches overflow on purpose, far from the model's own values.
         warnings.filterwarnings("ignore", category=RuntimeWarning, module=r"typed\.|scipy|<string>")
-        case = draw(seed, index)
+        case = draw(seed, index, new_terms)
         judge = Judge(case, budget)
         judge.trial.title = f"#{index} R0 = {judge.edge.r0:.4g}, {', '.join(case.blocks)}"
-        judge.everything(with_wave=index % 8 == 0)
+        judge.everything(with_wave=index % (8 if case.is_plain else 2) == 0)
     judge.trial.seconds = time.process_time() - started
     return judge.trial

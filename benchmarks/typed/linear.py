@@ -1,5 +1,6 @@
 """R0, the growth rate and the linear speed, from the Jacobian at the disease-free state."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,42 +9,17 @@ from scipy.sparse.csgraph import connected_components
 
 from .case import Array, Case, jacobian
 
-#: Each kernel's density at y/w, up to a factor, and its reach in widths.
-KERNELS = {
-    "cosine": (lambda y: 1 + np.cos(np.pi * y), 1),
-    "biweight": (lambda y: (1 - y**2) ** 2, 1),
-    "uniform": (np.ones_like, 1),
-    "gaussian": (lambda y: np.exp(-(y**2) / 2), 12),
-    "laplace": (lambda y: np.exp(-y), 60),
-}
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(64)
-
-
-def width(case: Case) -> float:
-    return case.values.get("kernel_width", 2.0)
-
-
-def jumps(case: Case) -> tuple[Array, Array]:
-    """The lengths of a kernel's jumps, and their shares."""
-    density, reach = KERNELS[case.dispersal]
-    y = reach * (_NODES + 1) / 2
-    shares = density(y) * _WEIGHTS
-    return y * width(case), shares / shares.sum()
-
 
 def symbol(case: Case, rate: float) -> float:
     """ℓ(λ)."""
-    a = rate * width(case)
-    if case.dispersal == "diffusion":
-        return rate**2
-    if case.dispersal == "lattice":
-        return 4 * np.sinh(rate / 2) ** 2
-    if case.dispersal == "gaussian":
-        return np.expm1(a**2 / 2)
-    if case.dispersal == "laplace":
-        return a**2 / (1 - a**2)
-    y, shares = jumps(case)
-    return shares @ (2 * np.sinh(rate * y / 2) ** 2)
+    if case.jump:
+        return case.jump.symbol(rate)
+    return rate**2 if case.dispersal == "diffusion" else 4 * np.sinh(rate / 2) ** 2
+
+
+def diffusivity(case: Case) -> float:
+    """Of a class whose dispersal rate is 1."""
+    return case.jump.variance / 2 if case.jump else 1.0
 
 
 def perron(matrix: Array) -> float:
@@ -57,36 +33,71 @@ class Edge:
         self.case, self.rows = case, rows or case.sick
         now, b, q = case.linearised(case.free)
         self.block = np.ix_(self.rows, self.rows)
-        self.now, self.then = now[self.block], np.outer(b, q)[self.block]
-        self.inflow, self.d = q[self.rows], case.d[self.rows]
+        far, far_inflow = case.distant(case.free)
+        self.now, self.far, self.outflow = now[self.block], far[self.block], b[self.rows]
+        self.inflow, self.far_inflow = q[self.rows], far_inflow[self.rows]
+        self.d, self.v = case.d[self.rows], case.v[self.rows]
+        self.looks_back = bool(self.outflow.any() and self.inflow.any())
+        #: The kernels that act on these classes.
+        self.kernels = [
+            kernel
+            for kernel, acts in (
+                (case.jump, self.d.any()),
+                (case.contact, self.far.any() or (self.looks_back and self.far_inflow.any())),
+                (case.lag_jump, self.looks_back),
+            )
+            if kernel and kernel.width and acts
+        ]
+        #: Whether anything but drift moves the infection.
+        self.spreads = bool(self.d.any() or self.kernels or (self.looks_back and case.wandering))
         names = [case.names[row] for row in self.rows]
         self.window = names.index(case.window) if case.window in names else None
 
-    def matrix(self, spread: float, s: float) -> Array:
+    def matrix(self, rate: float) -> Callable[[float], Array]:
         """Has no negative entry off its diagonal, falls with s, and has Perron root 0 at a root."""
-        matrix = self.now + self.then * np.exp(-s * self.case.tau) + np.diag(spread * self.d - s)
-        if (k := self.window) is not None:
-            # The typed row over s + mu, which takes out the false root.
-            matrix[k] = self.inflow * self.case.memory(s)
-            matrix[k, k] -= 1
-            if spread * self.d[k]:
-                matrix[k, k] += spread * self.d[k] / (s + self.case.mu)
-        return matrix
+        case, k = self.case, self.window
+        moved = (symbol(case, rate) if self.d.any() else 0.0) * self.d + rate * self.v
+        near, jump = (
+            kernel.symbol(rate) if kernel in self.kernels else 0.0
+            for kernel in (case.contact, case.lag_jump)
+        )
+        now, inflow = (
+            self.now + near * self.far + np.diag(moved),
+            self.inflow + near * self.far_inflow,
+        )
+        then, identity = np.outer(self.outflow, inflow) * (1 + jump), np.eye(len(moved))
+
+        def at(s: float) -> Array:
+            # Diffusion for a time a multiplies the edge by e^{Dλ²a}.
+            matrix, aged = now - s * identity, s - case.wandering * rate**2
+            if self.looks_back:
+                matrix += np.where(then != 0, then * case.period.symbol(aged), 0.0)
+            if k is not None:
+                # The typed row over s + mu, which takes out the false root.
+                matrix[k] = np.where(inflow != 0, inflow * case.memory(aged), 0.0)
+                matrix[k, k] -= 1
+                if moved[k] and not case.wander:
+                    matrix[k, k] += moved[k] / (s + case.mu)
+            return matrix
+
+        return at
 
     def growth(self, rate: float = 0.0) -> float:
         """s(λ). For λ > 0, only where a small outbreak grows."""
-        spread = symbol(self.case, rate)
-        if self.window is None and not self.then.any():
-            return perron(self.matrix(spread, 0.0))
+        at = self.matrix(rate)
+        if self.window is None and not self.looks_back:
+            return perron(at(0.0))
 
         def excess(s: float) -> float:
-            return perron(self.matrix(spread, s))
+            matrix = at(s)
+            return np.arcsinh(perron(matrix)) if np.isfinite(matrix).all() else 1e3
 
-        near = 1e-14 if rate else 0.0
-        far = 0.1 if excess(near) > 0 else -0.1
-        while excess(far) * far > 0:
-            near, far = far, far * (4 if far > 0 else 1.5)
-        return brentq(excess, near, far, xtol=1e-15, rtol=1e-12)
+        with np.errstate(over="ignore", invalid="ignore"):
+            near = 1e-14 if rate else 0.0
+            far = 0.1 if excess(near) > 0 else -0.1
+            while excess(far) * far > 0:
+                near, far = far, far * (4 if far > 0 else 1.5)
+            return brentq(excess, near, far, xtol=1e-15, rtol=1e-12, maxiter=500)
 
     @cached_property
     def r0(self) -> float:
@@ -94,27 +105,35 @@ class Edge:
         new = jacobian(case.gains, case.free)[self.block]
         if self.window is not None:
             new[self.window] *= case.memory()
-        return perron(new @ np.linalg.inv(new - self.matrix(0.0, 0.0)))
+        return perron(new @ np.linalg.inv(new - self.matrix(0.0)(0.0)))
 
     @cached_property
     def critical(self) -> tuple[float, float]:
-        """c* and λ*, for R0 > 1."""
-        if not self.d.any():
+        """c* and λ*, for R0 > 1. λ* is infinite where c(λ) only sinks to the fastest drift."""
+        if not (self.spreads or self.v.any()):
             return 0.0, np.inf
-        w = width(self.case)
-        top = {"diffusion": 1e6, "lattice": 25, "gaussian": 7 / w, "laplace": (1 - 1e-9) / w}
-        best = minimize_scalar(
-            lambda log: self.growth(np.exp(log)) / np.exp(log),
-            bounds=(np.log(1e-7), np.log(top.get(self.case.dispersal, 30 / w))),
-            method="bounded",
-            options={"xatol": 1e-7},
-        )
+
+        def speed(log: float) -> float:
+            return self.growth(np.exp(log)) / np.exp(log)
+
+        tops = [25 if self.case.dispersal == "lattice" and self.d.any() else 1e6]
+        low, high = np.log(1e-7), np.log(min(tops + [kernel.steepest for kernel in self.kernels]))
+        if not self.case.is_plain:
+            # c(λ) can be flat far from its floor, so walk down to the valley first.
+            logs, k = np.linspace(min(low, high - 20), high, 24), 1
+            before = speed(logs[0])
+            while k < len(logs) and (here := speed(logs[k])) < before:
+                k, before = k + 1, here
+            if not self.spreads and before >= self.v.max() - 1e-9 * np.abs(self.v).max():
+                return float(self.v.max()), np.inf
+            low, high = logs[max(k - 2, 0)], logs[min(k, len(logs) - 1)]
+        best = minimize_scalar(speed, bounds=(low, high), method="bounded", options={"xatol": 1e-7})
         return float(best.fun), float(np.exp(best.x))
 
     @cached_property
     def strains(self) -> list["Edge"]:
         """The groups of classes that all lead to one another, and that grow."""
-        count, labels = connected_components(self.matrix(0.0, 0.0) != 0, connection="strong")
+        count, labels = connected_components(self.matrix(0.0)(0.0) != 0, connection="strong")
         if count == 1:
             return [self] if self.r0 > 1 else []
         rows = np.array(self.rows)

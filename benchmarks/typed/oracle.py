@@ -7,8 +7,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from .case import Array, Case
-from .fronts import Front, Start, local_outbreak, simulated
+from .fronts import Front, local_outbreak, simulated
 from .linear import Edge, perron
+from .marching import Start
 from .states import End, end_of, outbreak
 
 
@@ -64,6 +65,16 @@ class Oracle:
                 return False
         return not self.has("Allee")
 
+    def is_overtaken(self, speed: float) -> bool:
+        """Whether an uninfected class reaches a front of this speed from behind."""
+        return bool(self.case.drifts and (np.delete(self.case.v, self.case.sick) >= speed).any())
+
+    @cached_property
+    def own_speed(self) -> float:
+        """The mean of c* to both sides, in which an even drift has no share."""
+        left = Edge(self.case.mirrored) if self.case.drifts else self.edge
+        return (self.edge.speeds[0] + left.speeds[0]) / 2
+
     @cached_property
     def by_theory(self) -> Front | None:
         """What becomes of any local outbreak of all strains, where linear theory decides it."""
@@ -72,7 +83,8 @@ class Oracle:
         if not self.grows:
             return Front("dies out")
         speed = self.edge.speeds[1]
-        return Front("front", speed) if self.hosts_hold and speed > 0 else None
+        moves = speed != 0 and not self.is_overtaken(speed)
+        return Front("front", speed) if self.hosts_hold and moves else None
 
     def simulated(self, start: Start) -> Front | None:
         return simulated(self.case, self.edge, start)
@@ -138,10 +150,15 @@ class Oracle:
 
     @cached_property
     def can_halve(self) -> bool | None:
-        """Whether some value of the control halves c*, which is continuous and 0 at R0 = 1."""
+        """Whether some value of the control halves c*, which without drift is 0 at R0 = 1."""
         if self.case.window_moves or self.has("second strain"):
             return None
-        if self.stops:
+        if self.stops and not self.case.drifts:
             return True
-        half = self.edge.speeds[0] / 2
-        return any(edge.speeds[0] < half for _, edge in self.scan[::3] + self.scan[-1:])
+        half, edges = self.edge.speeds[0] / 2, self.scan[::3] + self.scan[-1:]
+        if any(
+            edge.speeds[0] < half and (edge.r0 > 1 or not self.case.drifts) for _, edge in edges
+        ):
+            return True
+        # A drift can also be turned around, which the scan does not try.
+        return None if self.stops or self.case.control[0] == "v" else False

@@ -1,13 +1,12 @@
-"""Where an outbreak ends without space, and whether that state is stable with space."""
+"""Where an outbreak ends without space."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.integrate import LSODA
-from scipy.optimize import least_squares, minimize_scalar
+from scipy.optimize import least_squares
 
 from .case import Array, Case, jacobian
-from .linear import KERNELS, jumps, perron, width
 
 #: The logarithm of a share of the population at which a class counts as gone.
 GONE = -200.0
@@ -99,55 +98,3 @@ def _polished(case: Case, guess: Array, present: Array) -> Array | None:
         imbalance, np.log(guess[present]), method="lm", xtol=1e-15, ftol=1e-15, max_nfev=300
     )
     return state(fit.x) if np.abs(fit.fun).max() < 1e-10 else None
-
-
-def _ripples(case: Case, pace: float) -> Array:
-    """Values of −ℓ(ik), from the longest ripples to the shortest."""
-    moving = case.d[case.d > 0]
-    if case.dispersal in KERNELS:
-        y, shares = jumps(case)
-        waves = np.linspace(0, 10, 200)[:, None] / width(case)
-        top = 1.0 if KERNELS[case.dispersal][1] > 1 else 1 - (np.cos(waves * y) @ shares).min()
-    else:
-        top = 4.0 if case.dispersal == "lattice" else 1e3 * pace / moving.min()
-    return np.geomspace(min(1e-5 * pace / moving.max(), top / 100), top, 40)
-
-
-def growth_near(case: Case, state: Array) -> tuple[float, float]:
-    """The fastest growth of an even disturbance, and of a ripple, over the fastest rate.
-
-    The delayed quantity's past is collocated at Chebyshev points.
-    """
-    now, b, q = case.linearised(state)
-    now, b, q = now * case.scale / case.scale[:, None], b / case.scale, q * case.scale
-    n, pace = len(state), float(np.abs(np.linalg.eigvals(now)).max()) or 1.0
-    matrix = now
-    if case.lagged and q.any():
-        b, q = b * np.abs(q).max(), q / np.abs(q).max()
-        points = int(min(16 + pace * case.tau, 48))
-        ages = case.tau * (np.cos(np.pi * np.arange(points + 1) / points) - 1) / 2
-        signs = np.r_[2, np.ones(points - 1), 2] * (-1.0) ** np.arange(points + 1)
-        slope = np.outer(signs, 1 / signs) / (ages[:, None] - ages + np.eye(points + 1))
-        slope -= np.diag(slope.sum(axis=1))
-        matrix = np.zeros((n + points, n + points))
-        matrix[:n, :n], matrix[:n, -1] = now, b
-        matrix[n:, :n], matrix[n:, n:] = np.outer(slope[1:, 0], q), slope[1:, 1:]
-    damping = np.diag(np.pad(case.d, (0, len(matrix) - n)))
-
-    def growth(ripple: float) -> float:
-        return perron(matrix - ripple * damping) / pace
-
-    if not case.d.any():
-        return growth(0), growth(0)
-    ripples = _ripples(case, pace)
-    rates = np.array([growth(ripple) for ripple in ripples])
-    best = rates.max()
-    for k in np.flatnonzero((rates[1:-1] > rates[:-2] + 1e-9) & (rates[1:-1] > rates[2:])):
-        span = ripples[k], ripples[k + 2]
-        best = max(best, -minimize_scalar(lambda x: -growth(x), bounds=span, method="bounded").fun)
-    return growth(0), float(best)
-
-
-def is_stable(growth: float) -> bool | None:
-    """A conserved total gives a growth of 0, up to rounding."""
-    return True if growth < 1e-8 else False if growth > 1e-6 else None

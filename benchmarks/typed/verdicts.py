@@ -17,8 +17,8 @@ class Trial:
     title: str
     #: The statement, the verdict on it, and why.
     verdicts: list[tuple[str, str, str]] = field(default_factory=list)
-    #: Whether the front has a caveat, and how many error bars its speed misses by.
-    miss: tuple[bool, float] | None = None
+    #: For each front, whether it has a caveat, and how many error bars its speed misses by.
+    misses: list[tuple[bool, float]] = field(default_factory=list)
     #: For a model that is truly sublinear, whether Epifront proved it.
     proved: bool | None = None
     solver_seconds: float = 0.0
@@ -53,7 +53,7 @@ def summary(trials: list[Trial]) -> str:
     for name in sorted({name for name, _ in counts}, key=str.lower):
         lines.append(f"{name:<16}" + "".join(f"{counts[name, kind]:>12}" for kind in KINDS))
     for caveat, label in ((False, "without"), (True, "with")):
-        misses = [trial.miss[1] for trial in trials if trial.miss and trial.miss[0] == caveat]
+        misses = [miss for trial in trials for has, miss in trial.misses if has == caveat]
         one, two = (_share([miss <= bars for miss in misses]) for bars in (1, 2))
         lines.append(f"speeds {label} a caveat: {one} within one error bar, {two} within two")
     proofs = [trial.proved for trial in trials if trial.proved is not None]

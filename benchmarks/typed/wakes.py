@@ -7,7 +7,8 @@ import numpy as np
 from .case import Array, Case
 from .fronts import Front
 from .oracle import Oracle
-from .states import growth_near, is_equilibrium, is_stable, same
+from .stability import growth_near, is_stable
+from .states import is_equilibrium, same
 
 #: The simulation of the front in question, which is only run where it is needed.
 Seen = Callable[[], Front | None]

@@ -13,7 +13,7 @@ from typed.grammar import draw
 from typed.judge import Judge, trial
 from typed.oracle import Oracle
 from typed.pairs import pair_fault
-from typed.states import growth_near
+from typed.stability import growth_near
 from typed.wakes import wake_is
 
 from epifront.solvers import SolverError
@@ -39,7 +39,7 @@ def nicholson(p, tau):
 
 @pytest.mark.parametrize("index", range(24))
 def test_nothing_wrong_is_said(index):
-    result = trial(1, index, budget=2.0)
+    result = trial(1, index, budget=2.0, new_terms=0)
     assert result.kind != "wrong", result.describe()
 
 
