@@ -62,6 +62,23 @@ class _Generator:
         return generator[np.ix_(self.kept, self.kept)]
 
 
+def _true_roots(found: Array, readings: list[Reading], wave_number: float, moved: Array) -> Array:
+    """Without the collocation's own eigenvalues, which fade as slowly as the past is long.
+
+    Beside an integral, whose oldest ages weigh next to nothing, they would be the rightmost.
+    """
+    with np.errstate(all="ignore"):
+        matrices = np.diag(moved) + sum(
+            (np.exp(-np.outer(found, each.ages)) @ each.ripple(wave_number))[:, None, None] * slopes
+            for each, slopes in readings
+        )
+        finite = np.isfinite(matrices).all(axis=(1, 2))
+        own = np.linalg.eigvals(np.where(finite[:, None, None], matrices, 0.0))
+    miss = np.abs(own - found[:, None]).min(axis=1)
+    fits = finite & (miss <= 0.1 * np.abs(found) + 1e-6 * np.abs(own).max(axis=1))
+    return found[fits | (found.real >= 0)]
+
+
 def _nodes_needed(readings: list[Reading]) -> float:
     """Enough for the highest frequency at which the delayed terms can outweigh the others."""
     delayed = [(operator, matrix) for operator, matrix in readings if operator.has_past]
@@ -153,7 +170,11 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
         for loss, followed in periods:
             false_root = -loss - ripple**2 * followed / 2
             found = np.delete(found, np.abs(found - false_root).argmin())
-        return found
+        if all(len(each.ages) == 1 for each, _ in readings):
+            return found
+        return _true_roots(
+            found, readings, 0.0 if scenario.only_disperses else ripple, moved(ripple)
+        )
 
     def telling(found: Array, ripple: float) -> Array:
         """Rounding splits a double root at 0 by its square root."""

@@ -1,5 +1,7 @@
 """What linear theory predicts for the return of a perturbed wave."""
 
+import math
+
 from scipy.optimize import minimize_scalar
 
 from ..linear.analysis import Analysis
@@ -30,7 +32,7 @@ def weight_window(analysis: Analysis, speed: float) -> tuple[float, float, float
 def rate_behind(analysis: Analysis) -> float | None:
     """The endemic state's slowest decay over all wave numbers; None without such a state."""
     roots = analysis.endemic_spectrum
-    if roots is None:
+    if roots is None or math.isinf(roots.abscissa):
         return None
     # A neutral root comes out as rounding, of either sign.
     return -roots.abscissa if roots.abscissa == roots.growth else 0.0

@@ -18,7 +18,9 @@ def page_of(client, name, **query):
 def test_a_proved_model_keeps_its_plain_sentence(client, name):
     for mode in ("wave", "outbreak"):
         verdict = page_of(client, name, **{"run-mode": mode}).text("verdict")
-        assert re.search(r"an outbreak becomes a front of speed [\d.]+( km/year)?\.$", verdict)
+        one_front = r"an outbreak becomes a front of speed [\d.]+( km/year)?\.$"
+        two_fronts = r"its fronts move at [\d.]+ to the right and [\d.]+ to the left\.$"
+        assert re.search(two_fronts if name == "river-cholera" else one_front, verdict)
     assert "are proved to lie below" in page_of(client, name, view="notes").text("view")
 
 

@@ -6,7 +6,7 @@ from base64 import urlsafe_b64encode
 
 import dash
 import pytest
-from answers import Regions, address, post, shown
+from answers import Regions, address, exported, post, shown
 from cases import TYPED, model_text
 from hypothesis import given
 from hypothesis import strategies as st
@@ -120,6 +120,13 @@ def test_one_broken_file_does_not_stop_a_groups_gallery(tmp_path):
         "2",
         "2.568",
     ]
+
+
+def test_a_groups_model_keeps_an_address_that_the_gallery_took_later(tmp_path):
+    (tmp_path / "kendall.toml").write_text('title = "Ours"\n' + TYPED["two-delays"])
+    client = app_client(tmp_path, models=tmp_path)
+    assert shown(client, "kendall", {"view": "notes"}).readout("r0") == "3"
+    assert b"read_model" in exported(client, "python", "kendall", {"view": "notes"})
 
 
 def test_work_past_the_limit_is_refused_with_advice(tmp_path):
