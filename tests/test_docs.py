@@ -20,7 +20,9 @@ def examples(page, language):
     return re.findall(rf"```{language}\n(.*?)```", PAGES[page], re.S)
 
 
-@pytest.mark.parametrize("text", examples("model-files", "toml"), ids=lambda text: text[2:22])
+@pytest.mark.parametrize(
+    "text", examples("model-files", "toml") + examples("terms", "toml"), ids=lambda text: text[2:22]
+)
 def test_a_model_example_has_the_figures_that_it_states(text):
     r0, c_star = map(float, re.match(r"# R0 = (.*), c\* = (.*)", text).groups())
     scenario = read_model(text).scenario()
