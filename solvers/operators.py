@@ -59,6 +59,10 @@ class Transport:
     def drifts(self) -> bool:
         return bool(self.drift.any())
 
+    @cached_property
+    def disperses(self) -> bool:
+        return bool(self.mobility.any())
+
     @property
     def moves(self) -> Array:
         return (self.mobility > 0) | (self.drift != 0)
@@ -68,7 +72,7 @@ class Transport:
 
     def symbol(self, rate: Any, growth: Any = 0.0) -> Array:
         spread = self.dispersal.symbol(rate)[..., None]
-        if self.dispersal.has_kernel and not self.mobility.any():
+        if self.dispersal.has_kernel and not self.disperses:
             spread = np.zeros_like(spread)  # An unused kernel's integral may diverge.
         spread = spread * self.mobility
         return spread + np.asarray(rate)[..., None] * self.drift if self.drifts else spread
@@ -79,7 +83,7 @@ class Transport:
 
     @property
     def steepest(self) -> Any:
-        return self.dispersal.steepest if self.mobility.any() else np.inf
+        return self.dispersal.steepest if self.disperses else np.inf
 
     @property
     def spread(self) -> Array:
@@ -87,7 +91,7 @@ class Transport:
         return self.mobility * np.asarray(self.dispersal.spread)[..., None]
 
     def reach(self, rate: float) -> float:
-        return self.dispersal.reach(rate) if self.mobility.any() else 0.0
+        return self.dispersal.reach(rate) if self.disperses else 0.0
 
     def stencil(self, spacing: float, rate: float, speed: float | None = None) -> Array:
         """A row for each class. With a speed, it is seen from the profile's own frame.
@@ -96,7 +100,7 @@ class Transport:
         wave would creep over the upper solution, which touches it there.
         """
         spread = np.zeros(1)
-        if self.mobility.any():
+        if self.disperses:
             spread = self.dispersal.stencil(spacing, rate)
             # Where only the uninfected disperse, the tail can be steeper than their kernel.
             if speed is not None and rate < self.dispersal.steepest:
@@ -126,7 +130,7 @@ class Average:
     def has_past(self) -> bool:
         return bool(self.ages.any())
 
-    @property
+    @cached_property
     def is_delay(self) -> bool:
         return self.ages.shape[-1] == 1 and not self.kernels
 

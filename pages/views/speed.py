@@ -128,7 +128,7 @@ def render(page: Page) -> Shown:
         picture, roots = _speed_curve(page), sorted(_roots(page))
     except (NoWaveError, SolverError) as error:
         return Shown("", Refusal(str(error)), details)
-    disperses = page.analysis.linear.transport.mobility.any()
+    disperses = page.analysis.linear.transport.disperses
     same_spread = "Every dispersal rate is rescaled to give the same spread, d·ℓ″(0)."
     details.insert(0, section("Two roots merge at c*", _characteristic(page), wide=not disperses))
     if disperses:

@@ -21,7 +21,7 @@ from ..model.evaluate import bind, evaluate
 from ..model.integrals import followed_spread
 from ..model.model import Model
 from ..model.terms import Term
-from ..model.tree import states_in
+from ..model.tree import Node, states_in
 from ..operators import Average, Transport
 from .roots import last_positive_root, only_root, valley_floor
 
@@ -134,9 +134,12 @@ class Linearisation:
         """With x turned around. Every kernel is symmetric."""
         return replace(self, transport=replace(self.transport, drift=-self.transport.drift))
 
+    @cached_property
+    def _diagonal(self) -> Array:
+        return np.eye(self.present.shape[-1], dtype=bool)
+
     def _moving(self, rate: Any) -> Array:
-        moved = self.transport.symbol(rate)[..., None]
-        return self.present + np.where(np.eye(self.present.shape[-1], dtype=bool), moved, 0.0)
+        return self.present + np.where(self._diagonal, self.transport.symbol(rate)[..., None], 0.0)
 
     def _with_readings(self, matrix: Array, rate: Any, growth: Any) -> Array:
         for operator, slopes in self.readings:
@@ -317,24 +320,33 @@ class Linearisation:
 
 
 def _slopes(
-    model: Model, terms: Mapping[str, Sequence[Term]], values: Mapping[str, Any], directions: Array
+    model: Model,
+    systems: Sequence[Mapping[str, Sequence[Term]]],
+    values: Mapping[str, Any],
+    directions: Array,
 ) -> Array:
-    """[..., infected equation, direction], for directions that are columns over the slots."""
+    """[system, ..., infected equation, direction], for directions that are columns over slots."""
     shape = np.broadcast_shapes(*map(np.shape, values.values()))
     state, nudges = model.disease_free_state(values), directions[..., None] * _STEPS
     nudges = nudges.reshape(*nudges.shape, *[1] * len(shape))
     rows = [state[row] + 1j * nudge for row, nudge in zip(model.slot_rows, nudges, strict=True)]
-    result = np.zeros((len(model.infected), directions.shape[1], *shape))
-    for row, name in enumerate(model.infected):
-        for term in terms[name]:
-            if term.compartments.isdisjoint(model.infected):
-                continue
-            parts = bind(term.shape, values, model.slots)(rows).imag
+    known: dict[Node, Array] = {}
+
+    def slope_of(node: Node) -> Array:
+        if (slope := known.get(node)) is None:
+            parts = bind(node, values, model.slots)(rows).imag
             fine, coarse = parts[:, 0] / _STEPS[0], parts[:, 1] / _STEPS[1]
             limit = np.where(np.abs(fine) < np.abs(coarse), 0.0, np.inf)
-            slope = np.where(np.abs(fine - coarse) > 1e-6 * np.abs(fine), limit, fine)
-            result[row] += bind(term.coefficient, values) * slope
-    return np.moveaxis(result, (0, 1), (-2, -1))
+            known[node] = slope = np.where(np.abs(fine - coarse) > 1e-6 * np.abs(fine), limit, fine)
+        return slope
+
+    result = np.zeros((len(systems), len(model.infected), directions.shape[1], *shape))
+    for slopes, terms in zip(result, systems, strict=True):
+        for row, name in enumerate(model.infected):
+            for term in terms[name]:
+                if not term.compartments.isdisjoint(model.infected):
+                    slopes[row] += bind(term.coefficient, values) * slope_of(term.shape)
+    return np.moveaxis(result, (1, 2), (-2, -1))
 
 
 def _slopes_add_up(model: Model, values: Mapping[str, Any], axes: Array) -> Any:
@@ -348,7 +360,7 @@ def _slopes_add_up(model: Model, values: Mapping[str, Any], axes: Array) -> Any:
         read = [state for state in states_in(term.shape) if state.name in model.infected]
         if len(read) > 1 and not term.is_monomial:
             alone = {name: [term] * (name == model.lead) for name in model.infected}
-            slopes = _slopes(model, alone, values, np.hstack([axes, axes @ mixes]))
+            (slopes,) = _slopes(model, [alone], values, np.hstack([axes, axes @ mixes]))
             each, along = slopes[..., :count], slopes[..., count:]
             room = 1e-7 * (np.abs(along) + np.abs(each) @ mixes)
             exists = exists & ~(np.abs(along - each @ mixes) > room).any(axis=(-1, -2))
@@ -367,8 +379,8 @@ def linearise(
     # Slots that are read in the same way share an operator.
     grouped: dict[Any, list[Any]] = {}
     with np.errstate(all="ignore"):
-        jacobian = _slopes(model, model.terms, values, axes)
-        gains = _slopes(model, model.new_infections, values, axes) @ owners
+        jacobian, gains = _slopes(model, [model.terms, model.new_infections], values, axes)
+        gains = gains @ owners
         exists = _slopes_add_up(model, values, axes)
         grouped[None] = [None, np.zeros((*shape, size, size))]
         for position, slot in enumerate(model.slots[j] for j in columns):

@@ -1,6 +1,7 @@
 """What runs, waves and bounds need to know of the slots of the staged form in `model/means.py`."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -77,7 +78,7 @@ class Staged:
         at_rest = self._value(Inner(mean, slots, function, False), self.rest)
         return Inner(mean, slots, function, bool(infected) and at_rest == 0)
 
-    @property
+    @cached_property
     def outermost(self) -> list[int]:
         """The slots of the means that the equations read themselves."""
         read = {s for node in self.scenario.model.staged.values() for s in states_in(node)}

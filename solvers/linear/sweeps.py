@@ -14,6 +14,8 @@ from ..model.evaluate import bind, evaluate
 from ..model.model import Model, Scenario
 from .linearisation import Linearisation, linearise
 
+Flows = list[list[Any]]
+
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
@@ -30,7 +32,7 @@ def _everywhere(values: Mapping[str, Any]) -> Array:
     return np.ones(np.broadcast_shapes(*map(np.shape, values.values())), dtype=bool)
 
 
-def _flows_at_rest(model: Model, values: Mapping[str, Any]) -> list[list[Any]]:
+def _flows_at_rest(model: Model, values: Mapping[str, Any]) -> Flows:
     """The terms of each equation at the stated disease-free state."""
     state = model.disease_free_state(values)
     rows = [state[row] for row in model.slot_rows]
@@ -44,7 +46,7 @@ def _flows_at_rest(model: Model, values: Mapping[str, Any]) -> list[list[Any]]:
     ]
 
 
-def is_allowed(model: Model, values: Mapping[str, Any]) -> Array:
+def is_allowed(model: Model, values: Mapping[str, Any], flows: Flows | None = None) -> Array:
     """Where every value is accepted, nothing is negative, and the equations have a value."""
     allowed = _everywhere(values)
     for name, parameter in model.parameters.items():
@@ -57,16 +59,16 @@ def is_allowed(model: Model, values: Mapping[str, Any]) -> Array:
         levels += [part.min(axis=-1) for part in (operator.weights, *operator.widths)]
     for level in levels:
         allowed &= (level >= 0) & np.isfinite(level)
-    for flows in _flows_at_rest(model, values):
-        allowed &= np.isfinite(sum(flows))
+    for terms in flows or _flows_at_rest(model, values):
+        allowed &= np.isfinite(sum(terms))
     return allowed
 
 
-def is_at_rest(model: Model, values: Mapping[str, Any]) -> Array:
+def is_at_rest(model: Model, values: Mapping[str, Any], flows: Flows | None = None) -> Array:
     """Where the stated disease-free state is still an equilibrium."""
     resting = _everywhere(values)
-    for flows in _flows_at_rest(model, values):
-        resting &= np.abs(sum(flows)) <= 1e-9 * sum(map(np.abs, flows))
+    for terms in flows or _flows_at_rest(model, values):
+        resting &= np.abs(sum(terms)) <= 1e-9 * sum(map(np.abs, terms))
     return resting
 
 
@@ -86,7 +88,8 @@ def linearised(
 ) -> tuple[Linearisation, Array]:
     """The linearisation, and where it is valid. `solves` Perron roots are to be taken of it."""
     model, size = scenario.model, len(scenario.model.infected)
-    valid = is_allowed(model, values) & is_at_rest(model, values)
+    flows = _flows_at_rest(model, values)
+    valid = is_allowed(model, values, flows) & is_at_rest(model, values, flows)
     each = 1e-7 if size <= 2 else 1e-6 + 2e-7 * size**2
     each += 3e-7 * sum(bool(mean.total) for mean in model.means)
     require(valid.size * solves * each, "Ask for fewer points.")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from .model import Model
 from .terms import joined
@@ -64,9 +65,14 @@ def _used_twice(model: Model) -> list[str]:
     ]
 
 
+@lru_cache(maxsize=64)
+def _doubts(model: Model) -> tuple[str, ...]:
+    return *_used_twice(model), *_unused(model)
+
+
 def model_warnings(model: Model) -> list[str]:
     """What can make a result wrong. In Python each is a ModelWarning."""
-    return [*_used_twice(model), *_unused(model), *model.warnings]
+    return [*_doubts(model), *model.warnings]
 
 
 def hints(model: Model) -> list[str]:
