@@ -150,11 +150,17 @@ class Average:
         """Of the distance from which it reads."""
         return self._mean(sum(kernel.spread for kernel in self.kernels))
 
+    @cached_property
+    def _distinct_kernels(self) -> list[Kernel]:
+        """A kernel that keeps its width at all ages is evaluated for one of them."""
+        pairs = zip(self.kernels, map(np.atleast_1d, self.widths), strict=True)
+        return [type(k)(w[..., :1]) if (w == w[..., :1]).all() else k for k, w in pairs]
+
     def symbol(self, rate: Any, growth: Any) -> Array:
         if self.is_delay:
             return np.exp(-growth * self.ages[..., 0])
         logs = np.log(self.weights + 1e-300) - np.asarray(growth)[..., None] * self.ages
-        for kernel in self.kernels:
+        for kernel in self._distinct_kernels:
             logs = logs + kernel.log_gain(np.asarray(rate)[..., None])
         return np.exp(logs).sum(axis=-1)
 

@@ -9,7 +9,7 @@ of its derivative. Parameter values may be arrays: every matrix then carries the
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -244,7 +244,12 @@ class Linearisation:
         widest = reduce(np.maximum, widths)
         spreads = (growth > 0) & (widest > 0)
         guess = 1 / np.where(spreads, widest, 1.0)
-        high = np.minimum(1e7 * guess, self.steepest)
+        steep = guess
+        if self.transport.drifts:
+            # Against a drift the edge is as steep as the fastest rate, whatever a delay slows.
+            fastest = np.abs(self.total).max(axis=(-1, -2))
+            steep = guess * np.fmax(np.where(spreads, fastest / growth, 1.0), 1.0)
+        high = np.minimum(1e7 * steep, self.steepest)
         return spreads, np.log(1e-3 * np.minimum(guess, high)), np.log(high)
 
     def _speed(self, log_rate: Array) -> Array:
@@ -300,6 +305,27 @@ class Linearisation:
 
         spreads, low, high = self._search_range()
         return np.where(spreads, valley_floor(gap, low, high, rounds), -1.0)
+
+    def holds_its_place(self, rounds: int) -> Array:
+        """Positive where both fronts advance, negative where one retreats; NaN without growth.
+
+        A front stands still where the least Δ(λ, 0) is 0, however long the delays are.
+        """
+        sides = self, self.mirrored
+        if not self.cooperative:
+            right, left = (side.minimal_speeds(rounds) for side in sides)
+            return np.minimum(right, left) / (np.abs(right) + np.abs(left))
+
+        def gap(side: "Linearisation", log_rate: Array) -> Array:
+            found = side.characteristic(np.exp(log_rate), 0.0)
+            return np.where(np.isnan(found), np.inf, found)
+
+        with np.errstate(all="ignore"):
+            spreads, low, high = self._search_range()
+            even = self.characteristic(0 * low, 0.0)
+            least = np.minimum(*(valley_floor(partial(gap, s), low, high, rounds) for s in sides))
+            share = np.where(spreads, least / (even + np.abs(least)), 0.5)
+            return np.where(self.growth(0.0) > 0, share, np.nan)
 
     def next_generation(self) -> Array:
         """F·V⁻¹, or NaN where the split into F and V has no meaning."""

@@ -204,10 +204,8 @@ def thresholds(scenario: Scenario, name: str) -> Thresholds:
         return np.where(valid, linear.outruns((c_star or 0.0) / 2, rounds=45), np.nan)
 
     def slower_front(points: Array) -> Array:
-        found = swept(scenario, search.values(points), rounds=45)
-        assert found.c_star_left is not None
-        slower = np.minimum(found.c_star, found.c_star_left)
-        return slower / (np.abs(found.c_star) + np.abs(found.c_star_left))
+        linear, valid = linearised(scenario, search.values(points), 90)
+        return np.where(valid, linear.holds_its_place(rounds=45), np.nan)
 
     washes_out = search.crossing(slower_front, 1e-9)[0] if scenario.model.has_drift else None
     stops, stops_answer = search.crossing(search.excess, 1e-14)

@@ -24,12 +24,13 @@ def _behind(model: Model, nodes: Iterable[Node]) -> set[str]:
 
 
 def _reactions(model: Model) -> list[Node]:
-    widths = (width for mean in model.means for _, width in mean.kernels)
-    return [*model.equations.values(), *widths, *(mean.lag for mean in model.means)]
+    """Without the kernels' widths, where a dispersal rate is at home: sqrt(2*d_E*tau)."""
+    return [*model.equations.values(), *(mean.lag for mean in model.means)]
 
 
 def unused_parameters(model: Model) -> list[str]:
     nodes = [*_reactions(model), *model.disease_free.values()]
+    nodes += [width for mean in model.means for _, width in mean.kernels]
     nodes += [node for moves in model.movement.values() for node in (moves.mobility, moves.drift)]
     nodes += map(joined, model.new_infections.values())
     used = _behind(model, [*nodes, Name("kernel_width")])

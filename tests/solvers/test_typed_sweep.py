@@ -1,5 +1,6 @@
 """A slice of the sweep over typed-in models, and checks of its oracle and its judge."""
 
+import json
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
@@ -16,7 +17,7 @@ from typed.pairs import pair_fault
 from typed.stability import growth_near
 from typed.wakes import wake_is
 
-from epifront.solvers import SolverError
+from epifront.solvers import SolverError, analyze, read_model, thresholds
 
 SIR = Case(
     equations={"S": "mu*(N - S) - beta*S*I", "I": "beta*S*I - I"},
@@ -178,3 +179,32 @@ def test_only_a_reason_is_a_refusal(error, kind):
     judge = Judge(SIR, budget=1.0)
     judge.ask("outcome", fail)
     assert judge.trial.kind == kind
+
+
+def typed_in(infected, values, **equations):
+    tables = {"equations": {k: f'"{v}"' for k, v in equations.items()}, "parameters": values}
+    tables |= {"disease_free": {"S": 1}} if "S" in equations else {}
+    lines = [f"infected = {json.dumps(list(infected))}"]
+    for title, table in tables.items():
+        lines += [f"[{title}]", *(f"{key} = {entry}" for key, entry in table.items())]
+    return read_model("\n".join(lines)).scenario()
+
+
+def test_no_length_of_a_delay_turns_a_front_around():
+    reaction = "2*conv(I(t - tau), biweight, 0.3)*(1 - I) - I - v*I_x"
+    case = typed_in("I", {"tau": 1, "v": 0.05}, I=reaction)
+    assert thresholds(case, "tau").washes_out is None
+    assert analyze(case.replace(None, tau=1e9)).c_star_left > 0
+    there = case.replace(None, v=thresholds(case, "v").washes_out)
+    assert min(analyze(there).c_star_left, analyze(there).c_star) == pytest.approx(0, abs=1e-8)
+
+
+def test_no_growth_holds_a_class_that_only_drifts_against_the_flow():
+    values = {"beta": 2, "v": 1}
+    case = typed_in("I", values, I="beta*I(t - 1)*(1 - I) - I - v*I_x")
+    assert thresholds(case, "beta").washes_out is None
+
+
+@pytest.mark.filterwarnings("error::epifront.solvers.ModelWarning")
+def test_a_dispersal_rate_in_a_heat_kernel_is_no_death_rate():
+    typed_in("I", {"d_I": 1}, I="2*conv(I(t - 1), gaussian, sqrt(2*d_I))*(1 - I) - I")
