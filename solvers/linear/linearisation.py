@@ -91,6 +91,10 @@ class Linearisation:
     def operator(self) -> Dispersal:
         return self.transport.dispersal
 
+    @property
+    def mobility(self) -> Array:
+        return self.transport.mobility
+
     @cached_property
     def delayed(self) -> list[tuple[Average, Array]]:
         """The readings of the past."""
