@@ -131,6 +131,8 @@ class Reader:
             cause = "The comma in {} is ambiguous. Write one number, as 0.5 or 10000."
         elif found in (r"\sum", "∑"):
             cause = "A sum over an index is not supported: write out its terms at {}."
+        elif found.startswith(f"·{_DIFFERENTIAL}"):
+            cause = "A term is missing before the end of the integral, at {}."
         elif found == "'":
             cause = "The prime in {} may be a derivative. Write I_x, or a name without a prime."
         else:

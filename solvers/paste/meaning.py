@@ -189,8 +189,10 @@ class Meanings:
         document = self.document
         if name in document.equations:
             return State(name)
-        if BOUND in name or name == INFINITY.name:
+        if BOUND in name:
             return Name(name)
+        if name == INFINITY.name:
+            raise ModelError("∞ may stand only as the end of an integral over space or the past.")
         if name == "t" or (name == "x" and name not in self.reader.lexicon.declared):
             raise ModelError(SEASONS if name == "t" else VARIES_WITH_X)
         if name in self.path:

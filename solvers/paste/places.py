@@ -153,7 +153,8 @@ class Places:
                 "The range of this integral grows with t, and a travelling wave has no first day. "
                 "Does it cover the whole past? Then write ∫_0^∞ k(a) I(t - a) da."
             )
-        low, high, body = self.resolve(low), self.resolve(high), self.resolve(body)
+        low, body = self.resolve(low), self.resolve(body)
+        high = high if high == INFINITY else self.resolve(high)
         if has_state(low) or has_state(high):
             raise ModelError("The limits of an integral may use parameters only.")
         return Call("integral", (body, age, low, high))

@@ -71,6 +71,7 @@ def on_line(line: int | None) -> Iterator[None]:
 
 def quoted(text: str, most: int = 60) -> str:
     """A piece of the text as it can stand in a sentence."""
+    text = re.sub(r"◁ ?(\w*)", r"\1_{n-1}", re.sub(r"▷ ?(\w*)", r"\1_{n+1}", text))
     text = " ".join(re.sub("[‖$]", " ", text).replace("⟦", "(").replace("⟧", ")").split())
     return f"“{text if len(text) <= most else text[: most - 1] + '…'}”"
 

@@ -99,8 +99,11 @@ class Lexicon:
     def swallows_name(self, word: str) -> bool:
         """Whether a subscript, as in β_wSW or Λ_vμ, may have run into the names after it."""
         index = word.partition("_")[2]
-        if word in self.declared or index in self.braced or re.fullmatch("[a-z]{3,}", index):
+        if word in self.declared or index in self.braced:
             return False
+        if re.fullmatch("[a-z]{3,}", index):
+            # β_max is a name, unless all of β_m, a and x are.
+            return self.declared.issuperset([word[: 1 - len(index)], *index[1:]])
         return len(word) <= _LONGEST_RUN and (
             bool(re.search(GREEK_LETTER, index[1:]))
             or any(index[1:].endswith(name) for name in self.compartments)

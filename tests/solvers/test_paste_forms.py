@@ -131,6 +131,10 @@ SAME = {
         SIR + "β = (2 days)^-1, γ = 1/(10 days), D = 1, S(0) = 1 - I(0), I(0) = 0.25",
         direct("I", "S = 0.75", S="-0.5*S*I", I="I_xx + 0.5*S*I - 0.1*I"),
     ),
+    "a subscript that runs into two letters": (
+        "u_t = 2Δu + μ_hku(1 - u/5)\nk = 2, μ_h = 1.5",
+        direct(u=FISHER),
+    ),
     "a number that is no label": ("u_t = 2u_xx + 6u(1 - u/5) (0.5)", direct(u=FISHER)),
     "a subscript that runs into a rate": (
         "u_t = 2Δu + Λ_vμ_hu(1 - u/5)\nΛ_v = 2, μ_h = 1.5",
@@ -189,6 +193,8 @@ NOT_READ = [
     ("u_t = u + u_xxxx", "a derivative"),
     ("dudt = u + D*Lap*u", "the Laplacian"),
     ("dudt = u + del2(u)", "spacing of the grid"),
+    ("u_t = ∞ - u", "∞ may stand only"),
+    (SIR + "S(0) = ∞", "∞ may stand only"),
     ("u_t = Δ - u", "Laplacian"),
     ("u_t = u - γ^u u", "a power or a name"),
     ("S_t = S_y - S I\nI_t = I_xx + S I - I", "one direction"),

@@ -121,6 +121,12 @@ PIECES = (
     *("1e999", "1e-400", "/0", "^99", "...", "y(1)", "dydt", "conv(", "integral(", "exp(", " if "),
     *("[equations]\n", "d_I", "inf", "nan", " = ", "follows", "_{n+1}", "names: "),
 )
+WITH_MEANS = [
+    r"u_t = d(J*u - u) - v u_x + u(1 - \int_0^\infty e^{-a} u(t - a) da) \\ J = gaussian(1)",
+    r"u_t = \int_{-\infty}^t \int_{\mathbb{R}} e^{-(x-y)^2} e^{-\mu(t-s)} u(y,s) dy ds - u^2",
+    "function [c,f,s] = pde(x,t,u,dudx)\nc = [1; 1];\nf = [1; 2].*dudx;\n"
+    "s = [-u(1)*u(2); u(1)*u(2) - g*u(2)];\n| g | recovery (1/day) | 0.2 |",
+]
 
 
 def mutated(text, chance):
@@ -142,7 +148,8 @@ def outcomes(read, texts, rounds, seed=0):
 
 def test_fuzzed_equations_open_or_get_a_sentence():
     texts = [random_model(style, seed)[0] for style in STYLES for seed in range(3)]
-    assert 0 < outcomes(from_equations, texts, 300) < 300
+    texts += WITH_MEANS * 3
+    assert 0 < outcomes(from_equations, texts, 600) < 600
 
 
 def test_fuzzed_model_files_open_or_get_a_sentence():
