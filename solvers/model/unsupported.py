@@ -26,6 +26,7 @@ STATE_DEPENDENT_DISPERSAL = (
     "Dispersal that depends on the state is not supported: a dispersal rate is made of parameters "
     "alone, as in D*I_xx."
 )
+_WRITE_MOVEMENT = "Write dispersal as D*I_xx or D*ΔI, and drift as -v*I_x."
 NO_BACKSLASH = "A name has no backslash: write beta or β, not \\beta."
 DISCRETE_TIME = (
     "Discrete time is not supported: an equation gives a rate of change, as in dS/dt, and not the "
@@ -104,11 +105,13 @@ def explain_expression(text: str, name: str, tables: Mapping[str, str], cause: s
         return f"{cause} {DISCRETE_TIME}" if "looks back" in cause else DISCRETE_TIME
     if re.search(r"\)_x|∇[*(]|(?<!\w)(?:div|grad)\(|[d∂]/[d∂]x\(|∂_?x\(", failed.text):
         return STATE_DEPENDENT_DISPERSAL
-    if advice := failed.odd_arguments():
+    if advice := failed.odd_movement() or failed.odd_arguments():
         return advice
     if varying := failed.varying():
         # An undeclared b(t) may also be a compartment that lacks its equation.
-        return " ".join([cause] * bool(re.match(r"(?!x )\w+ is not declared", cause)) + varying)
+        unknown = re.match(r"(\w+) is not declared", cause)
+        may_lack = unknown is not None and unknown[1] not in ("x", *_PERIODIC)
+        return " ".join([cause] * may_lack + varying)
     for called, _ in failed.calls:
         if called in _PERIODIC and called not in tables:
             return f"{called} is not supported, and neither are seasons. {_CONSTANT_RATES}"
@@ -167,6 +170,21 @@ class _Failed:
             if "t" in arguments and not is_value and called not in _ELEMENTARY:
                 variables |= set(arguments)
         return [_SEASONS] * ("t" in variables) + [_VARYING_IN_SPACE] * ("x" in variables)
+
+    def odd_movement(self) -> str | None:
+        """As in Δ(I), Δ(I^2), ∂²I/∂x² and J*I − I."""
+        inside = next((parts for called, parts in self.calls if called == "Δ"), None)
+        if inside and "Δ" not in self.tables:
+            return _WRITE_MOVEMENT if inside[0] in self.compartments else STATE_DEPENDENT_DISPERSAL
+        if "∂x" in self.text or ("dx" in self.undeclared and "/dx" in self.text):
+            return _WRITE_MOVEMENT
+        jump = re.search(rf"\(({_NAME})\*({_NAME})-\2\)", self.text)
+        if jump and jump[1] in self.undeclared and jump[1][0] in "JK":
+            return (
+                f"{jump[1]} is not declared. If it is a kernel, write conv({jump[2]}, gaussian, w) "
+                f"for {jump[1]}*{jump[2]}."
+            )
+        return None
 
     def odd_arguments(self) -> str | None:
         for called, arguments in self.calls:
