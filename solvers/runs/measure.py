@@ -55,7 +55,7 @@ def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fi
     pulled = Fit(pulled.speed, pulled.error + own * 3 / (t[-1] * own * steepness) ** 2)
     if analysis.overtaken:
         # The front may stay slower than its edge, or catch up as the hosts ahead recover.
-        unsure = settling.error > SETTLED * analysis.passing_pace(speed, 1.0)
+        unsure = settling.error > 4 * SETTLED * max(abs(settling.speed), own)
         wide = Fit(settling.speed, max(settling.error, unsure * (speed - settling.speed)))
         return wide, wide
     fits = [(pulled, Fit(pulled.speed, max(pulled.error, abs(pulled.speed - speed))))]
@@ -195,7 +195,7 @@ def _motion(speed: float | None, error: float | None, side: str) -> str:
         return f"The front on the {side} could not be measured."
     if speed + error < 0:
         return f"The front on the {side} retreats at {with_error(-speed, error)}."
-    does = "advances at" if speed > error else "is nearly still, at"
+    does = "advances at" if speed > error else "has no clear direction, at"
     return f"The front on the {side} {does} {with_error(speed, error)}."
 
 

@@ -240,7 +240,7 @@ class Outbreak:
         run, layout = self._with_room(layout)
         # A front that is only carried has no speed of its own to wait for.
         carried = analysis.c_star and not any(front.lambda_star for front in self.fronts)
-        while duration is None and not carried and _needs_longer(run):
+        while duration is None and not carried and _needs_longer(run, layout.duration == natural):
             expected = None if self.width_is_known or not run.speed else 1.2 * run.speed
             longer = self._layout(2.5 * layout.duration, refine, expected)
             if self.width_is_known:
@@ -254,11 +254,12 @@ class Outbreak:
         return self._grid_checked(run, layout)
 
 
-def _needs_longer(run: Run) -> bool:
+def _needs_longer(run: Run, is_first: bool) -> bool:
+    """The slower of two fronts gets one longer run, as a pulse's rear may never settle."""
     if run.speed is None:
         return run.outcome == "unclear" and len(run.t) >= 30
     if run.speed_left is None:
         return not run.settled
     fits = (run.speed, run.speed_error or 0.0), (run.speed_left, run.speed_left_error or 0.0)
     (_, slow_error), (fast, fast_error) = sorted(fits)
-    return max(fast_error, slow_error / 4) > SETTLED * fast
+    return max(fast_error, is_first * slow_error / 4) > SETTLED * fast
