@@ -35,9 +35,10 @@ from epifront.solvers import (
 )
 from epifront.solvers.budget import limited
 from epifront.solvers.dispersal import DISPERSALS
+from epifront.solvers.linear.analysis import Analysis
 from epifront.solvers.model.loader import BUILT_IN
 
-#: The papers' models make up half of the sweep.
+#: The papers' models come up more often than the others.
 MODELS = (*BUILT_IN, *BUILT_IN[:3], "delayed-sir")
 BUDGET = Settings().solve_seconds
 
@@ -80,8 +81,21 @@ def judge_speed(run: Run, true: float) -> float:
     require(miss <= 2 * run.speed_error, f"{run.speed:.6g} ± {run.speed_error:.2g}, not {true:.6g}")
     if not run.settled:
         raise Declined(run.note)
-    require(miss <= 0.005 * true, f"settled, but {miss / true:.1%} off")
+    require(miss <= 0.005 * abs(true), f"settled, but {miss / abs(true):.1%} off")
     return miss / run.speed_error
+
+
+def judge_upstream(run: Run, analysis: Analysis) -> float:
+    """The miss of the front toward smaller x. Behind spent hosts, c* only bounds it from above."""
+    if run.speed_left is None or run.speed_left_error is None:
+        raise Declined(run.note)
+    excess, true = run.speed_left - analysis.c_star_left, analysis.c_star_left
+    miss = (max(excess, 0.0) if analysis.mirrored.overtaken else abs(excess)) / run.speed_left_error
+    require(
+        miss <= 2, f"upstream {run.speed_left:.6g} ± {run.speed_left_error:.2g}, not {true:.6g}"
+    )
+    require(analysis.washed_out or not run.washed_out, "washed out, though both fronts advance")
+    return miss
 
 
 def true_speed(scenario: Scenario, run: Run) -> float:
@@ -97,6 +111,8 @@ def true_speed(scenario: Scenario, run: Run) -> float:
 
 
 def judge(scenario: Scenario, ratio: float) -> float:
+    # The front that runs with the drift is judged as any other.
+    scenario = scenario.mirrored if analyze(scenario).mean_drift < 0 else scenario
     analysis, lead = analyze(scenario), scenario.model.lead
     with limited(BUDGET):
         run = simulate(scenario)
@@ -106,6 +122,8 @@ def judge(scenario: Scenario, ratio: float) -> float:
         require(dies or analysis.c_star == 0, "the outbreak did not die out")
         return 0.0
     miss = judge_speed(run, true_speed(scenario, run))
+    if scenario.model.has_drift:
+        miss = max(miss, judge_upstream(run, analysis))
     require(run[lead][:, -1].max() < 1e-3 * run[lead].max(), "ignition ahead of the front")
     if not analysis.sublinear:
         return miss
