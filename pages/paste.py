@@ -51,14 +51,19 @@ def undo_button() -> Content:
     )
 
 
-def placeholder_notice(model: Model) -> list[Content]:
+def placeholder_notice(model: Model, is_confirmed: bool = True) -> list[Content]:
     """It stays until the file's labels no longer say so."""
     names = [name for name, p in model.parameters.items() if p.label.lower() == PLACEHOLDER]
+    if not names:
+        return []
+    remedy = "In the file, replace each value and its label."
+    if not is_confirmed:
+        remedy = f"Add lines such as “{names[0]} = 0.5” above, or edit the file later."
     sentence = (
         f"Placeholders, not real values: {', '.join(names)}. R0 and the speed mean nothing until "
-        "you give yours. In the file, replace each value and its label."
+        f"you give yours. {remedy}"
     )
-    return [html.P(sentence, className="notice")] if names else []
+    return [html.P(sentence, className="notice")]
 
 
 def _listed(title: str, sentences: Sequence[str]) -> list[Content]:
@@ -87,7 +92,7 @@ def _proposed(proposal: Proposal) -> list[Content]:
     confirm = action("Use this model", "confirm-paste")
     confirm.className = "primary"
     return [
-        *placeholder_notice(model),
+        *placeholder_notice(model, is_confirmed=False),
         html.Div(
             [html.Div(reading), html.Div([html.H3("The model file"), file])], className="proposal"
         ),

@@ -61,7 +61,7 @@ def draft_of(document: Document, reader: Reader) -> Draft:
     if not infected:
         infected = propose_infected(reactions, values_of(meanings), shown)
         names = ", ".join(map(shown, infected))
-        document.record.read(f"Proposed as infected: {names}. Without infection they stay empty.")
+        document.record.read(f"Proposed as infected, and so empty ahead of the front: {names}.")
     _let_it_spread([reactions[name] for name in infected], infected, meanings)
     state = Population(meanings, reactions, infected).disease_free()
     return Draft(meanings, equations, dispersal, infected, state)
@@ -89,6 +89,10 @@ def _common_dispersal(equations: dict[str, Equation], meanings: Meanings) -> Dis
             equation.dispersal.remove(other)
             equation.reaction.insert(0, (1, product_of([(1, other.rate), (1, jump)])))
     if width and width != Name(WIDTH):
+        if WIDTH in meanings.parameters:
+            raise Question(
+                "How wide is each kernel? Give the width in its line, as in “K = laplace(2)”."
+            )
         meanings.parameters[WIDTH] = Given(width, 0)
     return Dispersal(ONE, kind, width)
 

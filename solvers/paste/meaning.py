@@ -183,7 +183,10 @@ class Meanings:
         kind, width = answer
         self.document.record.read(f"{shown} is the {kind} kernel.")
         self.document.used.difference_update(self.document.values.get(name, ()))
-        return Call(CONV + kind, (operand, self.formula(width) if width else self.named(WIDTH)))
+        # Two kernels do not share a width that the text leaves open.
+        is_shared = len(answers) == 1 or WIDTH in self.document.values
+        unstated = WIDTH if is_shared else f"width_{name}"
+        return Call(CONV + kind, (operand, self.formula(width) if width else self.named(unstated)))
 
     def named(self, name: str) -> Node:
         document = self.document

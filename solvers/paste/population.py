@@ -153,7 +153,8 @@ class Population:
         suffix = re.sub("^._?", "", name)
         usual = [f"N_{suffix}", f"N{suffix}"] * bool(suffix) + ["N"] * (is_only or name == "S")
         for candidate in usual:
-            if candidate in self.document.values:
+            # Small letters are shares, whatever the N that no equation uses.
+            if candidate in self.document.values and not name[0].islower():
                 meanings.named(candidate)
         for owner, (given, statement) in meanings.totals.items():
             if State(name) in walk(meanings.definitions[owner].node):

@@ -21,7 +21,8 @@ _LEADING = re.compile(
     rf"^(?:{LABEL} (?![-+*/=^])|\d{{1,2}}[.)] |[*·>] |- (?!∂)(?=[^=+\']{{1,30}}(?<!_t)(?<!_t )=))"
 )
 _TRAILING = re.compile(
-    rf"(?<=[\w)\]⟧%]) (?:{LABEL}|\[[\d, ]{{1,20}}\]|[(\[](?:per |1/)?{WORD}[A-Za-z0-9 ,'.]*[)\]])$"
+    rf"(?<=[\w)\]⟧%]) (?:{LABEL}|\[[\d, ]{{1,20}}\]|[(\[](?:per |1/)?{WORD}[A-Za-z0-9 ,'.]*[)\]]"
+    r"|\(see [^()=]{1,60}\))$"
 )
 _CODE = re.compile(
     r"(function|def|end|endfunction|return|clear|clc|close|figure|hold|grid|global|syms|format"

@@ -67,6 +67,12 @@ class _Rewriter:
         self.commands = set(re.findall(r"\\([A-Za-z]+)", text))
         #: On these lines x_ab is x_a·b, as TeX prints it.
         self.is_tex = ["\\" in line or "$" in line for line in text.split("\n")]
+        formulas = " ".join(line for line in text.split("\n") if "\\" in line or "$" in line)
+        plain = re.sub(
+            r"\\(?:math(?:cal|scr|bb) ?\{? ?[A-Z]|[A-Za-z]+)|[A-Z][a-z]{2,}", "", formulas
+        )
+        #: Beside one of these, the same letter in script is another name.
+        self.capitals = set(re.findall("[A-Z]", plain))
         self.line, self.depth, self.displays, self.in_dollars = 0, 0, 0, False
 
     def whole(self, tokens: list[str]) -> str:
@@ -161,6 +167,9 @@ class _Rewriter:
         if name.endswith("brace") and source.skip_spaces() in ("_", "^"):
             source.take()
             inside += self.dropped(source.argument())
+        is_r0 = inside == "R" and source.peek() == "_"
+        if name in ("mathcal", "mathscr") and inside in self.capitals and not is_r0:
+            return f" {inside}cal" + " " * (source.peek() != "_")
         return inside if len(inside) == 1 else f" {inside} "
 
     def dropped(self, tokens: list[str]) -> str:

@@ -20,7 +20,7 @@ from .statements import WORD
 
 NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"(\s*)({NUMBER}|∂_[txyz]{{1,2}}|Δ|\\[A-Za-z]+|[^\W\d_](?:(?!Δ)\w)*|\S)")
-_ACCENT = "(?:bar|hat|tilde|star)"
+_ACCENT = "(?:bar|hat|tilde|star|cal)"
 _SYMBOL = re.compile(rf"[^\W\d_]{_ACCENT}?\d*(?:_\w+)?{_ACCENT}?")
 _SELF_DECLARING = re.compile(
     rf"{GREEK_LETTER}{_ACCENT}?\d*(?:_[^\W_])?|[A-Za-z](?:{_ACCENT}\d*|\d+)|[A-Za-z]_[^\W\d_]"

@@ -126,7 +126,7 @@ class Writer:
         number = expression_text(Number(float(f"{value:.15g}")))
         number = f"{number}.0" if len(number) > 15 and number.lstrip("-").isdigit() else number
         if not given:
-            return f'{{ value = {number}, label = "{PLACEHOLDER}" }}  # {PLACEHOLDER}'
+            return f'{{ value = {number}, label = "{PLACEHOLDER}" }}'
         entries = {"value": number}
         if names_of(given.node):
             entries = {"follows": self.text(given.node)}

@@ -173,6 +173,24 @@ def test_placeholders_readings_and_unused_lines_are_all_in_the_file():
         assert comment in text
 
 
+def test_a_kernel_does_not_take_the_width_of_another():
+    text = "u_t = J*u - u + u(1 - K*u)\nK = laplace\n"
+    assert propose(text + "J = gaussian(1)").placeholders == ("width_K",)
+    assert propose(text + "J = gaussian(1)\nwidth_K = 3").placeholders == ()
+    with pytest.raises(Question, match="How wide"):
+        propose(text + "J(x) = e^{-|x|}/2")
+
+
+def test_a_placeholder_for_a_level_takes_a_value_by_its_name():
+    text = "S_1' = -S_1 I\nI' = S_1 I - I + I_xx\n"
+    (name,) = propose(text).placeholders
+    assert figures(f"{text}{name} = 3")[0] == pytest.approx(3)
+
+
+def test_shares_do_not_add_up_to_a_total_that_no_equation_uses():
+    assert propose("s' = -2 s i\ni' = 2 s i - i\nN = 1000").placeholders == ("s0",)
+
+
 def test_a_death_rate_called_d_I_moves_nobody():
     assert figures("dS/dt = -S I\ndI/dt = S I - d_I I\nd_I = 0.5") == (pytest.approx(2), 0)
 

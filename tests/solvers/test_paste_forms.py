@@ -135,6 +135,10 @@ SAME = {
         "u_t = 2Δu + μ_hku(1 - u/5)\nk = 2, μ_h = 1.5",
         direct(u=FISHER),
     ),
+    "a letter in script beside its plain form": (
+        r"u_t = D u_{xx} + \mathcal{D} u(1 - u/5) \\ D = 2, \mathcal{D} = 3 (see [4])",
+        direct(u=FISHER),
+    ),
     "a number that is no label": ("u_t = 2u_xx + 6u(1 - u/5) (0.5)", direct(u=FISHER)),
     "a subscript that runs into a rate": (
         "u_t = 2Δu + Λ_vμ_hu(1 - u/5)\nΛ_v = 2, μ_h = 1.5",
