@@ -91,7 +91,11 @@ class Transport:
         return self.mobility * np.asarray(self.dispersal.spread)[..., None]
 
     def reach(self, rate: float) -> float:
-        return self.dispersal.reach(rate) if self.disperses else 0.0
+        return self.dispersal.reach(self._carried(rate)) if self.disperses else 0.0
+
+    def _carried(self, rate: float) -> float:
+        """A tail that is steeper than the kernel is that of classes which do not disperse."""
+        return rate if rate < self.dispersal.steepest else 0.0
 
     def stencil(self, spacing: float, rate: float, speed: float | None = None) -> Array:
         """A row for each class. With a speed, it is seen from the profile's own frame.
@@ -101,7 +105,7 @@ class Transport:
         """
         spread = np.zeros(1)
         if self.disperses:
-            spread = self.dispersal.stencil(spacing, rate)
+            spread = self.dispersal.stencil(spacing, self._carried(rate))
             # Where only the uninfected disperse, the tail can be steeper than their kernel.
             if speed is not None and rate < self.dispersal.steepest:
                 spread *= self.dispersal.symbol(rate) / (spread @ _on_tail(spread, rate * spacing))

@@ -78,7 +78,15 @@ def end_of(case: Case, start: Array) -> End | None:
         return None
     gaps = np.abs(shares * case.scale - state)[:, case.lead]
     before, after = gaps[late : late * 3 // 2].max(), gaps[late * 3 // 2 :].max()
-    return End(state, True, bool(solver.status == "finished" or after < 0.8 * before))
+    reached = bool(solver.status == "finished" or after < 0.8 * before)
+    return End(state, True, reached) if reached or not _is_saddle(case, state) else None
+
+
+def _is_saddle(case: Case, state: Array) -> bool:
+    """An outbreak can pass one slowly, but does not circle it."""
+    roots = np.linalg.eigvals(jacobian(case.steady, state))
+    first = roots[roots.real.argmax()]
+    return bool(first.imag == 0 and first.real > 1e-6 * np.abs(roots).max())
 
 
 def _polished(case: Case, guess: Array, present: Array) -> Array | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.linalg import matrix_balance
 
 from ..arrays import Array, lagrange_weights
 from ..budget import checkpoint
@@ -138,7 +139,11 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
     slopes[:, ~among[model.slot_rows]] = 0.0
     if not np.isfinite(slopes).all():
         return None
-    scale = np.abs(np.linalg.eigvals(np.abs(slopes) @ owners)).max() or 1.0
+    # Beside the past's own large entries, unlike units would no longer be evened out.
+    with np.errstate(invalid="ignore"):
+        links, (units, _) = matrix_balance(np.abs(slopes) @ owners, permute=False, separate=True)
+    slopes = slopes * (owners @ units) / units[:, None]
+    scale = np.abs(np.linalg.eigvals(links)).max() or 1.0
     moves, readings = scenario.transport.among(rows), _readings(scenario, slopes, rows)
     needed = _nodes_needed(readings)
     count = int(max(_NODES, min(needed, _LARGEST / len(rows))))

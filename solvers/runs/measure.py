@@ -129,6 +129,19 @@ def _conflict(analysis: Analysis, outcome: Outcome, seen: Fit | None, local: boo
     return None
 
 
+def _level(analysis: Analysis, x: Array, t: Array, signal: Array, is_outbreak: bool) -> float:
+    """Where the front is read. With drift, one front can be far lower than the other."""
+    late = t >= 0.5 * t[-1]
+    level = _LEVEL * signal[late].max(axis=1).min()
+    if is_outbreak and analysis.scenario.transport.drifts and analysis.lambda_star:
+        middle = (analysis.mean_drift + analysis.spreading()[0]) / 2
+        halfway = x[signal[0].argmax()] + t[late, None] * middle
+        own = (signal[late] * (x >= halfway)).max(axis=1).min()
+        # Only a front that is proved to exist is looked for further down.
+        level = np.clip(0.02 * own, 1e-4 * level, level) if analysis.caveat is None else level
+    return float(level) or 1.0
+
+
 def measure(
     analysis: Analysis,
     x: Array,
@@ -147,7 +160,7 @@ def measure(
     """
     model, signal = analysis.scenario.model, infection_signal(analysis, values)
     peaks, late = signal.max(axis=1), t >= 0.2 * t[-1]
-    place = front_positions(x, signal, _LEVEL * peaks[t >= 0.5 * t[-1]].min() or 1.0)
+    place = front_positions(x, signal, _level(analysis, x, t, signal, local_start))
     # A start without one of two strains is no outbreak of the whole model.
     seeded = values[model.infected_rows].any(axis=(1, 2))
     local = local_start and bool(seeded.any() if analysis.caveat is None else seeded.all())

@@ -17,7 +17,7 @@ from typed.pairs import pair_fault
 from typed.stability import growth_near
 from typed.wakes import wake_is
 
-from epifront.solvers import SolverError, analyze, read_model, thresholds
+from epifront.solvers import SolverError, analyze, load_model, read_model, simulate, thresholds
 
 SIR = Case(
     equations={"S": "mu*(N - S) - beta*S*I", "I": "beta*S*I - I"},
@@ -208,3 +208,22 @@ def test_no_growth_holds_a_class_that_only_drifts_against_the_flow():
 @pytest.mark.filterwarnings("error::epifront.solvers.ModelWarning")
 def test_a_dispersal_rate_in_a_heat_kernel_is_no_death_rate():
     typed_in("I", {"d_I": 1}, I="2*conv(I(t - 1), gaussian, sqrt(2*d_I))*(1 - I) - I")
+
+
+def test_a_low_front_is_not_lost_beside_a_high_one():
+    # The hosts flee almost as fast as the front on the right, which so meets few of them.
+    equations = {"S": "-cases - 0.98*S_x", "I": "cases - I"}
+    equations = {k: v.replace("cases", "1.25*S*I") for k, v in equations.items()}
+    run = simulate(typed_in("I", {"d_I": 1}, **equations))
+    assert abs(run.speed - 1) < 2 * run.speed_error < 0.1
+    assert run.conflict is None
+
+
+def test_hosts_may_jump_further_than_the_front_is_wide():
+    case = load_model("kendall").scenario("laplace", sigma=0.3, d_S=0.4, kernel_width=3)
+    run = simulate(case)
+    assert abs(run.speed - analyze(case).c_star) < 2 * run.speed_error
+
+
+def test_a_large_population_does_not_make_its_conserved_total_grow():
+    assert analyze(read_model(draw(1, 183, new_terms=1).text).scenario()).endemic_stable
