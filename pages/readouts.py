@@ -113,6 +113,8 @@ def _left_behind(page: Page, run: Run | None, wake: Wake | None) -> tuple[str, s
         return ("–", "needs a run") if analysis.why_not_bounded else ("washed out", "by the drift")
     if wake is None or wake.kind == "unknown":
         wake = expected_wake(analysis)
+    if wake.kind == "unknown" and analysis.endemic:
+        return "–", "needs a run"
     exact = _levels(page, wake.state, "=", 3)
     return {
         "endemic": (

@@ -30,7 +30,7 @@ from .grammar import NEW_TERMS, draw
 from .oracle import Oracle
 from .pairs import pair_fault
 from .verdicts import Trial, close
-from .wakes import Seen, is_left_behind, is_stable_state, wake_is
+from .wakes import Seen, is_left_behind, is_stable_state, keeps_the_flux, wake_is
 from .waves import wave_fault
 
 #: A simulated speed confirms nothing if it is less certain than this.
@@ -267,7 +267,9 @@ class Judge:
         if run.speed is not None:
             self.speed(run, bool(self.read(analysis, "caveat")) or not oracle.grows)
         if run.wake.kind != "washed out":
-            self.wake("wake", run.wake, self.seen_faster)
+            to_the_left = run.speed_left is not None and run.speed_left > run.speed
+            speed = -run.speed_left if to_the_left else run.speed
+            self.wake("wake", run.wake, self.seen_faster, speed)
 
     def may_follow(self, speed: float) -> bool:
         """Whether this can be the speed of I behind a faster second strain."""
@@ -305,9 +307,11 @@ class Judge:
             ):
                 self.check("pushed", False, f"not marked as pushed: {detail}")
 
-    def wake(self, statement: str, wake: Any, seen: Seen) -> None:
+    def wake(self, statement: str, wake: Any, seen: Seen, speed: float) -> None:
         if wake.kind == "unknown":
             self.decline(statement, "unknown")
+        elif wake.kind == "endemic" and not keeps_the_flux(self.case, wake.state, speed):
+            self.check(statement, False, f"{wake.state} loses people at c = {speed:.6g}")
         elif wake.kind != "measured":
             detail = f"{wake.kind}, {wake.state}; without space {self.oracle.end}"
             self.check(statement, wake_is(self.oracle, wake.kind, wake.state or {}, seen), detail)
@@ -326,7 +330,7 @@ class Judge:
             self.check("wave", close(wave.speed, speed) and bool(np.isfinite(wave.values).all()))
             fault = wave_fault(self.case, wave)
             self.check("wave's profile", None if fault is None else not fault, fault or "")
-            self.wake("wave's wake", wave.wake, lambda: None)
+            self.wake("wave's wake", wave.wake, lambda: None, speed)
 
 
 class LeftJudge(Judge):

@@ -56,6 +56,13 @@ def is_left_behind(oracle: Oracle, claim: Mapping[str, float], seen: Seen) -> bo
     return False if plain and not any(matches) and ends[1].infected else None
 
 
+def keeps_the_flux(case: Case, claim: Mapping[str, float], speed: float) -> bool:
+    """As many people leave a front of this speed as enter it, where their total is conserved."""
+    counted, flows = np.isin(case.names, case.conserved), speed - case.v
+    gap = (flows * (as_array(case, claim) - case.free))[counted].sum()
+    return not abs(gap) > 1e-3 * (np.abs(flows) * as_array(case, claim))[counted].sum()
+
+
 def is_stable_state(case: Case, claim: Mapping[str, float]) -> bool | None:
     state = as_array(case, claim)
     if not np.isfinite(state).all() or not is_equilibrium(case, state):

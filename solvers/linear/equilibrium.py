@@ -49,6 +49,7 @@ class _Totals:
             else np.eye(len(net))
         )
         self.weights = kept @ np.eye(len(among))[among]
+        self.lags = lags
         self.under_way = self.weights @ self.reactions.matrix * lags
         self.usual = self(scenario.disease_free)[0]
 
@@ -58,6 +59,23 @@ class _Totals:
         if self.under_way.any():
             totals = totals + self.under_way @ self.reactions.shapes(state[self.rows])
         return totals, sizes
+
+
+def drift_shifts_totals(scenario: Scenario, state: Array) -> bool:
+    """Whether the parts of a conserved total drift unlike one another.
+
+    A front of speed c then conserves Σ (c − v)·u, so what it leaves depends on its speed and side.
+    """
+    drift = scenario.transport.drift
+    if not drift.any():
+        return False
+    totals = _Totals(scenario, ~np.isnan(state))
+    carried = totals.weights * drift / np.abs(drift).max()
+    apart = carried - carried @ totals.weights.T @ totals.weights
+    # Whoever is within a delay stays in place.
+    delayed = totals.reactions.matrix * totals.lags
+    waiting = np.abs(carried @ delayed) > 1e-9 * np.abs(delayed).sum(axis=0)
+    return bool((np.abs(apart) > 1e-9).any() or waiting.any())
 
 
 def equilibrium_near(scenario: Scenario, start: Array) -> Array | None:

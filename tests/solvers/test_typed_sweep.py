@@ -10,14 +10,26 @@ import pytest
 from typed import case as case_module
 from typed.case import Case
 from typed.controls import judge_thresholds
+from typed.fronts import local_outbreak
 from typed.grammar import draw
 from typed.judge import Judge, trial
+from typed.new_terms import CHANCES
 from typed.oracle import Oracle
 from typed.pairs import pair_fault
+from typed.periods import SHAPES, Period
 from typed.stability import growth_near
-from typed.wakes import wake_is
+from typed.wakes import keeps_the_flux, wake_is
+from typed.waves import wave_fault
 
-from epifront.solvers import SolverError, analyze, load_model, read_model, simulate, thresholds
+from epifront.solvers import (
+    SolverError,
+    analyze,
+    load_model,
+    read_model,
+    simulate,
+    solve_wave,
+    thresholds,
+)
 
 SIR = Case(
     equations={"S": "mu*(N - S) - beta*S*I", "I": "beta*S*I - I"},
@@ -181,6 +193,106 @@ def test_only_a_reason_is_a_refusal(error, kind):
     assert judge.trial.kind == kind
 
 
+@pytest.mark.parametrize("index", range(1, 5))
+def test_nothing_wrong_is_said_of_the_new_terms(index):
+    result = trial(3, index, budget=1.0, new_terms=1)
+    assert result.kind != "wrong", result.describe()
+
+
+def test_a_draw_without_a_new_term_does_not_depend_on_them():
+    same = [draw(1, index).text == draw(1, index, new_terms=0).text for index in range(60)]
+    has_none = [not set(CHANCES) & set(draw(1, index).blocks) for index in range(60)]
+    assert same == has_none and 30 < sum(same) < 50
+
+
+def with_values(case, **values):
+    return replace(case, values={**case.values, **values})
+
+
+WIND = with_values(scalar("I*(1 - I)", drifts={"I": 1.0}), v=2.5)
+CONTACTS = with_values(
+    replace(
+        scalar("2*NEAR*(1 - I) - I", near="I", near_kernel="gaussian"), contacts={"I": "2*NEAR"}
+    ),
+    w=1.0,
+    d_I=0.0,
+)
+LATENT = replace(scalar("LAG - 0.4*I", lagged="I*(1 - I)"), contacts={"I": "LAG"})
+WANDERING = with_values(replace(LATENT, wander="D"), D=3.0)
+
+
+@pytest.mark.parametrize(
+    ("case", "speed"),
+    [
+        (WIND, 4.5),
+        (WIND.mirrored, -0.5),
+        (CONTACTS, 2.1928038),
+        (replace(LATENT, ages="even"), 0.9273730),
+        (WANDERING, 1.5624071),
+        (with_values(WIND, d_I=0.0), 2.5),
+    ],
+)
+def test_the_oracle_has_the_speeds_of_the_new_terms(case, speed):
+    assert Oracle(case).edge.critical[0] == pytest.approx(speed)
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_periods_rule_agrees_with_its_stages(shape):
+    period = Period(shape, tau=1.5, loss=0.2)
+    ages, shares = period.ages(24, -0.3)
+    assert shares @ np.exp(0.3 * ages) == pytest.approx(period.symbol(-0.3))
+    assert period.held(0.5) == pytest.approx((1 - period.kept * period.symbol(0.5)) / 0.7)
+
+
+@pytest.mark.parametrize("case", [WIND, CONTACTS, replace(WANDERING, ages="late exponential")])
+def test_the_oracles_simulation_agrees_with_its_theory(case):
+    oracle = Oracle(case)
+    front = oracle.simulated(local_outbreak(case, oracle.edge, np.array([0.1])))
+    sides = [(front, case), (front.left, case.mirrored)][: 1 + bool(case.drifts)]
+    for seen, side in sides:
+        assert abs(seen.speed - Oracle(side).edge.critical[0]) <= seen.doubt < 0.1
+
+
+def test_the_oracle_finds_the_ripples_of_competition_at_a_distance():
+    # u′ = u″ + u·(1 − J∗u), with the uniform kernel, is unstable from w² = 84.2.
+    case = scalar("I*(1 - NEAR)", near="I", near_kernel="uniform")
+    before, after = (growth_near(case.changed("w", w), np.ones(1))[1] for w in (9.1, 9.25))
+    assert before < 0 < after
+
+
+def test_the_oracle_finds_a_wave_of_another_kernel():
+    wave = solve_wave(typed_in("I", {}, I="2*conv(I, gaussian, 1)*(1 - I) - I"), 2.5)
+    assert wave_fault(CONTACTS, wave) == ""
+    assert wave_fault(CONTACTS.changed("w", 1.05), wave)
+
+
+@pytest.mark.parametrize(
+    ("planted", "kind"),
+    [
+        ({}, "right"),
+        ({"c_star_left": 0.5}, "wrong"),
+        ({"washed_out": False}, "wrong"),
+        ({"speed_left": -0.53}, "wrong"),
+        ({"run_washed_out": False}, "wrong"),
+    ],
+)
+def test_the_judge_catches_a_planted_statement_on_the_other_front(planted, kind):
+    said = {"c_star_left": -0.5, "washed_out": True, "speed_left": -0.51, "run_washed_out": True}
+    said |= planted
+    judge = Judge(WIND, budget=1.0)
+    judge.run = SimpleNamespace(
+        outcome="front",
+        note="",
+        speed=4.5,
+        speed_error=0.01,
+        speed_left=said["speed_left"],
+        speed_left_error=0.01,
+        washed_out=said["run_washed_out"],
+    )
+    judge.left.both_fronts(SimpleNamespace(mirrored=SimpleNamespace(caveat=None), **said))
+    assert judge.trial.kind == kind
+
+
 def typed_in(infected, values, **equations):
     tables = {"equations": {k: f'"{v}"' for k, v in equations.items()}, "parameters": values}
     tables |= {"disease_free": {"S": 1}} if "S" in equations else {}
@@ -227,3 +339,12 @@ def test_hosts_may_jump_further_than_the_front_is_wide():
 
 def test_a_large_population_does_not_make_its_conserved_total_grow():
     assert analyze(read_model(draw(1, 183, new_terms=1).text).scenario()).endemic_stable
+
+
+@pytest.mark.parametrize(("hosts", "kind"), [(0, "measured"), (1, "endemic")])
+def test_people_who_drift_apart_leave_another_total(hosts, kind):
+    equations = {"S": f"I - 3*S*I - {hosts}*S_x", "I": "3*S*I - I - I_x"}
+    wake = solve_wave(typed_in("I", {"d_S": 1, "d_I": 1}, **equations), 5).wake
+    case = replace(SIR, conserved=("S", "I"), drifts={"S": hosts, "I": 1}).changed("v", 1)
+    assert wake.kind == kind and keeps_the_flux(case, wake.state, 5)
+    assert keeps_the_flux(case, {"S": 1 / 3, "I": 2 / 3}, 5) == bool(hosts)
