@@ -120,6 +120,8 @@ class Oracle:
             with np.errstate(all="ignore"):
                 edge = Edge(case)
                 valid = (case.free >= 0).all() and 0 <= edge.r0 < 1e12
+                # Where a class has no way out, rounding can give an infinite R0 either sign.
+                valid &= edge.r0 > 0.999 or perron(edge.matrix(0.0)(0.0)) < 1e-12
         except np.linalg.LinAlgError:
             return None
         return edge if valid else None

@@ -136,9 +136,10 @@ def _level(analysis: Analysis, x: Array, t: Array, signal: Array, is_outbreak: b
     if is_outbreak and analysis.scenario.transport.drifts and analysis.lambda_star:
         middle = (analysis.mean_drift + analysis.spreading()[0]) / 2
         halfway = x[signal[0].argmax()] + t[late, None] * middle
-        own = (signal[late] * (x >= halfway)).max(axis=1).min()
-        # Only a front that is proved to exist is looked for further down.
-        level = np.clip(0.02 * own, 1e-4 * level, level) if analysis.caveat is None else level
+        own = (signal[late] * (x >= halfway)).max(axis=1)
+        # A front that is not proved to exist has to show that it lasts.
+        if analysis.caveat is None or own[-1] > 0.3 * own.max():
+            level = np.clip(0.02 * own.min(), 1e-4 * level, level)
     return float(level) or 1.0
 
 

@@ -331,6 +331,11 @@ def test_a_low_front_is_not_lost_beside_a_high_one():
     assert run.conflict is None
 
 
+def test_a_low_front_is_found_where_no_theory_promises_it():
+    run = simulate(read_model(draw(2, 87, new_terms=1).text).scenario(), duration=11)
+    assert run.speed == pytest.approx(19.26, rel=0.05)
+
+
 def test_hosts_may_jump_further_than_the_front_is_wide():
     case = load_model("kendall").scenario("laplace", sigma=0.3, d_S=0.4, kernel_width=3)
     run = simulate(case)
