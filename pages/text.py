@@ -9,6 +9,11 @@ from ..solvers import Model, Scenario
 from ..solvers.linear.control import active_parameters
 from ..solvers.model.latex import GREEK, name_parts
 
+SHIFTED_WAKE = (
+    "This equilibrium is that of an even epidemic. The drift takes a conserved total apart, so a "
+    "front leaves other levels."
+)
+
 
 def number(value: float | None, digits: int = 4) -> str:
     if value is None or math.isnan(value):

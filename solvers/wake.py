@@ -7,7 +7,6 @@ import numpy as np
 
 from .arrays import Array
 from .linear.analysis import Analysis
-from .linear.equilibrium import drift_shifts_totals
 
 Kind = Literal[
     "endemic", "oscillates", "pattern", "pulse", "measured", "disease-free", "washed out", "unknown"
@@ -28,15 +27,10 @@ class Wake:
     conflict: str | None = None
 
 
-def _depends_on_the_front(analysis: Analysis) -> bool:
-    state = analysis.endemic_state
-    return state is not None and drift_shifts_totals(analysis.scenario, state)
-
-
 def expected_wake(analysis: Analysis) -> Wake:
     """From theory alone, for a front if there is one."""
     roots = analysis.endemic_spectrum
-    if analysis.endemic is None or _depends_on_the_front(analysis):
+    if analysis.endemic is None or analysis.wake_depends_on_front:
         return Wake("unknown")
     if roots is None or roots.stable is not False:
         return Wake("endemic", analysis.endemic)
@@ -79,7 +73,7 @@ def observed_wake(analysis: Analysis, t: Array, series: Array) -> Wake:
     model, place = analysis.scenario.model, _Place(analysis, t, series)
     expected, endemic = expected_wake(analysis), analysis.endemic_state
     roots, measured = analysis.endemic_spectrum, analysis.named(place.last)
-    if _depends_on_the_front(analysis):
+    if analysis.wake_depends_on_front:
         return Wake("measured", measured)
     # A wake that should have come to rest by now.
     overdue = roots is not None and -roots.growth * np.ptp(t) > 8

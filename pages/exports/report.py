@@ -5,6 +5,7 @@ from ...solvers.linear.formula import r0_formulas
 from ...solvers.model.latex import name_latex, number_latex
 from ..equations import equations_latex
 from ..state import Page
+from ..text import SHIFTED_WAKE
 from ..verdict import has_two_fronts
 from ..views.inequalities import chosen_pair
 from .tex_text import escape, with_fonts
@@ -112,6 +113,7 @@ def report(page: Page) -> str:
         _table("lll", [["Compartment", "Disease-free", "Endemic"], *states]),
         "The endemic state is unstable, so a wake does not settle there."
         * (analysis.endemic_stable is False),
+        SHIFTED_WAKE * analysis.wake_depends_on_front,
         r"\section*{Upper and lower solutions}",
         *_bounds(page),
         r"\end{document}",

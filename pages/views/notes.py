@@ -4,7 +4,7 @@ from dash import html
 
 from ..notes import paper_notes
 from ..state import Page
-from ..text import compartment_label, number, worded
+from ..text import SHIFTED_WAKE, compartment_label, number, worded
 from ..widgets import section, table
 from .view import Prose, Shown
 
@@ -38,6 +38,7 @@ def render(page: Page) -> Shown:
         table(("Compartment", worded(model, "Disease-free", "Empty"), settled.title()), rows),
         html.P(standing),
         *([html.P(stability)] if analysis.endemic else []),
+        *([html.P(SHIFTED_WAKE)] if analysis.wake_depends_on_front else []),
         wide=True,
     )
     papers = paper_notes(page)

@@ -28,7 +28,11 @@ def _phase_portrait(page: Page, wave: Wave) -> Content:
     traces = [line(across[kept], wave[lead][kept], "wave", VERMILLION)]
     for title, state, shade in (
         (worded(model, "disease-free", "empty"), analysis.disease_free, GREEN),
-        (worded(model, "endemic", "settled"), analysis.endemic, INK),
+        (
+            worded(model, "endemic", "settled"),
+            None if analysis.wake_depends_on_front else analysis.endemic,
+            INK,
+        ),
     ):
         if state and (other is None or other in state):
             traces.append(points([state[other] if other else 0.0], [state[lead]], title, shade))

@@ -12,6 +12,7 @@ from ..model.model import Scenario
 from ..model.parameters import read_number
 from ..proofs.sublinear import Proof, prove
 from .endemic import Course
+from .equilibrium import drift_shifts_totals
 from .linearisation import Linearisation, linearise, perron_vector
 from .magnitudes import linked_groups, typical_sizes
 from .spectrum import Spectrum, spectrum
@@ -109,6 +110,13 @@ class Analysis:
     def endemic(self) -> dict[str, float] | None:
         """The equilibrium that a front leaves, or circles. A running total is left out."""
         return None if self.endemic_state is None else self.named(self.endemic_state)
+
+    @cached_property
+    @guarded
+    def wake_depends_on_front(self) -> bool:
+        """Whether drift takes a conserved total apart, so that `endemic` holds only without space."""
+        state = self.endemic_state
+        return state is not None and drift_shifts_totals(self.scenario, state)
 
     def named(self, state: Array) -> dict[str, float]:
         pairs = zip(self.scenario.model.compartments, state, strict=True)

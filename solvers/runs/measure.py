@@ -42,7 +42,9 @@ def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fi
         return settling, settling
     if not analysis.lambda_star:
         # Where only drift moves the infection, the seed's own tail adds a speed that fades slowly.
-        excess = (settling.speed - analysis.c_star) * (analysis.why_not_bounded is None)
+        spreads = analysis.linear.transport.disperses or len(analysis.scenario.operators) > 1
+        bounded = analysis.why_not_bounded is None or not spreads
+        excess = (settling.speed - analysis.c_star) * bounded
         wide = Fit(settling.speed, max(settling.error, excess))
         return (wide, wide) if analysis.linear.transport.drifts else (settling, settling)
     edges = [(analysis.c_star, analysis.lambda_star)]

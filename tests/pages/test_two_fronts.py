@@ -59,6 +59,13 @@ def test_a_wave_that_stands_or_retreats_is_drawn(client, view):
         assert page.answer["kind"] != "reason" and page.problems == {}
 
 
+def test_an_equilibrium_that_no_front_leaves_is_marked(client):
+    equations = {"S": "I - 3*S*I", "I": "3*S*I - I - I_x"}
+    closed = model_text(equations, "I", {"S": 1}, d_S=1, d_I=1)
+    assert "a front leaves other levels" in shown(client, closed, {"view": "notes"}).text("view")
+    assert b"a front leaves other levels" in exported(client, "latex", closed)
+
+
 def test_only_a_model_with_drift_takes_an_outbreak_below_zero(client):
     query = {"run-mode": "outbreak", "outbreaks-at": "-20"}
     assert shown(client, FISHER, query).problems == {}

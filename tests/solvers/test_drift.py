@@ -186,6 +186,12 @@ def test_drift_alone_makes_no_wave():
         solve_wave(carried, 2)
 
 
+def test_the_bar_of_a_carried_front_holds_the_drift_without_a_proof():
+    run = simulate(typed({"u": "-2*u_x + u*(1 - u)*(1 + 3*u)"}, "u"))
+    assert abs(run.speed - 2) <= run.speed_error * (1 + 1e-9)
+    assert abs(run.speed_left + 2) <= run.speed_left_error * (1 + 1e-9)
+
+
 def test_only_a_factor_of_a_drift_may_change_its_sign():
     model = typed({"u": "D*u_xx - v/R*u_x - r*u_x + r*u*(1 - u)"}, "u", v=1, R=2, D=1, r=1).model
     assert [name for name, p in model.parameters.items() if p.may_be_negative] == ["v"]
