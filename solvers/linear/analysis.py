@@ -114,7 +114,7 @@ class Analysis:
     @cached_property
     @guarded
     def wake_depends_on_front(self) -> bool:
-        """Whether drift takes a conserved total apart, so that `endemic` holds only without space."""
+        """Whether drift takes a conserved total apart: `endemic` then holds only without space."""
         state = self.endemic_state
         return state is not None and drift_shifts_totals(self.scenario, state)
 
