@@ -124,8 +124,10 @@ class Edge:
             before = speed(logs[0])
             while k < len(logs) and (here := speed(logs[k])) < before:
                 k, before = k + 1, here
-            if not self.spreads and before >= self.v.max() - 1e-9 * np.abs(self.v).max():
-                return float(self.v.max()), np.inf
+            # What is read from the past has stayed in place.
+            carried = float(max(self.v.max(), 0.0 if self.looks_back else -np.inf))
+            if not self.spreads and before >= carried - 1e-9 * np.abs(self.v).max():
+                return carried, np.inf
             low, high = logs[max(k - 2, 0)], logs[min(k, len(logs) - 1)]
         best = minimize_scalar(speed, bounds=(low, high), method="bounded", options={"xatol": 1e-7})
         return float(best.fun), float(np.exp(best.x))

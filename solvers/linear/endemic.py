@@ -85,7 +85,12 @@ class Course:
         state = late * self.sizes * ~infected
         change = self._reactions(state)
         flows = self.scenario.folded.reactions.sizes(state[self.model.slot_rows])
-        resting = (np.abs(change) <= 1e-4 * flows) | ((late < _GONE) & (change <= 0))
+        gone = late < _GONE
+        resting = (np.abs(change) <= 1e-4 * flows) | (gone & (change <= 0))
+        if gone[self.model.is_host].all():
+            # What one vanishing class hands to another is no recovery.
+            alone = np.array([self._reactions(each) for each in np.diag(state)])
+            resting |= np.diag(alone) < 0
         return bool(resting[self.model.is_host].all())
 
     def _seed(self, shares: Array) -> Array:

@@ -311,7 +311,7 @@ class Linearisation:
         return np.where(spreads, valley_floor(gap, low, high, rounds), -1.0)
 
     def holds_its_place(self, rounds: int) -> Array:
-        """Positive where both fronts advance, negative where one retreats; NaN without growth.
+        """Positive where both fronts advance, negative where one retreats; NaN without fronts.
 
         A front stands still where the least Δ(λ, 0) is 0, however long the delays are.
         """
@@ -328,8 +328,7 @@ class Linearisation:
             spreads, low, high = self._search_range()
             even = self.characteristic(0 * low, 0.0)
             least = np.minimum(*(valley_floor(partial(gap, s), low, high, rounds) for s in sides))
-            share = np.where(spreads, least / (even + np.abs(least)), 0.5)
-            return np.where(self.growth(0.0) > 0, share, np.nan)
+            return np.where(spreads, least / (even + np.abs(least)), np.nan)
 
     def next_generation(self) -> Array:
         """F·V⁻¹, or NaN where the split into F and V has no meaning."""

@@ -317,6 +317,11 @@ def test_no_growth_holds_a_class_that_only_drifts_against_the_flow():
     assert thresholds(case, "beta").washes_out is None
 
 
+def test_without_dispersal_any_drift_washes_out():
+    case = typed_in("EI", {"v": 1}, E="2*I*(1 - I) - E + v*E_x", I="E - I + v*I_x")
+    assert thresholds(case, "v").washes_out is None
+
+
 @pytest.mark.filterwarnings("error::epifront.solvers.ModelWarning")
 def test_a_dispersal_rate_in_a_heat_kernel_is_no_death_rate():
     typed_in("I", {"d_I": 1}, I="2*conv(I(t - 1), gaussian, sqrt(2*d_I))*(1 - I) - I")
@@ -353,3 +358,8 @@ def test_people_who_drift_apart_leave_another_total(hosts, kind):
     case = replace(SIR, conserved=("S", "I"), drifts={"S": hosts, "I": 1}).changed("v", 1)
     assert wake.kind == kind and keeps_the_flux(case, wake.state, 5)
     assert keeps_the_flux(case, {"S": 1 / 3, "I": 2 / 3}, 5) == bool(hosts)
+
+
+def test_hosts_that_collapse_leave_no_equilibrium_though_some_lose_immunity():
+    analysis = analyze(read_model(draw(17, 385, new_terms=1).text).scenario())
+    assert analysis.endemic is None
