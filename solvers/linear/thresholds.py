@@ -174,6 +174,8 @@ class _Search:
             return None
         if self._is_near(np.array(root)):
             return float(root)
+        if abs(root) < limits.SMALLEST_NUMBER:  # No scenario takes such a value.
+            return None
         steps = np.diff(function(root * np.array([0.5, 0.9, 0.99, 1.01, 1.1, 2])))
         return float(root) if (steps > 0).all() or (steps < 0).all() else None
 

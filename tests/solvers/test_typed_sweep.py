@@ -56,6 +56,13 @@ def test_nothing_wrong_is_said(index):
     assert result.kind != "wrong", result.describe()
 
 
+def test_a_value_too_small_to_enter_is_no_threshold():
+    scenario = read_model(draw(18, 31, new_terms=0).text).scenario()
+    halved = scenario.replace(None, tau=thresholds(scenario, "tau").halves)
+    assert halved["tau"] > scenario["tau"]
+    assert analyze(halved).c_star == pytest.approx(analyze(scenario).c_star / 2, rel=1e-6)
+
+
 def test_a_seed_and_an_index_give_one_model():
     assert draw(1, 5).text == draw(1, 5).text != draw(2, 5).text
 
