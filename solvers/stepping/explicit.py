@@ -1,5 +1,7 @@
 """Integrating-factor Runge–Kutta of order 4. Transport is exact, so only reactions limit Δt."""
 
+import math
+
 import numpy as np
 
 from ..arrays import TINY, Array
@@ -21,7 +23,7 @@ class IntegratingFactor:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self._prepared: dict[str, _Prepared] = {}
+        self._prepared: dict[tuple[int, int], _Prepared] = {}
         self._pair = np.empty((2, system.count, system.points))
         self._stack = np.empty((4, system.count, system.points))
         self._flat = self._stack.reshape(4, -1)
@@ -32,7 +34,8 @@ class IntegratingFactor:
         return 7e-5 + system_size * (3e-8 + 8e-10 * stencil_width)
 
     def _prepare(self, step: float) -> _Prepared:
-        key, system = f"{step:.10e}", self.system
+        mantissa, exponent = math.frexp(step)
+        key, system = (round(mantissa * 1e11), exponent), self.system
         if key not in self._prepared:
             # Only an infected class needs its far jumps, which carry the tail.
             tails = system.grid.cell_rate * system.model.is_infected

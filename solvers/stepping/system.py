@@ -140,6 +140,8 @@ class System:
         for slot, mean in self._means.items():
             self.rows[slot] = mean(self._reader(time, step))[0]
         reaction = self._react(out)
+        if not self.periods:
+            return reaction
         for period, amount in zip(self.periods, self._unexplained, strict=True):
             if time < period.length:
                 reaction[period.row] -= period.unexplained(time)[1] * amount

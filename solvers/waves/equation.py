@@ -165,11 +165,13 @@ class WaveEquation:
         by_edge = np.zeros((len(rows), points))
 
         def couple(index: int, column: int, offsets: Array, slopes: Array) -> None:
-            sources = at[:, None] + offsets
+            sources, entries = at[:, None] + offsets, -slopes
+            first = slice(max(-offsets.min(), 0))  # Only these points reach back to the tail.
+            on_tail = sources[first] < 0
             if model.is_infected[rows[column]]:
-                by_edge[index] += (slopes * (sources < 0)).sum(axis=1)
-            entries = np.where(sources < 0, 0.0, -slopes)
-            matrix.add(index, at[:, None], column, np.clip(sources, 0, points - 1), entries)
+                by_edge[index, first] += (slopes[first] * on_tail).sum(axis=1)
+            entries[first][on_tail] = 0.0
+            matrix.add(index, at[:, None], column, sources.clip(0, points - 1), entries)
 
         def couple_sparse(index: int, slopes: sparse.csr_array, weights: Array) -> None:
             found = slopes[self.margin : -self.margin].tocoo()
