@@ -39,5 +39,6 @@ def open_tab(profiles, server):
     for tab in opened:
         storage = {"origin": server.url, "storageTypes": "local_storage"}
         tab.page.context.new_cdp_session(tab.page).send("Storage.clearDataForOrigin", storage)
+        tab.page.context.clear_permissions()
         tab.page.close()
     assert [fault for tab in opened for fault in tab.faults] == []

@@ -34,11 +34,12 @@ def every_view(tab, model, others=OTHER_PAGES):
     ("theme", "model"), [("light", "cholera"), ("dark", "cholera-vaccination")]
 )
 def test_axe_finds_nothing_serious(open_tab, theme, model):
-    tab = open_tab("", color_scheme=theme)
+    tab, axe = open_tab("", color_scheme=theme), Axe()
+    options = {"resultTypes": ["violations"]}  # Describing each node that passes is slow.
     serious = [
         (place, violation["id"], violation["nodes"][0]["html"][:150])
         for place in every_view(tab, model)
-        for violation in Axe().run(tab.page).response["violations"]
+        for violation in axe.run(tab.page, options=options).response["violations"]
         if violation["impact"] in ("serious", "critical")
     ]
     assert serious == []

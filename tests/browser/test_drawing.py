@@ -137,9 +137,7 @@ def test_hover_zoom_reset_and_legend_on_the_front(open_tab, motion):
     assert tab.page.url == address
 
 
-@pytest.mark.parametrize("view", list(VIEWS)[:-1])
-def test_every_figure_has_hover_zoom_reset_and_a_legend(open_tab, view):
-    tab = open_tab(f"/delayed-sir?view={view}")
+def try_hover_zoom_reset_and_legend(tab):
     tab.page.mouse.wheel(0, 1)
     address, figures = tab.painted().page.url, tab.page.get_by_role("figure").all()
     assert len(figures) >= 2
@@ -162,6 +160,13 @@ def test_every_figure_has_hover_zoom_reset_and_a_legend(open_tab, view):
         tab.painted()
         assert figure.locator(".legend .traces[style*='opacity: 0.5']").count() == 1, name
     assert tab.page.url == address
+
+
+def test_every_figure_has_hover_zoom_reset_and_a_legend(open_tab):
+    tab = open_tab("/delayed-sir")
+    for view in list(VIEWS.values())[:-1]:
+        tab.page.locator(".tabs").get_by_role("button", name=view.title, exact=True).click()
+        try_hover_zoom_reset_and_legend(tab.settle())
 
 
 def test_only_a_plain_click_in_outbreak_mode_seeds_an_outbreak(open_tab):

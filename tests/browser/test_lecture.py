@@ -20,24 +20,30 @@ def has_half_the_screen(tab):
     return fits and box["width"] * box["height"] >= 1024 * 768 / 2
 
 
-@pytest.mark.parametrize("lesson", LESSONS.values(), ids=LESSONS)
-def test_every_step_of_a_lesson_at_a_projector(open_tab, lesson):
-    tab = open_tab("/", viewport=PROJECTOR)
-    tab.page.get_by_role("link", name=lesson.title).click()
+def answer_every_step(tab, lesson):
     panel = tab.page.locator(".lesson")
-    panel.wait_for()
-    tab.press("Present").press("Start presenting")
     for step in lesson.steps:
-        assert step.question in panel.inner_text() and has_half_the_screen(tab)
+        assert step.question in panel.inner_text() and has_half_the_screen(tab), step.question
         tab.press(step.choices[step.correct - 1])  # A wrong guess has the longer answer.
         assert step.choices[step.correct] in panel.locator(".good").inner_text()
-        assert "{" not in panel.inner_text() and has_half_the_screen(tab)
+        assert "{" not in panel.inner_text() and has_half_the_screen(tab), step.question
         assert tab.page.locator(".notice:visible, .problem:not(:empty)").count() == 0
         if step is not lesson.steps[-1]:
             tab.press("Next step")
-    titles = [*(other.title for other in LESSONS.values()), "Watch an epidemic travel"]
-    panel.get_by_role("link").click()
-    tab.page.get_by_role("heading", name=titles[titles.index(lesson.title) + 1]).wait_for()
+
+
+def test_every_step_of_every_lesson_at_a_projector(open_tab):
+    tab = open_tab("/", viewport=PROJECTOR)
+    links = [tab.page.get_by_role("link", name=lesson.title) for lesson in LESSONS.values()]
+    assert all(link.count() == 1 for link in links)
+    links[0].click()
+    for lesson in LESSONS.values():
+        tab.page.locator(".lesson").get_by_role("heading", name=lesson.title).wait_for()
+        if tab.settle().page.locator(".tabs").is_visible():
+            tab.press("Present").press("Start presenting")
+        answer_every_step(tab, lesson)
+        tab.page.locator(".lesson").get_by_role("link").click()
+    tab.page.get_by_role("heading", name="Watch an epidemic travel").wait_for()
 
 
 def test_a_wrong_guess_is_red_and_the_answer_is_not(open_tab):
@@ -87,7 +93,8 @@ def test_a_term_explains_itself(open_tab):
 
 
 def test_sharing_and_embedding(open_tab, tmp_path):
-    tab = open_tab("/cholera?beta_w=1", permissions=["clipboard-read", "clipboard-write"])
+    tab = open_tab("/cholera?beta_w=1")
+    tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
     tab.press("Share").page.get_by_alt_text("QR code").wait_for()
     assert "--host 0.0.0.0" in tab.page.locator("#share-local:visible").inner_text()
     tab.press("Copy the link").page.locator("button.done").wait_for()
