@@ -1,24 +1,38 @@
 import json
-from functools import cache, partial
+from functools import cache
 
 import pytest
 from dashboard import LAPTOP, Dashboard
 from harness import CHROMIUM, CHROMIUM_FLAGS
 from playwright.sync_api import sync_playwright
 
+# A test's page is too short-lived to repay a process of its own, optimised code or a growing heap.
+THRIFTY_FLAGS = [
+    "--process-per-site",
+    "--js-flags=--no-opt --no-maglev --min-semi-space-size=64 --initial-old-space-size=512",
+]
+
 
 @pytest.fixture(scope="session")
-def profiles(tmp_path_factory):
+def profiles(tmp_path_factory, server):
     """A browser for each device. Only one with a folder keeps compiled scripts between pages."""
     if CHROMIUM is None:
         pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        launch = partial(playwright.chromium.launch_persistent_context, executable_path=CHROMIUM)
-        yield cache(
-            lambda options: launch(
-                tmp_path_factory.mktemp("profile"), args=CHROMIUM_FLAGS, **json.loads(options)
-            )
+
+    @cache
+    def profile(options):
+        browser = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=CHROMIUM,
+            args=CHROMIUM_FLAGS + THRIFTY_FLAGS,
+            **json.loads(options),
         )
+        if "offline" not in options:
+            browser.pages[0].goto(f"{server.url}/health")  # Keeps the shared process alive.
+        return browser
+
+    with sync_playwright() as playwright:
+        yield profile
 
 
 @pytest.fixture
