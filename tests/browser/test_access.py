@@ -30,26 +30,25 @@ def every_view(tab, model, others=OTHER_PAGES):
         yield path
 
 
-@pytest.mark.parametrize(
-    ("theme", "model"), [("light", "cholera"), ("dark", "cholera-vaccination")]
-)
-def test_axe_finds_nothing_serious(open_tab, theme, model):
-    tab, axe = open_tab("", color_scheme=theme), Axe()
+def serious_faults(tab):
     options = {"resultTypes": ["violations"]}  # Describing each node that passes is slow.
-    serious = [
-        (place, violation["id"], violation["nodes"][0]["html"][:150])
-        for place in every_view(tab, model)
-        for violation in axe.run(tab.page, options=options).response["violations"]
+    return [
+        (violation["id"], violation["nodes"][0]["html"][:150])
+        for violation in Axe().run(tab.page, options=options).response["violations"]
         if violation["impact"] in ("serious", "critical")
     ]
-    assert serious == []
 
 
-def test_nothing_scrolls_sideways_on_a_phone(open_tab):
-    tab = open_tab("", **PHONE)
-    width = "document.documentElement.scrollWidth"
-    widths = {place: tab.page.evaluate(width) for place in every_view(tab, "cholera-vaccination")}
-    assert set(widths.values()) == {390}, widths
+def test_axe_finds_nothing_serious(open_tab):
+    tab = open_tab("")
+    faults = {place: serious_faults(tab) for place in every_view(tab, "cholera")}
+    assert not any(faults.values()), faults
+
+
+def test_on_a_dark_phone_nothing_scrolls_sideways_and_axe_finds_nothing_serious(open_tab):
+    tab, width = open_tab("", color_scheme="dark", **PHONE), "document.documentElement.scrollWidth"
+    for place in every_view(tab, "cholera-vaccination"):
+        assert (tab.page.evaluate(width), serious_faults(tab)) == (390, []), place
 
 
 def test_on_a_phone_the_picture_comes_first_and_sliders_take_a_touch(open_tab):

@@ -21,6 +21,10 @@ http {{
     uwsgi_temp_path .; scgi_temp_path .;
     server {{
         listen 127.0.0.1:{port};
+        location /lab/epifront/ {{ proxy_pass {upstream}/; }}
+    }}
+    server {{
+        listen 127.0.0.1:{keeping_port};
         location /lab/epifront/ {{ proxy_pass {upstream}; }}
     }}
 }}
@@ -168,16 +172,18 @@ def _answers(port):
         return fetch(port, "/lab/epifront/health").status == 200
 
 
-@pytest.mark.parametrize("slash", ["", "/"], ids=["prefix kept", "prefix removed"])
-def test_under_a_prefix_behind_nginx(open_tab, program, tmp_path, slash):
-    nginx, port = program("nginx"), free_port()
+def test_under_a_prefix_behind_nginx(open_tab, program, tmp_path):
+    """The browser uses a proxy that removes the prefix. One that keeps it must serve the same."""
+    nginx, port, keeping_port = program("nginx"), free_port(), free_port()
     with Server(tmp_path, url_prefix="/lab/epifront", workers=1) as server:
-        (tmp_path / "nginx.conf").write_text(NGINX.format(port=port, upstream=server.url + slash))
+        settings = NGINX.format(port=port, keeping_port=keeping_port, upstream=server.url)
+        (tmp_path / "nginx.conf").write_text(settings)
         proxy = subprocess.Popen([nginx, "-p", tmp_path, "-c", "nginx.conf", "-e", "stderr"])
         try:
             wait_until(lambda: _answers(port))
-            tab = open_tab("/", f"http://127.0.0.1:{port}/lab/epifront")
-            tab.until("() => document.querySelector('.card img').naturalWidth")
+            tab, asked = open_tab("", f"http://127.0.0.1:{port}/lab/epifront"), {}
+            tab.page.on("request", lambda request: asked.update({request.url: request.post_data}))
+            tab.go("/").until("() => document.querySelector('.card img').naturalWidth")
             tab.page.get_by_role("link", name="Cholera with diffusion").click()
             tab.type("beta_w", "1").page.locator(".formula svg").first.wait_for()
             link = tab.press("Share").page.locator("#share-link").input_value()
@@ -185,6 +191,16 @@ def test_under_a_prefix_behind_nginx(open_tab, program, tmp_path, slash):
             tab.press("Close").press("Export")
             table = tab.download(tab.page.locator("[data-kind=csv]"), tmp_path)
             assert table.read_text().startswith("t,x,S,I,W,R")
+            own = {url: body for url, body in asked.items() if url.startswith(tab.url)}
+            assert any(own.values())
+            for url, body in own.items():
+                path = url.removeprefix(f"http://127.0.0.1:{port}")
+                removed, kept = (
+                    fetch(p, path, body and body.encode()) for p in (port, keeping_port)
+                )
+                assert kept.status == removed.status == 200, path
+                # By length, as the first page holds a token that is new each time.
+                assert body or len(kept.body) == len(removed.body), path
         finally:
             proxy.terminate()
             proxy.wait()

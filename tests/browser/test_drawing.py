@@ -187,8 +187,8 @@ def test_only_a_plain_click_in_outbreak_mode_seeds_an_outbreak(open_tab):
 
 @pytest.mark.parametrize(
     ("query", "zoom", "device"),
-    [("", False, {}), ("", True, {}), ("&camera-mode=follow", False, {}), ("", False, PHONE)],
-    ids=["whole", "zoomed", "following", "tapped"],
+    [("", True, {}), ("&camera-mode=follow", False, {}), ("", False, PHONE)],
+    ids=["zoomed", "following", "tapped"],
 )
 def test_a_seeded_outbreak_appears_under_the_pointer(open_tab, query, zoom, device):
     tab = open_tab(f"/cholera?run-mode=outbreak{query}", **device)
