@@ -47,7 +47,7 @@ def front_positions(x: Array, signal: Array, level: float) -> Array:
 def _slope(t: Array, place: Array, window: tuple[float, float], *shapes: Array) -> float:
     """The coefficient of t in a least-squares fit over this share of the run."""
     used = (t >= window[0] * t[-1]) & (t <= window[1] * t[-1])
-    if not shapes and used.sum() > 1:
+    if not shapes and used.sum() > 1:  # A plain line, which needs no costly lstsq.
         times = t[used] - t[used].mean()
         return float(times @ (place[used] - place[used][0]) / (times @ times))
     basis = np.column_stack([t / t[-1], np.ones_like(t), *shapes])[used]

@@ -34,6 +34,7 @@ class IntegratingFactor:
         return 7e-5 + system_size * (3e-8 + 8e-10 * stencil_width)
 
     def _prepare(self, step: float) -> _Prepared:
+        # Steps that differ only by rounding share a key.
         mantissa, exponent = math.frexp(step)
         key, system = (round(mantissa * 1e11), exponent), self.system
         if key not in self._prepared:

@@ -140,7 +140,7 @@ class System:
         for slot, mean in self._means.items():
             self.rows[slot] = mean(self._reader(time, step))[0]
         reaction = self._react(out)
-        if not self.periods:
+        if not self.periods:  # Spares the setting up of a loop in every stage.
             return reaction
         for period, amount in zip(self.periods, self._unexplained, strict=True):
             if time < period.length:
