@@ -68,6 +68,10 @@ class Dashboard:
         self.page.get_by_role("button", name=name, exact=True).first.click()
         return self.settle()
 
+    def view(self, title: str) -> "Dashboard":
+        self.page.locator(".tabs").get_by_role("button", name=title, exact=True).click()
+        return self.settle()
+
     def type(self, key: str, text: str) -> "Dashboard":
         self.box(key).fill(text)
         self.box(key).press("Enter")

@@ -18,8 +18,7 @@ OTHER_PAGES = [
 def every_view(tab, model, others=OTHER_PAGES):
     tab.go(f"/{model}")
     for view in VIEWS.values():
-        tab.page.locator(".tabs").get_by_role("button", name=view.title, exact=True).click()
-        tab.settle().until("() => !document.querySelector('.formula:not(:has(svg))')")
+        tab.view(view.title).until("() => !document.querySelector('.formula:not(:has(svg))')")
         yield view.title
     for dialog in ("Share", "Export", "Present"):
         tab.press(dialog)

@@ -172,6 +172,16 @@ def _answers(port):
         return fetch(port, "/lab/epifront/health").status == 200
 
 
+def assert_served_alike(requests, port, keeping_port):
+    assert any(requests.values())
+    for url, body in requests.items():
+        path = url.removeprefix(f"http://127.0.0.1:{port}")
+        removed, kept = (fetch(p, path, body and body.encode()) for p in (port, keeping_port))
+        assert kept.status == removed.status == 200, path
+        # By length, as the first page holds a token that is new each time.
+        assert body or len(kept.body) == len(removed.body), path
+
+
 def test_under_a_prefix_behind_nginx(open_tab, program, tmp_path):
     """The browser uses a proxy that removes the prefix. One that keeps it must serve the same."""
     nginx, port, keeping_port = program("nginx"), free_port(), free_port()
@@ -192,15 +202,7 @@ def test_under_a_prefix_behind_nginx(open_tab, program, tmp_path):
             table = tab.download(tab.page.locator("[data-kind=csv]"), tmp_path)
             assert table.read_text().startswith("t,x,S,I,W,R")
             own = {url: body for url, body in asked.items() if url.startswith(tab.url)}
-            assert any(own.values())
-            for url, body in own.items():
-                path = url.removeprefix(f"http://127.0.0.1:{port}")
-                removed, kept = (
-                    fetch(p, path, body and body.encode()) for p in (port, keeping_port)
-                )
-                assert kept.status == removed.status == 200, path
-                # By length, as the first page holds a token that is new each time.
-                assert body or len(kept.body) == len(removed.body), path
+            assert_served_alike(own, port, keeping_port)
         finally:
             proxy.terminate()
             proxy.wait()

@@ -165,8 +165,7 @@ def try_hover_zoom_reset_and_legend(tab):
 def test_every_figure_has_hover_zoom_reset_and_a_legend(open_tab):
     tab = open_tab("/delayed-sir")
     for view in list(VIEWS.values())[:-1]:
-        tab.page.locator(".tabs").get_by_role("button", name=view.title, exact=True).click()
-        try_hover_zoom_reset_and_legend(tab.settle())
+        try_hover_zoom_reset_and_legend(tab.view(view.title))
 
 
 def test_only_a_plain_click_in_outbreak_mode_seeds_an_outbreak(open_tab):

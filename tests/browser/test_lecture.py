@@ -20,6 +20,10 @@ def has_half_the_screen(tab):
     return fits and box["width"] * box["height"] >= 1024 * 768 / 2
 
 
+def parts_of(url):
+    return set(re.split("[?&]", url))
+
+
 def answer_every_step(tab, lesson):
     panel = tab.page.locator(".lesson")
     for step in lesson.steps:
@@ -36,11 +40,13 @@ def test_every_step_of_every_lesson_at_a_projector(open_tab):
     tab = open_tab("/", viewport=PROJECTOR)
     links = [tab.page.get_by_role("link", name=lesson.title) for lesson in LESSONS.values()]
     assert all(link.count() == 1 for link in links)
+    addresses = [link.evaluate("(link) => link.href") for link in links]
     links[0].click()
-    for lesson in LESSONS.values():
+    tab.page.locator(".lesson").wait_for()
+    tab.press("Present").press("Start presenting")
+    for lesson, address in zip(LESSONS.values(), addresses, strict=True):
         tab.page.locator(".lesson").get_by_role("heading", name=lesson.title).wait_for()
-        if tab.settle().page.locator(".tabs").is_visible():
-            tab.press("Present").press("Start presenting")
+        assert parts_of(tab.settle().page.url) == parts_of(f"{address}&present-mode=on")
         answer_every_step(tab, lesson)
         tab.page.locator(".lesson").get_by_role("link").click()
     tab.page.get_by_role("heading", name="Watch an epidemic travel").wait_for()
