@@ -11,6 +11,7 @@ from ..errors import ModelError, NoWaveError, SolverError, guarded
 from ..model.model import Scenario
 from ..model.parameters import read_number
 from ..proofs.sublinear import Proof, prove
+from ..proofs.totals import Total
 from .endemic import Course
 from .equilibrium import drift_shifts_totals
 from .linearisation import Linearisation, linearise, perron_vector
@@ -192,6 +193,11 @@ class Analysis:
     @guarded
     def _proof(self) -> Proof:
         return prove(self.scenario)
+
+    @property
+    def totals(self) -> tuple[Total, ...]:
+        """The sums of classes, such as S + I + R, on whose bounds `proved` rests."""
+        return self._proof.totals
 
     @cached_property
     def strays(self) -> str | None:

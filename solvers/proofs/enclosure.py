@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from ..model.tree import Call, Node, Number, Product, State, Sum, states_in
+from .exact import decimal
 from .ratio import Algebra, Ratio, Undecided
 
 #: Larger whole powers are enclosed like any other.
@@ -18,10 +19,13 @@ _MOST_FACTORS = 6
 class Constants:
     """The value of each expression in the parameters: its exact number, or its sign alone.
 
-    A proof from signs alone holds for every scenario with those signs.
+    A proof from signs alone holds for every scenario with those signs. With `signs_only`, a value
+    that is given as a fraction is still used as it is.
     """
 
-    def __init__(self, algebra: Algebra, values: Mapping[Node, float], signs_only: bool) -> None:
+    def __init__(
+        self, algebra: Algebra, values: Mapping[Node, float | Fraction], signs_only: bool
+    ) -> None:
         self.algebra, self.values, self.signs_only = algebra, values, signs_only
         self._known: dict[object, Ratio] = {}
 
@@ -29,9 +33,10 @@ class Constants:
         value = node.value if isinstance(node, Number) else self.values[node]
         if not abs(value) < float("inf"):
             raise Undecided
+        if isinstance(value, Fraction):
+            return self.algebra.number(value)
         if isinstance(node, Number) or not self.signs_only or value == 0:
-            # The decimal that was typed, so that 20/0.02 is 1000.
-            return self.algebra.number(Fraction(repr(float(value))))
+            return self.algebra.number(decimal(value))
         return self.positive(node) * (1 if value > 0 else -1)
 
     def positive(self, key: object) -> Ratio:

@@ -5,6 +5,7 @@ as a list of factors that are positive in this way.
 """
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
@@ -121,6 +122,11 @@ class Ratio:
                 self.algebra, self.algebra.product(top, {0: 1 / Fraction(other.top[0])}), bottom
             )
         return Ratio(self.algebra, top, bottom + Counter([frozenset(other.top.items())]))
+
+    def terms_with(self, variables: Iterable["Ratio"]) -> "Ratio":
+        """The terms that hold one of these variables."""
+        mask = 255 * sum(monomial for variable in variables for monomial in variable.top)
+        return Ratio(self.algebra, {m: v for m, v in self.top.items() if m & mask}, self.bottom)
 
     def _over_rest(self, top: Polynomial) -> "Ratio":
         """`top` over the denominator's value at the disease-free state."""
