@@ -15,6 +15,7 @@ from .runs.simulate import simulate
 from .version import __version__
 from .wake import Wake
 from .waves.critical import critical_limit
+from .waves.slowest import own_speed
 from .waves.solve import solve_wave
 from .waves.stability import Trial, perturb_wave
 from .waves.wave import Wave
@@ -42,6 +43,7 @@ __all__ = [
     "elasticities",
     "from_equations",
     "load_model",
+    "own_speed",
     "perturb_wave",
     "read_model",
     "route_shares",

@@ -53,6 +53,7 @@ def check_wave(scenario: Scenario, wave: Wave) -> list[Change]:
     end = np.array([min(wave.z[-1] - wave.front, finer.z[-1] - finer.front)])
     behind = [profile.at(end + profile.front)[:, 0] for profile in (wave, finer)]
     return [
+        *[Change("Speed", wave.speed, finer.speed)] * (wave.kind != "pulled"),
         Change(f"Peak of {wave.lead}", wave.peak, finer.peak),
         *(
             Change(f"{name} behind the wave", float(before), float(after))

@@ -30,9 +30,10 @@ BUILT_IN = (
     "kendall",
     "latent-movement",
     "pushed-front",
+    "wolbachia",
 )
 #: A user's file may have had such a name before the gallery did, and keeps it.
-YIELDING = ("river-cholera", "kendall", "latent-movement")
+YIELDING = ("river-cholera", "kendall", "latent-movement", "wolbachia")
 
 
 def is_built_in(model: Model) -> bool:

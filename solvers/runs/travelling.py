@@ -7,9 +7,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..linear.analysis import Analysis
-from ..stepping.march import March, plan_march
+from ..stepping.march import March, Method, plan_march
 from ..stepping.stencils import whole_blocks
 from ..stepping.system import System
+from ..waves.predicted_rates import front_pace
 from ..waves.solve import solve_wave
 from ..waves.wave import Wave
 from .measure import SETTLED, measure
@@ -18,6 +19,19 @@ from .speed import with_error
 
 #: In units of 1/λ1: how far the front travels, what is kept behind and ahead, and the grid.
 _TRAVEL, _BEHIND, _AHEAD, _CELL = 30, 12, 14, 0.25
+
+
+def wave_scales(analysis: Analysis, wave: Wave) -> tuple[float, float]:
+    """The steepness that a grid has to resolve, and the rate at which the wave changes things."""
+    if wave.kind != "pulled":
+        pace = max(front_pace(analysis, wave.speed, wave.rate), abs(wave.speed) * wave.rate)
+    else:
+        pace = analysis.passing_pace(wave.speed, wave.rate)
+    # A front that its bulk drives can be far steeper there than at its edge.
+    lead = wave.levels[wave.names.index(wave.lead)]
+    bulk = np.diff(lead).max() / (wave.z[1] - wave.z[0]) / (3 if wave.kind == "pulled" else 1.5)
+    steepness = max(wave.rate, float(bulk))
+    return steepness, pace * (steepness / wave.rate)
 
 
 @dataclass(frozen=True)
@@ -50,11 +64,32 @@ class Track:
         after = math.ceil(max(scenario.reach(wave.rate), 7 / wave.rate) / spacing) + 4
         points = whole_blocks(last - first + before + after)
         # Refuses a grid that is too large before it is made.
-        pace = analysis.passing_pace(wave.speed, wave.rate)
+        pace = wave_scales(analysis, wave)[1]
         plan_march(analysis, spacing, wave.rate, pace, points, duration, 2)
         before = points - (last - first + after)
         x = spacing * np.arange(first - before, last + after)
         return cls(x, slice(before, -after), slice(-after, None))
+
+
+def _own_front(
+    wave: Wave, scale: float, analysis: Analysis, x: Array, t: Array, values: Array, method: Method
+) -> Run:
+    """It is a front also if it retreats or stands, and its error does not vanish with its speed."""
+    lead = values[wave.names.index(wave.lead)]
+    run = measure(
+        *(analysis, x, t, values, method),
+        local_start=False,
+        from_wave=True,
+        grid_error=method.speed_error * max(scale - abs(wave.speed), 0.0) / 4,
+        outcome="front" if lead[-1].max() > 0.1 * wave.peak else "dies out",
+    )
+    if run.speed is None or run.speed_error is None:
+        return run
+    if abs(run.speed) <= run.speed_error < SETTLED * scale:
+        note = f"The front stands still: its speed is {with_error(run.speed, run.speed_error)}."
+        return replace(run, note=note)
+    retreats = " It retreats: the infection gives way." * (run.speed < -run.speed_error)
+    return replace(run, note=run.note + retreats, pushed=wave.kind == "pushed")
 
 
 def travelling_front(
@@ -62,9 +97,9 @@ def travelling_front(
 ) -> Run:
     wave = solve_wave(analysis.scenario, speed, refine=refine)
     speed, rate = wave.speed, wave.rate
-    pace = analysis.passing_pace(speed, rate)
-    duration = duration or _TRAVEL / pace
-    spacing = analysis.scenario.spacing(_CELL / rate / refine)
+    steepness, pace = wave_scales(analysis, wave)
+    duration = duration or _TRAVEL / pace * (steepness / rate)
+    spacing = analysis.scenario.spacing(_CELL / steepness / refine)
     # Susceptibles that disperse fast are depleted far ahead, which flattens the edge.
     edge = wave.z[(wave[wave.lead] > 1e-4 * wave.peak).argmax()]
     ahead = max(_AHEAD / rate, wave.front - edge)
@@ -83,16 +118,18 @@ def travelling_front(
     system = System(analysis, plan.grid, lambda time: wave.at(speed * time - x))
     march = March(system, plan, hold)
     values = np.ascontiguousarray(march.frames(t)[:, :, track.shown])
-    run = measure(
-        analysis, x[track.shown], t, values, march.method, local_start=False, from_wave=True
-    )
+    frames_of = analysis, x[track.shown], t, values, march.method
+    if wave.kind == "pulled":
+        run = measure(*frames_of, local_start=False, from_wave=True)
+    else:
+        run = _own_front(wave, pace / steepness, *frames_of)
     conflict = None
     if run.outcome == "dies out":
         conflict = f"a wave of speed {speed:.4g} exists, yet this run from it fades away"
     elif (
         run.speed
         and run.speed_error
-        and abs(run.speed - speed) > max(4 * run.speed_error, SETTLED * pace / rate)
+        and abs(run.speed - speed) > max(4 * run.speed_error, SETTLED * pace / steepness)
     ):
         moves = with_error(run.speed, run.speed_error)
         conflict = (

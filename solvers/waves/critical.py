@@ -1,11 +1,14 @@
-"""The critical wave as a limit: waves whose speeds fall to c*, laid over it."""
+"""The critical wave as a limit: waves whose speeds fall to c*, laid over it.
+
+For a pushed front the limit is the pushed wave, and the speeds fall to its own.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array
-from ..errors import guarded
+from ..errors import SolverError, guarded
 from ..linear.analysis import analyze
 from ..model.model import Scenario
 from .solve import solve_wave
@@ -17,7 +20,8 @@ _RATIOS = (1.5, 1.2, 1.05, 1.01)
 @dataclass(frozen=True, eq=False)
 class CriticalLimit:
     wave: Wave
-    #: The `speed_at` ratio of each faster wave, and its lead class on `wave.z`, fronts aligned.
+    #: Each faster wave's speed over the slowest one's, both counted from the drift, and its lead
+    #: class on `wave.z`, fronts aligned.
     ratios: Array
     leads: Array
     #: The largest gap between each of them and the critical wave's lead compartment.
@@ -25,7 +29,10 @@ class CriticalLimit:
 
     @property
     def edge(self) -> Array:
-        """The lead compartment times e^{−λ* z}: a straight line of slope −1 far ahead."""
+        """The lead compartment times e^{−λ* z}: a straight line of slope −1 far ahead.
+
+        For a pushed wave λ is its own steeper root, and the line is level.
+        """
         logs = self.wave.levels[self.wave.names.index(self.wave.lead)]
         return np.exp(logs - self.wave.rate * self.wave.z)
 
@@ -33,10 +40,20 @@ class CriticalLimit:
 @guarded
 def critical_limit(scenario: Scenario) -> CriticalLimit:
     analysis = analyze(scenario)
-    critical, row = solve_wave(scenario, analysis.speed_at(1)), scenario.model.lead_row
+    critical, row = solve_wave(scenario), scenario.model.lead_row
+    if analysis.c_star is None:
+        raise SolverError(
+            f"A bistable front has one wave only, here of speed {critical.speed:.7g}, so no faster "
+            "waves close in on it."
+            if critical.kind == "bistable"
+            else f"The waves above this front's speed of {critical.speed:.7g} have no exponential "
+            "edge, and are not computed."
+        )
     leads, distances = [], []
     for ratio in _RATIOS:
-        wave = solve_wave(scenario, analysis.speed_at(ratio))
+        above_pushed = analysis.mean_drift + ratio * (critical.speed - analysis.mean_drift)
+        speed = analysis.speed_at(ratio) if critical.kind == "pulled" else above_pushed
+        wave = solve_wave(scenario, speed)
         z = critical.z - critical.front + wave.front
         leads.append(wave.at(z)[row])
         distances.append(np.abs(leads[-1] - critical.values[row])[z <= wave.z[-1]].max())

@@ -3,10 +3,11 @@
 An infected compartment is held as its logarithm, and its equation is divided by its value. So
 its tail keeps relative accuracy, far below where a float would underflow. Such rows of values
 and logarithms are called levels. Ahead of the grid lies the exponential tail; behind it, the
-last value goes on.
+last value goes on. `Form` has the exceptions to this.
 """
 
 from copy import copy
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -19,20 +20,37 @@ from ..stepping.stencils import trimmed
 from .means import Slot, WaveMean, banded, chained, lifted
 
 
-def to_values(levels: Array, is_infected: Array) -> Array:
+def to_values(levels: Array, logged: Array) -> Array:
     values = np.maximum(levels, 0.0)
-    values[is_infected] = np.exp(levels[is_infected])
+    values[logged] = np.exp(levels[logged])
     return values
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """How a wave's equations are posed, on any grid."""
+
+    #: The rate at which the passing front changes things.
+    pace: float
+    #: What is held as its logarithm: the infected, and any host that the wave uses up.
+    logged: Array
+    #: Whether the tail hangs from the first cell. Only its slope is then given.
+    hanging_tail: bool = False
+    #: The levels behind the grid, for what flows in from there. NaN for the others.
+    inflow: Array | None = None
 
 
 class WaveEquation:
     """The equations of the compartments in `rows`. The others are taken as given."""
 
-    def __init__(self, analysis: Analysis, speed: float, rate: float, spacing: float) -> None:
+    def __init__(
+        self, analysis: Analysis, form: Form, speed: float, rate: float, spacing: float
+    ) -> None:
         scenario, staged = analysis.scenario, analysis.staged
         self.analysis, self.model, self.staged = analysis, scenario.model, staged
         self.rows: Array = np.arange(len(scenario.disease_free))
-        self.pace, self.cell_rate = (speed - analysis.mean_drift) * rate, rate * spacing
+        self.form, self.pace, self.cell_rate = form, form.pace, rate * spacing
+        self._spent = form.logged & ~self.model.is_infected
         self.transport = scenario.transport.stencil(spacing, rate, speed)[:, ::-1]
         half = self.transport.shape[1] // 2
         self.offsets = np.arange(-half, half + 1)
@@ -43,11 +61,12 @@ class WaveEquation:
             shift_stencil(np.array([-speed * delay / spacing]), np.ones(1))
             for delay in staged.delays
         ]
-        self.means = [WaveMean(analysis, inner, speed, rate, spacing) for inner in staged.inners]
+        grid = speed, rate, spacing, form.pace
+        self.means = [WaveMean(analysis, inner, *grid) for inner in staged.inners]
         #: For an infected class that is an integral: the mean of its inflow, and its mean stay.
         self.windows = {
             self.model.compartments.index(found.name): (
-                WaveMean(analysis, staged.inner(found.mean), speed, rate, spacing),
+                WaveMean(analysis, staged.inner(found.mean), *grid),
                 found.mean_stay(scenario.values),
             )
             for found in scenario.integrals
@@ -62,8 +81,11 @@ class WaveEquation:
             )
         self.behind, self.reach = np.max(spans, axis=0).clip(min=self.near).tolist()
         self.margin = max(half, self.behind, self.reach)
-        self.tail = scenario.disease_free.copy()
-        self.tail[self.model.infected_rows] = np.log(analysis.edge_vector(rate, speed))
+        self.tail = np.where(self._spent, safe_log(scenario.disease_free), scenario.disease_free)
+        if not form.hanging_tail:
+            self.tail[self.model.infected_rows] = np.log(analysis.edge_vector(rate, speed))
+        self._hangs = self.model.is_infected & form.hanging_tail
+        self._flows_in = np.isfinite(self.tail * np.nan if form.inflow is None else form.inflow)
 
     def only(self, rows: Array) -> "WaveEquation":
         part = copy(self)
@@ -80,7 +102,12 @@ class WaveEquation:
         """The levels with their ghost cells. `edge` is the lead's log on the tail at cell 0."""
         ramp = edge + self.cell_rate * np.arange(-self.margin, 0)
         ahead = self.tail[:, None] + self.model.is_infected[:, None] * ramp
-        return np.hstack([ahead, levels, np.repeat(levels[:, -1:], self.margin, axis=1)])
+        if self.form.hanging_tail:
+            ahead[self._hangs] += levels[self._hangs, :1] - edge
+        behind = np.repeat(levels[:, -1:], self.margin, axis=1)
+        if self.form.inflow is not None:
+            behind[self._flows_in] = self.form.inflow[self._flows_in, None]
+        return np.hstack([ahead, levels, behind])
 
     def _plain_levels(self, extended: Array, cells: Array) -> Array:
         return np.array(
@@ -96,12 +123,14 @@ class WaveEquation:
         staged, slots = self.staged, []
         for index, levels in enumerate(self._plain_levels(extended, np.arange(cells))):
             (offsets, weights), slopes = self.lags[index], None
-            size = staged.sizes[index] if staged.is_infected[index] else 1.0
+            size = np.full(cells, staged.sizes[index] if staged.is_infected[index] else 1.0)
+            if self._spent[staged.rows[index]]:
+                levels = size = np.exp(np.maximum(levels, -600))
             if with_slopes:
-                entries = np.tile(size * weights, (cells, 1))
+                entries = size[:, None] * weights
                 slopes = banded(entries, offsets, staged.rows[index], count)
             if staged.is_infected[index]:
-                slots.append(Slot(np.full(cells, size), levels - np.log(size), slopes))
+                slots.append(Slot(size, levels - np.log(staged.sizes[index]), slopes))
             else:
                 slots.append(Slot(levels, np.zeros(cells), slopes))
         for mean in self.means:
@@ -121,14 +150,16 @@ class WaveEquation:
         strongest = (values - np.log(self.staged.sizes[:, None]))[infected].max(axis=0)
         lift = np.maximum(np.log(floor) - strongest, 0)
         values[infected] = np.exp(np.maximum(values[infected] + lift, -600))
+        if (spent := self._spent[self.staged.rows]).any():
+            values[spent] = np.exp(np.maximum(values[spent], -600))
         return values, np.ones(0), []
 
     def _neighbours(self, extended: Array, row: int, reach: int) -> Array:
-        """Points × offsets: the ratio to each neighbour if infected, otherwise the difference."""
+        """Points × offsets: the ratio to each neighbour if logged, otherwise the difference."""
         line = extended[row, self.margin - reach : extended.shape[1] - self.margin + reach]
         windows = np.lib.stride_tricks.sliding_window_view(line, 2 * reach + 1)
         change = windows - windows[:, reach, None]
-        return np.exp(np.minimum(change, 600)) if self.model.is_infected[row] else change
+        return np.exp(np.minimum(change, 600)) if self.form.logged[row] else change
 
     def _held(self, extended: Array, slots: list[Slot], row: int) -> tuple[Array, Slot]:
         """The logarithm of an integral over its class's value, and the mean of its inflow.
@@ -146,20 +177,20 @@ class WaveEquation:
         extended, rows = self._extended(levels, edge), self.rows
         slots, _, scaled = self._read(extended, with_slopes=False)
         reactions = self.analysis.scenario.staged_reactions
-        infected = self.model.is_infected[rows, None]
-        units = np.where(infected, slots[rows], 1.0)
+        logged = self.form.logged[rows, None]
+        units = np.where(logged, slots[rows], 1.0)
         residual = reactions(slots)[rows] / units
         for index, row in enumerate(rows):
             neighbours = self._neighbours(extended, row, len(self.offsets) // 2)
             residual[index] += neighbours @ self.transport[row]
             if row in self.windows:
                 residual[index] = self.pace * self._held(extended, scaled, int(row))[0]
-        usual = self.pace * np.where(infected, 1.0, self.analysis.sizes[rows, None])
+        usual = self.pace * np.where(logged, 1.0, self.analysis.sizes[rows, None])
         return residual, usual + reactions.sizes(slots)[rows] / units
 
     def linearised(self, levels: Array, edge: float, damping: float) -> tuple[BandedSystem, Array]:
-        """damping·I − Jacobian, factorised, and the residual's slope with respect to `edge`."""
-        model, rows, points = self.model, self.rows, levels.shape[1]
+        """damping·I − Jacobian, and the residual's slope with respect to `edge`."""
+        model, rows, points, logged = self.model, self.rows, levels.shape[1], self.form.logged
         extended, at = self._extended(levels, edge), np.arange(points)
         matrix = BandedSystem(len(rows), points, self.behind, self.reach)
         by_edge = np.zeros((len(rows), points))
@@ -170,7 +201,10 @@ class WaveEquation:
             on_tail = sources[first] < 0
             if model.is_infected[rows[column]]:
                 by_edge[index, first] += (slopes[first] * on_tail).sum(axis=1)
-            entries[first][on_tail] = 0.0
+            if not self._hangs[rows[column]]:
+                entries[first][on_tail] = 0.0
+            if self._flows_in[rows[column]]:
+                entries[sources >= points] = 0.0
             matrix.add(index, at[:, None], column, sources.clip(0, points - 1), entries)
 
         def couple_sparse(index: int, slopes: sparse.csr_array, weights: Array) -> None:
@@ -180,14 +214,15 @@ class WaveEquation:
             columns, sources = places[compartments], sources - self.margin
             on_tail = (sources < 0) & model.is_infected[compartments] & (columns >= 0)
             by_edge[index] += np.bincount(found.row[on_tail], entries[on_tail], points)
-            used = (sources >= 0) & (columns >= 0)
-            sources = np.minimum(sources[used], points - 1)
+            used = ((sources >= 0) | self._hangs[compartments]) & (columns >= 0)
+            used &= (sources < points) | ~self._flows_in[compartments]
+            sources = sources[used].clip(0, points - 1)
             matrix.add(index, found.row[used].astype(int), columns[used], sources, -entries[used])
 
         slots, factors, scaled = self._read(extended, with_slopes=True)
         reactions, plain = self.analysis.scenario.staged_reactions, self.staged.plain
         reaction, jacobian = reactions(slots), reactions.jacobian(slots)
-        by_level = np.where(self.staged.is_infected[:, None], slots, 1.0)
+        by_level = np.where(logged[self.staged.rows, None], slots[:plain], 1.0)
         near, places = np.abs(self.offsets) <= self.near, np.full(len(levels), -1)
         places[rows] = np.arange(len(rows))
         for index, row in enumerate(rows):
@@ -199,9 +234,9 @@ class WaveEquation:
                 couple(index, index, np.zeros(1, dtype=int), itself)
                 continue
             slopes = np.tile(self.transport[row, near], (points, 1))
-            if model.is_infected[row]:
+            if logged[row]:
                 slopes *= self._neighbours(extended, row, self.near)
-            own = reaction[row] / slots[row] if model.is_infected[row] else 0.0
+            own = reaction[row] / slots[row] if logged[row] else 0.0
             slopes[:, self.near] -= slopes.sum(axis=1) + own + damping
             couple(index, index, self.offsets[near], slopes)
             for slot, source in enumerate(self.staged.rows):
@@ -213,5 +248,4 @@ class WaveEquation:
                 on_means = np.pad(jacobian[row, plain:], ((0, 0), (self.margin, self.margin)))
                 through = chained(on_means, factors[plain:], scaled[plain:])
                 couple_sparse(index, through, 1 / by_level[row])
-        matrix.factorise()
         return matrix, by_edge

@@ -16,24 +16,35 @@ from ..linear.endemic import lsoda_lock
 _STAGES = 10
 #: A pulse is over, and a wake is settled, at these shares of the peak.
 _PULSE_OVER, _SETTLED = 1e-9, 1e-5
+#: A wake that stays this close to a state that was not foreseen is at rest too.
+_AT_REST = 1e-7
+#: A front's foot is where the lead compartment first reaches this share of its peak.
+FOOT = 0.03
 #: The cells after which a wake is cut short: if it still rings, and if it is a long pulse.
 RINGING_CELLS, MOST_WAKE_CELLS = 1600, 12800
 
 
 def wake_end(analysis: Analysis, values: Array) -> int | None:
-    """The first cell at which the epidemic is over or at its endemic state for good."""
+    """The first cell at which the epidemic is over, or at rest for good."""
     model = analysis.scenario.model
     infected = values[model.is_infected]
     peak = int(values[model.lead_row].argmax())
     over = (infected < _PULSE_OVER * infected.max(axis=1, keepdims=True)).all(axis=0)[peak:]
     if over.any():
         return peak + int(over.argmax())
-    if analysis.endemic_state is None:
-        return None
-    gap = np.nan_to_num(np.abs(values - analysis.endemic_state[:, None]))
-    unsettled = (gap > _SETTLED * np.ptp(values, axis=1, keepdims=True)).any(axis=0)
-    last = int(np.flatnonzero(unsettled).max(initial=0))
-    return last + 1 if last < values.shape[1] - 10 else None
+    ranges, cells = np.ptp(values, axis=1, keepdims=True), values.shape[1]
+
+    def arrival(state: Array, share: float) -> int:
+        away = (np.nan_to_num(np.abs(values - state[:, None])) > share * ranges).any(axis=0)
+        return int(np.flatnonzero(away).max(initial=0)) + 1
+
+    endemic = analysis.endemic_state
+    if endemic is not None and (end := arrival(endemic, _SETTLED)) <= cells - 10:
+        return end
+    # Where a whole line of states is at rest, as for phage without hosts, none is foreseen.
+    end = arrival(np.where(model.feeds_back, values[:, -1], np.nan), _AT_REST)
+    front = int((values[model.lead_row] >= FOOT * values[model.lead_row, peak]).argmax())
+    return end if cells - end > max((end - front) / 4, 10) else None
 
 
 def longest_wake(analysis: Analysis, values: Array) -> int:
@@ -106,27 +117,23 @@ def space_free_epidemic(analysis: Analysis, edge: Array, interval: float) -> Arr
             return values[:, : max(end or len(course), 30)]
 
 
-def first_guess(
-    analysis: Analysis,
-    speed: float,
-    rate: float,
-    rate_gap: float,
-    spacing: float,
-    ahead: int,
-    beyond: int,
-) -> Array:
-    """Levels with `ahead` cells of tail before the front, and `beyond` cells after the wake."""
-    model, rest = analysis.scenario.model, analysis.scenario.disease_free
+def space_free_guess(analysis: Analysis, speed: float, rate: float, spacing: float) -> Array:
+    """The compartments on a grid, from the foot of the front to the end of the wake."""
+    model = analysis.scenario.model
     interval = spacing / (speed - analysis.mean_drift)
     values = space_free_epidemic(analysis, analysis.edge_vector(rate, speed), interval)
     lead = values[model.lead_row]
-    values = values[:, int((lead >= 0.03 * lead.max()).argmax()) :]
-    decay = rate * spacing * np.arange(-ahead, 0)
+    return values[:, int((lead >= FOOT * lead.max()).argmax()) :]
+
+
+def with_tail(analysis: Analysis, values: Array, decay: Array, gap_share: float) -> Array:
+    """Levels, with a tail e^{decay} before these values. `gap_share` is (λ2 − λ1)/λ1."""
+    model, rest = analysis.scenario.model, analysis.scenario.disease_free
     tail = rest[:, None] + (values[:, :1] - rest[:, None]) * np.exp(decay)
     levels = np.hstack([tail, values])
     infected = values[model.is_infected]
     logs = safe_log(np.maximum(infected, 1e-13 * infected.max(axis=1, keepdims=True)))
     # Near c* the second mode bends the tail towards |z|·e^{λz}.
-    bend = np.log1p(-decay / 2 * exprel(rate_gap / rate * decay))
+    bend = np.log1p(-decay / 2 * exprel(gap_share * decay))
     levels[model.is_infected] = np.hstack([logs[:, :1] + decay + bend, logs])
-    return np.pad(levels, ((0, 0), (0, beyond)), mode="edge")
+    return levels

@@ -51,11 +51,17 @@ def chained(slopes: Array, factors: Array, slots: list[Slot]) -> sparse.csr_arra
 
 class WaveMean:
     def __init__(
-        self, analysis: Analysis, inner: Inner, speed: float, rate: float, spacing: float
+        self,
+        analysis: Analysis,
+        inner: Inner,
+        speed: float,
+        rate: float,
+        spacing: float,
+        pace: float,
     ) -> None:
         self.inner, self.floor = inner, (analysis.tail_floor or 1e-40) * inner.is_infected
         self._infected = analysis.staged.is_infected[inner.slots]
-        pace = max(abs(speed) / spacing, 2 * (speed - analysis.mean_drift) * rate)
+        pace = max(abs(speed) / spacing, 2 * pace)
         operator = inner.mean.grid_operator(analysis.scenario.values, pace)
         stencil = operator.stencil(spacing, rate, speed)[::-1]
         offsets = np.arange(len(stencil)) - len(stencil) // 2

@@ -1,4 +1,11 @@
-"""Newton's method on the wave equation, damped by pseudo-time while it is far from the wave."""
+"""Newton's method on the wave equation, damped by pseudo-time while it is far from the wave.
+
+The lead compartment keeps its value at the cell `anchor`, so Newton never has to move the front.
+In exchange one number is free: the tail's amplitude, or its steepness and with that the speed.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 
@@ -6,33 +13,92 @@ from ..arrays import Array
 from ..budget import checkpoint
 from .equation import WaveEquation
 
-_MOST_STEPS = 80
+#: In the logarithm of a free steepness: the step of its difference quotient, and the largest step.
+_NUDGE, _STRIDE = 1e-6, 0.2
+
+
+class FreeAmplitude:
+    """For a wave of a given speed. The free number is the tail's logarithm at the first cell."""
+
+    most_steps = 80
+
+    def __init__(self, equation: WaveEquation, anchor: int) -> None:
+        self.equation, self.anchor = equation, anchor
+        rows, lead_row = list(equation.rows), equation.model.lead_row
+        self.lead = rows.index(lead_row) if lead_row in rows else None
+
+    def residual(self, levels: Array, free: float) -> tuple[Array, Array]:
+        return self.equation.residual(levels, free)
+
+    def step(
+        self, levels: Array, free: float, residual: Array, damping: float
+    ) -> tuple[Array, float]:
+        matrix, by_edge = self.equation.linearised(levels, free, damping)
+        matrix.factorise()
+        change = matrix.solve(residual)
+        if self.lead is not None:
+            response = matrix.solve(by_edge)
+            # Under damping the far tail has no hold on the front, and keeps its amplitude.
+            if response[self.lead, self.anchor] > 0.3:
+                moved = float(-change[self.lead, self.anchor] / response[self.lead, self.anchor])
+                return change + moved * response, moved
+        return change, 0.0
+
+
+class FreeSteepness(FreeAmplitude):
+    """For a wave of its own speed. The free number is ln λ, and the speed is that of e^{λz}.
+
+    Unlike the speed, λ passes smoothly through the change from a pulled front to a pushed one.
+    """
+
+    most_steps = 40
+
+    def __init__(
+        self,
+        at_rate: Callable[[float], WaveEquation],
+        free: float,
+        anchor: int,
+        rates: tuple[float, float],
+    ) -> None:
+        """λ stays between the two `rates`."""
+        self._at, self._limits = lru_cache(4)(lambda log: at_rate(np.exp(log))), np.log(rates)
+        super().__init__(self._at(free), anchor)
+
+    def residual(self, levels: Array, free: float) -> tuple[Array, Array]:
+        return self._at(free).residual(levels, 0.0)
+
+    def step(
+        self, levels: Array, free: float, residual: Array, damping: float
+    ) -> tuple[Array, float]:
+        equation, lead, anchor = self._at(free), self.lead or 0, np.array([self.anchor])
+        matrix, _ = equation.linearised(levels, 0.0, damping)
+        # A shifted wave is a wave, so the matrix is singular until the anchor is tied down.
+        matrix.add(lead, anchor, lead, anchor, np.array([equation.pace / equation.cell_rate]))
+        matrix.factorise()
+        change = matrix.solve(residual)
+        response = matrix.solve((residual - self.residual(levels, free - _NUDGE)[0]) / _NUDGE)
+        moved = float(-change[lead, self.anchor] / response[lead, self.anchor])
+        if not np.isfinite(moved):
+            return change, 0.0
+        moved = float(np.clip(moved, *np.clip((self._limits - free) / 2, -_STRIDE, _STRIDE)))
+        return change + moved * response, moved
 
 
 def relax(
-    equation: WaveEquation, levels: Array, edge: float, anchor: int, damping: float
+    unknowns: FreeAmplitude, levels: Array, free: float, damping: float
 ) -> tuple[Array, float] | None:
-    """The levels and tail amplitude that solve the equation, or None if it does not converge.
+    """The levels and the free number that solve the equation, or None if it does not converge.
 
-    The lead compartment keeps its value at the cell `anchor`, and the tail's amplitude is free
-    in exchange. That way Newton never has to move the front. `damping` is in units of the pace.
+    `damping` is in units of the pace.
     """
-    model, rows = equation.model, equation.rows
-    lead = list(rows).index(model.lead_row) if model.lead_row in rows else None
-    infected = model.is_infected[rows, None]
-    units = np.where(infected, 1.0, equation.analysis.sizes[rows, None])
-    residual, sizes = equation.residual(levels, edge)
+    equation, rows = unknowns.equation, unknowns.equation.rows
+    logged = equation.form.logged[rows, None]
+    units = np.where(logged, 1.0, equation.analysis.sizes[rows, None])
+    residual, sizes = unknowns.residual(levels, free)
     least = np.inf
-    for _ in range(_MOST_STEPS):
+    for _ in range(unknowns.most_steps):
         checkpoint()
-        matrix, by_edge = equation.linearised(levels, edge, damping * equation.pace)
-        change, edge_change = matrix.solve(residual), 0.0
-        if lead is not None:
-            response = matrix.solve(by_edge)
-            # Under damping the far tail has no hold on the front, and keeps its amplitude.
-            if response[lead, anchor] > 0.3:
-                edge_change = float(-change[lead, anchor] / response[lead, anchor])
-                change = change + edge_change * response
+        change, free_change = unknowns.step(levels, free, residual, damping * equation.pace)
         before = float(np.linalg.norm(residual / sizes))
         least = min(least, before)
         # Growth even under short steps of pseudo-time means that this grid is too coarse.
@@ -41,24 +107,24 @@ def relax(
         for share in (1.0, 0.5, 0.25):
             trial = levels.copy()
             moved = levels[rows] + share * change
-            trial[rows] = np.where(infected, moved, np.maximum(moved, -1e-4 * units))
-            new_residual, new_sizes = equation.residual(trial, edge + share * edge_change)
+            trial[rows] = np.where(logged, moved, np.maximum(moved, -1e-4 * units))
+            new_residual, new_sizes = unknowns.residual(trial, free + share * free_change)
             after = np.linalg.norm(new_residual / sizes)
             if after < (1.5 if share == 1 else 1.0) * before or after < 1e-9:
                 break
         else:
             if damping < 1e-6 and np.abs(residual / sizes).max() < 1e-7:
-                return levels, edge
+                return levels, free
             damping = max(8 * damping, 1e-3)
             if damping > 1e4:
                 return None
             continue
-        levels, edge = trial, edge + share * edge_change
+        levels, free = trial, free + share * free_change
         residual, sizes = new_residual, new_sizes
         largest, left = np.abs(change / units).max(), np.abs(residual / sizes).max()
         # Rounding in a term like 1 − exp(−I) can keep the residual just above its goal.
         if (largest < 1e-4 and left < 1e-9) or (max(largest, damping) < 1e-6 and left < 1e-7):
-            return levels, edge
+            return levels, free
         if share == 1:
             damping *= min(0.5, after / before / 2)
     return None

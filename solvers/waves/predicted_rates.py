@@ -1,10 +1,43 @@
-"""What linear theory predicts for the return of a perturbed wave."""
+"""What linear theory predicts for a wave's edge, and for the return of a perturbed wave."""
 
 import math
 
-from scipy.optimize import minimize_scalar
+from scipy.optimize import brentq, minimize_scalar
 
+from ..errors import SolverError
 from ..linear.analysis import Analysis
+from ..runs.scales import outbreak_scales
+
+
+def front_pace(analysis: Analysis, speed: float, rate: float) -> float:
+    """The rate at which a front takes shape. One that stands still has it from its edge's decay."""
+    passing = (speed - analysis.mean_drift) * rate
+    return max(abs(passing), passing - analysis.growth_rate)
+
+
+def steep_root(analysis: Analysis, speed: float) -> float:
+    """The larger λ at which e^{λz} has this speed. For a speed too low, one a little above λ*."""
+    steepest = 0.999 * float(analysis.linear.steepest)
+
+    def gap(rate: float) -> float:
+        return min(float(analysis.linear.growth(rate)) / rate - speed, 1e300)
+
+    if analysis.lambda_star:
+        low = high = min(1.02 * analysis.lambda_star, (analysis.lambda_star + steepest) / 2)
+    else:
+        low = high = min(outbreak_scales(analysis).steepness, steepest)
+        while gap(low) >= 0 and low > 1e-6 * high:
+            low /= 2
+    if gap(low) >= 0:
+        return low
+    for _ in range(40):
+        if gap(high) > 0:
+            return float(brentq(gap, low, high, xtol=1e-300, rtol=1e-14))
+        low, high = high, min(2 * high, steepest)
+    raise SolverError(
+        f"No front was found: at a speed near {speed:.4g}, its edge would be no exponential. "
+        "Simulate a local outbreak to measure it."
+    )
 
 
 def rate_ahead(analysis: Analysis, speed: float, sigma0: float) -> float:
@@ -17,14 +50,20 @@ def rate_ahead(analysis: Analysis, speed: float, sigma0: float) -> float:
 
 def weight_window(analysis: Analysis, speed: float) -> tuple[float, float, float]:
     """The least, the best and the largest σ0 for which the rate ahead is not negative."""
-    slow, fast = analysis.decay_rates(speed)
+    if analysis.c_star is None and analysis.caveat and analysis.linearisable:
+        # A faint infection dies without any weight. The best σ0 is kept to a weight that shows.
+        slow, fast = 0.0, steep_root(analysis, speed)
+        gentlest = fast / 20
+    else:
+        slow, fast = analysis.decay_rates(speed)
+        gentlest = slow
     if slow == fast:
         return 2 * slow, 2 * slow, 2 * slow
     best = minimize_scalar(
         lambda sigma0: -rate_ahead(analysis, speed, sigma0),
-        bounds=(2 * slow, 2 * min(fast, 1e3 * slow)),
+        bounds=(2 * gentlest, 2 * min(fast, 1e3 * gentlest)),
         method="bounded",
-        options={"xatol": 1e-8 * slow},
+        options={"xatol": 1e-8 * gentlest},
     )
     return 2 * slow, float(best.x), 2 * fast
 

@@ -1,7 +1,8 @@
 """`perturb_wave`: disturb a wave, and measure how it returns.
 
 The perturbed and the plain wave run side by side through the same steps, so their difference
-holds the perturbation and none of the discretisation's own drift.
+holds the perturbation and none of the discretisation's own drift. A wave of its
+own speed returns to a shifted copy, and the distance is then that to the nearest copy.
 """
 
 import math
@@ -15,11 +16,12 @@ from ..errors import ModelError, guarded
 from ..linear.analysis import Analysis, analyze
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
-from ..runs.travelling import Track
+from ..runs.travelling import Track, wave_scales
 from ..stepping.march import March, plan_march
 from ..stepping.system import System
 from ..tables import Table, frames_table, table
-from .predicted_rates import rate_ahead, rate_behind, weight_window
+from .predicted_rates import front_pace, rate_ahead, rate_behind, weight_window
+from .shifts import shift_from_wave, without_shifts
 from .solve import solve_wave
 from .wave import Wave
 
@@ -58,7 +60,8 @@ class Trial:
     fit_window: tuple[float, float]
     predicted_ahead: float
     predicted_behind: float | None
-    #: How far ahead of the plain wave a changed tail leaves it.
+    #: How far ahead of the plain wave it ends up: after a changed tail, or any perturbation of a
+    #: wave of its own speed.
     shift: float | None
     note: str
 
@@ -88,13 +91,19 @@ def fit_decay(t: Array, distance: Array, end: float) -> float | None:
     return late if steady else None
 
 
-def _perturbed(wave: Wave, kind: str, size: float, place: float, z: Array) -> Array:
-    state, offset = wave.at(z), wave.rate * (z - wave.front + place)
-    if kind == "tail":
-        state[wave.is_infected] *= 1 + size * expit(-4 * offset)
-    else:
-        state[wave.names.index(wave.lead)] += size * wave.peak * np.exp(-(offset**2))
-    return np.maximum(state, 0.0)
+@dataclass(frozen=True)
+class _Bump:
+    kind: str
+    size: float
+    place: float
+
+    def on(self, wave: Wave, z: Array) -> Array:
+        state, offset = wave.at(z), wave.rate * (z - wave.front + self.place)
+        if self.kind == "tail":
+            state[wave.is_infected] *= 1 + self.size * expit(-4 * offset)
+        else:
+            state[wave.names.index(wave.lead)] += self.size * wave.peak * np.exp(-(offset**2))
+        return np.maximum(state, 0.0)
 
 
 def _weighted_norms(difference: Array, z: Array, sigma0: float, spacing: float) -> list[Array]:
@@ -117,33 +126,41 @@ def _resolved_norms(
 
 
 def _run_both(
-    analysis: Analysis, wave: Wave, kind: str, size: float, place: float, sigma0: float, t: Array
+    analysis: Analysis, wave: Wave, bump: _Bump, sigma0: float, t: Array, shift: float = 0.0
 ) -> tuple[Array, Array, Array]:
-    """x, the perturbed run and the plain one."""
-    speed, rate, duration = wave.speed, wave.rate, float(t[-1])
+    """x, the perturbed run and the plain one, which starts `shift` ahead of the wave."""
+    speed, rate, duration, place = wave.speed, wave.rate, float(t[-1]), bump.place
+    bulk, pace = wave_scales(analysis, wave)
     # The bump's fastest relevant part, which the weight picks out, must not reach the far end.
     steepness = min(max(sigma0 / 2, rate), 0.98 * float(analysis.linear.steepest))
     drift, diffusivity = analysis.edge_motion(steepness)
-    diffusivity = min(diffusivity, 100 * (speed - analysis.mean_drift) / rate)
+    own_pace = front_pace(analysis, speed, rate)
+    diffusivity = min(diffusivity, 100 * own_pace / rate**2)
     ahead = max(place, 0) + 8 / rate + max(drift - speed, 0) * duration
+    behind = max(-place, 0) + 12 / rate
+    if wave.kind != "pulled":
+        # What is as steep as its edge fades in the weighted norm. The front itself may jump.
+        ahead, behind = (
+            max(place, 0) + 20 / rate + max(shift, 0),
+            behind + 12 / rate - min(shift, 0),
+        )
     ahead += 6 * math.sqrt(diffusivity * duration)
-    resolved = max(rate, steepness / 2)
+    resolved = max(bulk, steepness / 2)
     spacing = analysis.scenario.spacing(0.25 / resolved)
-    track = Track.lay(analysis, wave, duration, spacing, max(-place, 0) + 12 / rate, ahead)
+    track = Track.lay(analysis, wave, duration, spacing, behind, ahead)
     x, held, points = track.x, track.held, len(track.x)
+    scaled = bump.size * (bump.kind == "tail" and wave.kind == "pulled")
 
     def past(time: float) -> Array:
         z = speed * time - x
-        return np.hstack([_perturbed(wave, kind, size, place, z), wave.at(z)])
+        return np.hstack([bump.on(wave, z), wave.at(z + shift)])
 
     def hold(time: float, state: Array) -> None:
-        plain = wave.at(speed * time - x[held])
-        state[:, :points][:, held] = plain * (
-            1 + size * wave.is_infected[:, None] * (kind == "tail")
-        )
+        plain = wave.at(speed * time - x[held] + shift)
+        state[:, :points][:, held] = plain * (1 + scaled * wave.is_infected[:, None])
         state[:, held] = plain
 
-    pace = analysis.passing_pace(speed, resolved)
+    pace *= resolved / bulk
     plan = plan_march(analysis, spacing, steepness, pace, 2 * points, duration, len(t), lines=2)
     both = March(System(analysis, plan.grid, past), plan, hold).frames(t)
     disturbed, plain = both[..., :points], both[..., points:]
@@ -167,10 +184,56 @@ def _note(rate: float | None, shift: float | None, behind: float | None, distanc
     return f"The distance falls, but not at a steady exponential rate{reason}. It gets no rate."
 
 
+def _own_note(
+    rate: float | None, shift: float | None, behind: float | None, distance: Array
+) -> str:
+    if shift is None:
+        return "The perturbed front does not stay a copy of the wave, so it gets no shift or rate."
+    copy = f"a copy of the wave {abs(shift):.3g} {'ahead' if shift > 0 else 'behind'}"
+    if rate is None:
+        return f"The front is nearest to {copy}. {_note(None, None, behind, distance)}"
+    return (
+        f"The front returns to {copy}: the distance to the nearest copy decays exponentially, at "
+        f"the rate {rate:.3g}."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Comparison:
+    x: Array
+    values: Array
+    #: What the perturbed run is held against, and the share of it below which that is noise.
+    plain: Array
+    noise: float
+    shift: float | None
+
+
+def _against_plain(
+    analysis: Analysis, wave: Wave, bump: _Bump, sigma0: float, t: Array
+) -> _Comparison:
+    shift = math.log1p(bump.size) / wave.rate if bump.kind == "tail" else None
+    return _Comparison(*_run_both(analysis, wave, bump, sigma0, t), _ROUNDING, shift)
+
+
+def _against_nearest_copy(
+    analysis: Analysis, wave: Wave, bump: _Bump, sigma0: float, t: Array
+) -> _Comparison:
+    """A first run finds the shift. In the second, little is left of it to be interpolated."""
+    x, values, plain = _run_both(analysis, wave, bump, sigma0, t)
+    z = wave.speed * t[-1] - x
+    moved, drifted = (shift_from_wave(wave, z, run[:, -1]) for run in (values, plain))
+    if moved is None or drifted is None:
+        return _Comparison(x, values, plain, _ROUNDING, None)
+    x, values, plain = _run_both(analysis, wave, bump, sigma0, t, moved - drifted)
+    copies, left = without_shifts(wave, x, values, plain)
+    noise = max(1e-11, 1e-3 * abs(left) * wave.rate)
+    return _Comparison(x, values, copies, noise, moved - drifted + left)
+
+
 @guarded
 def perturb_wave(
     scenario: Scenario,
-    speed: float,
+    speed: float | None = None,
     perturbation: str = "ahead",
     *,
     size: float | None = None,
@@ -182,6 +245,7 @@ def perturb_wave(
 
     A bump's `size` is a share of the wave's peak, and `place` is its distance ahead of the front.
     `sigma0` sets the weighted norms; by default it is the value with the best predicted rate.
+    Without a `speed`, the wave is the slowest one.
     """
     if not isinstance(perturbation, str) or perturbation not in PERTURBATIONS:
         raise ModelError(f"The perturbation must be one of: {', '.join(PERTURBATIONS)}.")
@@ -195,33 +259,38 @@ def perturb_wave(
     sigma0 = best if sigma0 is None else read_positive(sigma0, "sigma0")
     if sigma0 / 2 >= analysis.linear.steepest:
         raise ModelError("σ0 is so large that the kernel's integral diverges.", key="sigma0")
-    behind, pace = rate_behind(analysis), (wave.speed - analysis.mean_drift) * wave.rate
+    behind, pace = rate_behind(analysis), front_pace(analysis, wave.speed, wave.rate)
     if duration is None:
         slowest = min(rate_ahead(analysis, wave.speed, best), behind if behind else np.inf)
         natural = 20 / slowest if slowest > pace / 20 else 120 / pace
         duration = float(f"{max(natural, 40 / pace):.2g}")
     t = np.linspace(0, read_positive(duration, "duration"), _FRAMES)
-    x, values, plain = _run_both(analysis, wave, perturbation, size, place, sigma0, t)
+    is_own = wave.kind != "pulled"
+    compare = _against_nearest_copy if is_own else _against_plain
+    found = compare(analysis, wave, _Bump(perturbation, size, place), sigma0, t)
+    x, values, plain, shift = found.x, found.values, found.plain, found.shift
+    stays_apart = (shift is None) == is_own
 
     rows = scenario.model.feeds_back
     difference = (values - plain)[rows]
-    difference[np.abs(difference) < _ROUNDING * plain[rows]] = 0.0
+    difference[np.abs(difference) < found.noise * plain[rows]] = 0.0
     distance = np.abs(difference).max(axis=(0, 2))
-    clear = np.flatnonzero(distance > 50 * _ROUNDING * plain[rows].max())
+    clear = np.flatnonzero(distance > 50 * found.noise * plain[rows].max())
     end = float(t[clear.max(initial=0)])
     norms: list[Array | None] = [None, None]
     weighted_end = end
-    shift = math.log1p(size) / wave.rate if perturbation == "tail" else None
-    if shift is None or sigma0 / 2 < wave.rate:
+    if not (stays_apart or is_own) or sigma0 / 2 < wave.rate:
         z = wave.speed * t[:, None] - x - wave.front
-        rounding = np.where(scenario.model.is_infected, _TAIL_ROUNDING, _ROUNDING)
+        rounding = np.maximum(scenario.model.is_infected * _TAIL_ROUNDING, found.noise)
         floor = (rounding[:, None, None] * plain)[rows]
         norms[:], frames = _resolved_norms(difference, floor, z, sigma0, x[1] - x[0])
         weighted_end = min(end, float(t[max(frames - 1, 0)]))
-    rate = None if shift else fit_decay(t, distance, end)
+    rate = None if stays_apart else fit_decay(t, distance, end)
     # A weighted norm can fall steeply for a while and then stop where the sup norm has stopped.
+    # Beside a copy that is interpolated, it can also reach its floor within the transient.
+    fits = rate and (not is_own or weighted_end > end / 2)
     l2_rate, h1_rate = (
-        fit_decay(t, norm, weighted_end) if rate and norm is not None else None for norm in norms
+        fit_decay(t, norm, weighted_end) if fits and norm is not None else None for norm in norms
     )
     return Trial(
         names=scenario.model.compartments,
@@ -243,5 +312,5 @@ def perturb_wave(
         predicted_ahead=rate_ahead(analysis, wave.speed, sigma0),
         predicted_behind=behind,
         shift=shift,
-        note=_note(rate, shift, behind, distance),
+        note=(_own_note if is_own else _note)(rate, shift, behind, distance),
     )

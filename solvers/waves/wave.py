@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -12,6 +13,8 @@ from ..origin import Origin
 from ..tables import Table, table
 from ..wake import Wake
 from .equation import to_values
+
+Kind = Literal["pulled", "pushed", "bistable"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,7 @@ class Wave:
     levels: Array
     is_infected: Array
     lead: str
-    #: λ1 and λ2 − λ1.
+    #: λ1 and λ2 − λ1. A wave of its own speed falls at the steeper root, and has that in both.
     rate: float
     rate_gap: float
     #: The largest residual on a grid twice as fine as the solver's, relative to the terms.
@@ -40,6 +43,15 @@ class Wave:
     #: What the wave leaves behind.
     wake: Wake = Wake("unknown")
     origin: Origin | None = field(default=None, repr=False)
+    #: "pulled" is any wave that falls at the slower root, also a faster wave of a pushed model.
+    kind: Kind = "pulled"
+    #: The estimated error of a speed that was solved for.
+    speed_error: float = 0.0
+
+    @property
+    def retreats(self) -> bool:
+        """Whether the front moves toward smaller x, so that the infection gives way."""
+        return self.speed < 0
 
     @cached_property
     def values(self) -> Array:
@@ -75,6 +87,8 @@ class Wave:
     @cached_property
     def _tail_slope(self) -> float:
         """The faster mode's share in the tail at the grid's start, times λ2 − λ1."""
+        if self.kind != "pulled":
+            return 0.0
         start = self.levels[self.names.index(self.lead), 0] - self.rate * self.z[0]
         return float(np.expm1(-start) * self.rate_gap if self.rate_gap else np.exp(-start))
 

@@ -1,0 +1,208 @@
+"""A wave whose speed is an unknown: its tail falls at the steeper root, and has no slower part."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.interpolate import BSpline
+
+from ..arrays import Array, safe_log
+from ..budget import require
+from ..errors import SolverError
+from ..linear.advice import advice
+from ..linear.analysis import Analysis
+from ..linear.equilibrium import equilibrium_near
+from ..linear.magnitudes import infection_profile
+from .equation import Form, WaveEquation
+from .newton import FreeSteepness, relax
+from .predicted_rates import front_pace, steep_root
+from .profile import AGREEMENT, COARSE, FINER, Problem, Profile, slowest_decay
+from .simulated import Sketch
+from .wave import Kind, Wave
+
+#: Two grids' speeds must agree to this share of the front's own scale, pace/λ. A corner in the
+#: reactions, as in min(I, beds), spoils the order: then three grids must agree to the second.
+_SPEED_AGREEMENT, _WITH_CORNERS = 3e-7, 1e-4
+#: Ahead of the front, the hosts must be at rest to this share of their range.
+_AT_REST = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class OwnFront:
+    problem: "FreeSpeed"
+    profile: Profile
+    #: How far the profile is from the one on the grid before, and the speed.
+    difference: float
+    speed_error: float
+
+    @property
+    def scale(self) -> float:
+        """A speed that does not vanish where the front stands still."""
+        return self.profile.form.pace / self.profile.rate
+
+    @property
+    def speed(self) -> float:
+        """0 if it cannot be told from that: a standing front must not retreat by rounding."""
+        return self.profile.speed if abs(self.profile.speed) > self.speed_error else 0.0
+
+    @cached_property
+    def kind(self) -> Kind:
+        """Bistable if a faint infection shrinks, and otherwise pushed."""
+        analysis, model = self.problem.analysis, self.problem.model
+        if analysis.c_star is not None:
+            return "pushed"
+        if analysis.growth_rate < -1e-12 * self.profile.form.pace:
+            return "bistable"
+        lead = self.profile.levels[model.lead_row]
+        faint = self.profile.values[:, (lead > lead.max() - 14).argmax()]
+        change = analysis.scenario.folded.reactions(faint[model.slot_rows])[model.infected_rows]
+        worth = infection_profile(analysis.linear, analysis.pace)[1]
+        return "pushed" if worth @ change > 0 else "bistable"
+
+    def refined(self, refine: float) -> "OwnFront":
+        if refine == 1:
+            return self
+        guess = self.profile.regridded(self.profile.spacing * FINER / refine)
+        coarse = self.problem.relaxed(guess, 0.0)
+        if not (front := coarse and self.problem.converged(coarse)):
+            raise SolverError("The wave did not converge on the grid that `refine` asks for.")
+        return front
+
+    def wave(self) -> Wave:
+        model, stranded = self.problem.model, self.problem.stranded
+        if stranded.any():
+            raise SolverError(
+                f"The front has the speed {self.speed:.7g}, but no steady profile: it leaves "
+                f"{model.compartments[stranded.argmax()]} behind on the side without infection. "
+                "Take that class out of the model, or give it a loss."
+            )
+        wave = self.problem.finished(self.profile, self.difference, self.profile.rate)
+        return replace(wave, speed=self.speed, kind=self.kind, speed_error=self.speed_error)
+
+
+class FreeSpeed(Problem):
+    def __init__(self, analysis: Analysis, speed: float) -> None:
+        """`speed` is an estimate."""
+        super().__init__(analysis)
+        self.advice, self.rate = advice(analysis), steep_root(analysis, speed)
+        self.form = Form(front_pace(analysis, speed, self.rate), self.model.is_infected, True)
+        try:
+            self.outflow = 12 / max(slowest_decay(analysis, speed, self.rate), self.rate / 8)
+        except SolverError:
+            self.outflow = 12 / self.rate  # Then the hosts flow in at that end.
+        self._from_behind = (
+            analysis.scenario.transport.drift > speed - 0.01 * self.form.pace / self.rate
+        )
+        endemic = analysis.endemic_state
+        tallies = np.isnan(endemic) if endemic is not None else False
+        #: What only adds up, and which a retreating front would leave ahead of itself.
+        self.stranded = self.followers & self._from_behind & tallies
+        self.followers = self.followers & ~self.stranded
+
+    def _speed(self, rate: float) -> float:
+        return float(self.analysis.linear.growth(rate)) / rate
+
+    def relaxed_front(self, guess: Profile, damping: float) -> Profile | None:
+        def at_rate(rate: float) -> WaveEquation:
+            moved = replace(guess, speed=self._speed(rate), rate=rate)
+            return self.equation(moved, guess.spacing).only(np.flatnonzero(self.model.feeds_back))
+
+        free, anchor = math.log(guess.rate), int(np.abs(guess.z).argmin())
+        highest = min(float(self.analysis.linear.steepest), max(2 / guess.spacing, 2 * guess.rate))
+        # Far down the slower branch the tail no longer forgets its first cell, and Newton strays.
+        lowest = 0.9 * (self.analysis.lambda_star or guess.rate / 10)
+        unknowns = FreeSteepness(at_rate, free, anchor, (lowest, highest))
+        require(15 * unknowns.equation.cost(len(guess.z)), self.advice)
+        if not (solved := relax(unknowns, guess.levels, free, damping)):
+            return None
+        rate = math.exp(solved[1])
+        return replace(guess, levels=solved[0], speed=self._speed(rate), rate=rate)
+
+    def _inflow(self, behind: Array) -> Array | None:
+        """Hosts that enter from the wake bring their totals with them, which must be given."""
+        endemic, enter = self.analysis.endemic_state, self.model.is_host & self._from_behind
+        if endemic is None or self.analysis.wake_depends_on_front or not enter.any():
+            return None
+        watched = self.model.feeds_back
+        near = np.abs(behind - endemic) <= 0.3 * np.maximum(endemic, self.analysis.sizes)
+        return np.where(enter, endemic, np.nan) if near[watched].all() else None
+
+    def extended_ahead(self, profile: Profile, length: float) -> Profile:
+        steps = profile.spacing * np.arange(-math.ceil(length / profile.spacing), 0)
+        tail = profile.levels[:, :1] + self.model.is_infected[:, None] * profile.rate * steps
+        z = np.concatenate([profile.z[0] + steps, profile.z])
+        return replace(profile, z=z, levels=np.hstack([tail, profile.levels]))
+
+    def guess_from(self, sketch: Sketch, finer: float) -> Profile:
+        model, sizes = self.model, self.analysis.sizes
+        spacing = COARSE / max(self.rate, 0.7 * sketch.steepness) / finer
+        # The run's edge is kept down to where the reactions are linear, and no further.
+        lead = sketch.values[model.lead_row]
+        first = sketch.z[(lead >= 1e-3 * min(lead.max(), sizes[model.lead_row])).argmax()]
+        require(1e-4 * (sketch.z[-1] - first + 3 * self.outflow) / spacing, self.advice)
+        z = spacing * np.arange(math.floor(first / spacing), sketch.z[-1] // spacing)
+        values = sketch.at(z)
+        faint = (values < 1e-8 * np.maximum.accumulate(values, axis=1))[model.feeds_back]
+        kept = slice(int(faint.any(axis=0).argmax()) or None)
+        z, values = z[kept], values[:, kept]
+        levels = np.where(model.is_infected[:, None], safe_log(values), values)
+        form = replace(self.form, inflow=self._inflow(values[:, -1]))
+        guess = Profile(z, levels, form, self._speed(self.rate), self.rate)
+        guess = self.with_spent_hosts(guess) if form.inflow is None else guess
+        guess = self.lengthened(guess, math.ceil(self.outflow / spacing), len(z) - 1)
+        guess = self.extended_ahead(guess, 19 / self.rate)
+        ahead, hosts = guess.z < first, ~guess.form.logged
+        rest = self.analysis.scenario.disease_free[hosts, None]
+        fading = np.exp(self.rate * (guess.z[ahead] - first))
+        guess.levels[np.ix_(hosts, ahead)] = rest + (levels[hosts, :1] - rest) * fading
+        guess.levels[self.stranded] = 0.0
+        return guess
+
+    def _starts_at_rest(self, profile: Profile) -> bool:
+        """Whether the grid's first part is disease-free, and its infection a plain exponential."""
+        values, lead = profile.values, profile.levels[self.model.lead_row]
+        cell, hosts = int(np.abs(profile.z).argmin()) // 6, ~self.model.is_infected
+        off = np.abs(values[:, cell] - self.analysis.scenario.disease_free)
+        room = _AT_REST * np.ptp(values, axis=1) + 1e-9 * self.analysis.sizes
+        return bool((off <= room)[hosts].all()) and lead[0] < lead.max() - 20
+
+    def _ends_at_a_threshold(self, profile: Profile) -> bool:
+        """A wave also leads to the unstable state between two stable ones, but no outbreak does."""
+        end, watched = profile.values[:, self.kept(profile)][:, -1], self.model.feeds_back
+        state = equilibrium_near(self.analysis.scenario, end * (end > 1e-9 * self.analysis.sizes))
+        if state is None or not np.allclose(state[watched], end[watched], 1e-2, 0):
+            return False
+        root = self.analysis.course().leading_root(state)
+        return root.real > 0 and root.imag == 0
+
+    def solved(self, guess: Profile) -> Profile | None:
+        """On the guess's grid, made as long as the wave needs."""
+        profile = self.relaxed(guess, 1e-3)
+        if profile is None or self._ends_at_a_threshold(profile):
+            return None
+        profile = self.with_whole_wake(profile)
+        for _ in range(8):
+            if profile is None or self._starts_at_rest(profile):
+                return profile
+            profile = self.relaxed(self.extended_ahead(profile, -0.7 * profile.z[0]), 0.0)
+        return None
+
+    def converged(self, profile: Profile) -> OwnFront | None:
+        """Each next grid is finer and reaches further ahead, so the speed's error covers both."""
+        moved = np.inf
+        for _ in range(7):
+            if not (finer := self.refined(self.extended_ahead(profile, 2 / profile.rate))):
+                return None
+            before, moved = moved, abs(finer[0].speed - profile.speed)
+            profile, scale = finer[0], profile.form.pace / profile.rate
+            if finer[1] < AGREEMENT and moved < _SPEED_AGREEMENT * scale:
+                return OwnFront(self, *finer, max(moved, 1e-9 * scale))
+            # The usual order would have shrunk the change 17 times.
+            rough = moved > before / 8 and max(moved, before) < _WITH_CORNERS * scale
+            if finer[1] < AGREEMENT and rough:
+                return OwnFront(self, *finer, 2 * max(moved, before))
+        return None
+
+    def shift(self, profile: Profile, spline: BSpline, start: float) -> float:
+        return float(spline(start)[self.model.lead_row] / profile.rate - start)

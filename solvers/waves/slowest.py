@@ -1,0 +1,170 @@
+"""Whether a model's front is pulled, or has a speed of its own.
+
+A front is pulled if the wave of speed c* exists, with the edge A·|z|·e^{λ* z} and A > 0. As the
+bulk gains weight, A passes through 0, and from there on a faster wave has the edge e^{λz} with
+λ > λ*. Near that change both signs are read, and must not contradict each other.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from ..errors import OverBudgetError, SolverError, guarded
+from ..linear.analysis import Analysis, analyze
+from ..model.model import Scenario
+from .free_speed import FreeSpeed, OwnFront
+from .given_speed import GivenSpeed, Solution
+from .simulated import front_from_step
+from .wave import Wave
+
+#: A critical wave is clearly pulled if A·|z| is this share of its edge, far ahead.
+_CLEARLY = 0.3
+#: A speed within this share of c* is c*.
+_AT_THE_CHANGE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Slowest:
+    """One of the two is given. `at_the_change`, the front has the speed c* and a plain edge."""
+
+    critical: Solution | None = None
+    front: OwnFront | None = None
+    at_the_change: bool = False
+
+    @property
+    def own(self) -> OwnFront | None:
+        return None if self.at_the_change else self.front
+
+    def wave(self, analysis: Analysis, refine: float) -> Wave:
+        if self.front:
+            wave = self.front.refined(refine).wave()
+            if self.at_the_change:
+                return replace(wave, speed=analysis.spreading()[0], kind="pulled", speed_error=0.0)
+            return wave
+        problem = GivenSpeed(analysis, analysis.spreading()[0], refine)
+        if refine == 1:
+            return problem.wave(self.critical)
+        return problem.wave(problem.quickly() or problem.thoroughly())
+
+
+def _pull(problem: GivenSpeed, solution: Solution | None) -> float:
+    """The share of A·|z| in the critical wave's edge; 0 unless that edge is a straight line."""
+    if solution is None:
+        return 0.0
+    spline, start = solution[0].spline(), solution[0].z[0] + 4 / problem.rate
+    slopes = [problem.tail_amplitude(spline, start + n / problem.rate)[1] for n in (0, 3)]
+    # Three e-foldings on, the same line is lower by this factor.
+    expected = slopes[0] / (1 - 3 * slopes[0] / problem.rate)
+    return slopes[0] * -start if abs(slopes[1] - expected) < 0.2 * abs(expected) else 0.0
+
+
+class _Search:
+    def __init__(self, analysis: Analysis) -> None:
+        self.analysis = analysis
+        #: The speed of the front in the last run, if it had one.
+        self.seen: float | None = None
+
+    def steep_front(self, effort: float) -> OwnFront | None:
+        if not (sketch := front_from_step(self.analysis, effort)):
+            return None
+        self.seen, problem = sketch.speed, FreeSpeed(self.analysis, sketch.speed)
+        for finer in (1, 2):
+            profile = problem.solved(problem.guess_from(sketch, finer))
+            if profile and profile.rate < 0.95 * (self.analysis.lambda_star or 0.0):
+                return None
+            if front := profile and problem.converged(profile):
+                return front
+        return None
+
+    def beyond_critical(self, effort: float) -> Slowest | None:
+        if self.analysis.why_not_bounded is None or not (front := self.steep_front(effort)):
+            return None
+        c_star, lambda_star = self.analysis.spreading()
+        if front.profile.speed - c_star <= _AT_THE_CHANGE * front.scale:
+            return Slowest(front=front, at_the_change=True)
+        return Slowest(front=front) if front.profile.rate > lambda_star else None
+
+    def with_linear_speed(self) -> Slowest:
+        problem = GivenSpeed(self.analysis, self.analysis.spreading()[0])
+        critical = problem.quickly()
+        if _pull(problem, critical) > _CLEARLY:
+            return Slowest(critical)
+        if found := self.beyond_critical(1):
+            return found
+        critical = critical or problem.thoroughly()
+        if _pull(problem, critical) > 1e-3:
+            return Slowest(critical)
+        if found := self.beyond_critical(4):
+            return found
+        if self.analysis.why_not_bounded is None or self.analysis.strays:
+            raise problem.failure()
+        raise SolverError(
+            f"No front was found: no positive wave at the linear speed {problem.speed:.4g}, and no "
+            f"pushed one above it. One may exist all the same, as {self.analysis.caveat}. "
+            "Simulate a local outbreak to measure it."
+        )
+
+    def without_linear_speed(self) -> Slowest:
+        front = self.steep_front(1) or self.steep_front(4)
+        if front:
+            return Slowest(front=front)
+        scenario = self.analysis.scenario
+        if self.seen is None:
+            why = "a large outbreak faded away in a trial run. That is no proof that there is none"
+        elif scenario.reach(0.0) > 0 and self._hardly_moves():
+            why = (
+                "in a trial run it hardly moves, and its speed does not converge. It may be "
+                "pinned, as a front can be on a lattice or with a kernel"
+            )
+        else:
+            why = "a trial run has one, but no steady profile converged. One may exist all the same"
+        raise SolverError(f"No travelling front was found: {why}. Simulate a large outbreak.")
+
+    def _hardly_moves(self) -> bool:
+        problem = FreeSpeed(self.analysis, self.seen or 0.0)
+        return abs(self.seen or 0.0) < 0.3 * problem.form.pace / problem.rate
+
+
+@lru_cache(maxsize=16)
+def _searched(scenario: Scenario) -> Slowest | str:
+    """A failure is kept too, as its reason, unless more time might mend it."""
+    analysis = analyze(scenario)
+    try:
+        search = _Search(analysis)
+        return (
+            search.with_linear_speed()
+            if analysis.c_star is not None
+            else search.without_linear_speed()
+        )
+    except OverBudgetError:
+        raise
+    except SolverError as failure:
+        if type(failure) is not SolverError:
+            raise
+        return str(failure)
+
+
+def slowest(analysis: Analysis) -> Slowest:
+    linear = analysis.linear
+    moves = linear.transport.disperses or any(each.kernels for each, _ in linear.readings)
+    if not (analysis.linearisable and moves):
+        analysis.spreading()
+    found = _searched(analysis.scenario)
+    if isinstance(found, str):
+        raise SolverError(found)
+    return found
+
+
+@guarded
+def own_speed(scenario: Scenario) -> float | None:
+    """The speed of a pushed or a bistable front, which is negative if it retreats.
+
+    None where the front is pulled, or is proved to die out. Raises SolverError if it cannot tell.
+    """
+    analysis = analyze(scenario)
+    if analysis.caveat is None:
+        return None
+    unusual = analysis.host_front or analysis.overtaken or analysis.group_edge
+    if analysis.why_not_bounded is None and not unusual:
+        return None
+    own = slowest(analysis).own
+    return own.speed if own else None
