@@ -31,10 +31,10 @@ class Constants:
 
     def __call__(self, node: Node) -> Ratio:
         value = node.value if isinstance(node, Number) else self.values[node]
-        if not abs(value) < float("inf"):
-            raise Undecided
         if isinstance(value, Fraction):
             return self.algebra.number(value)
+        if not abs(value) < float("inf"):
+            raise Undecided
         if isinstance(node, Number) or not self.signs_only or value == 0:
             return self.algebra.number(decimal(value))
         return self.positive(node) * (1 if value > 0 else -1)

@@ -127,9 +127,10 @@ class Region:
 
         return self.shows(claim, pinned)
 
-    def anywhere(self, holds: Callable[[States], bool]) -> bool:
-        """In the box, which is cheap, or else in the part of it that the totals leave."""
-        return holds(self.reachable) or bool(self.totals and holds(Shares(self)))
+    def never_negative(self, name: str) -> bool:
+        """Whether the class's reaction is at least 0 whenever the class is empty."""
+        every: list[States] = [self.reachable, Shares(self)] if self.totals else [self.reachable]
+        return any(self.pushes(name, 1, self.algebra.number(0), states) for states in every)
 
     def _total_keeps(self, total: Candidate, sign: int) -> bool:
         """Whether the total's change has this sign, or is 0, whenever it stands at its level."""
