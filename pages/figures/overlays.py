@@ -7,7 +7,7 @@ import numpy as np
 
 from ...solvers import Model, Pair
 from ...solvers.arrays import Array
-from ...solvers.bounds.function import Bound
+from ...solvers.bounds.function import Bound, CriticalBound
 from ..palette import FAINT, colours
 from ..text import plot_symbol
 from .panels import Panel, panel_of
@@ -40,10 +40,11 @@ def _sample_points(bound: Bound, rate: float, ceiling: float) -> Array:
     """Dense where the bound bends: before its corner, or before it leaves the top of the axis."""
     if not bound.terms:
         return np.empty(0)
-    end = bound.corner
-    if len(bound.terms) == 1:
-        end = min(np.log(ceiling / bound.terms[0][0]) / rate, end)
-    return end - _BACK / rate
+    if len(bound.terms) > 1:
+        return bound.corner - _BACK / rate
+    amplitude, own_rate = bound.terms[0]
+    leaves = np.inf if isinstance(bound, CriticalBound) else np.log(ceiling / amplitude) / own_rate
+    return min(leaves, bound.corner) - _BACK / own_rate
 
 
 def bound_curves(
@@ -72,13 +73,8 @@ def bound_curves(
 def lower_peaks(pair: Pair) -> tuple[float, dict[str, float]]:
     """The z at which the lead class's lower solution peaks, and the height of each one's peak."""
     model = pair.analysis.scenario.model
-
-    def summit(bound: Bound) -> float:
-        (_, rate), (_, faster) = bound.terms
-        return bound.corner - np.log(faster / rate) / (faster - rate)
-
-    tops = {n: float(pair.lowers[n](np.array(summit(pair.lowers[n])))) for n in model.infected}
-    return float(summit(pair.lowers[model.lead])), tops
+    tops = {n: float(pair.lowers[n](np.array(pair.lowers[n].summit))) for n in model.infected}
+    return pair.lowers[model.lead].summit, tops
 
 
 def _short(values: Array, digits: int) -> Array:

@@ -5,17 +5,19 @@ papers' models those are the mixed partners: the same side for an infected class
 side's infection for a susceptible one.
 """
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from ..arrays import Array
-from ..budget import checkpoint, require
 from ..dispersal import Diffusion
 from ..linear.analysis import Analysis
-from ..model.tree import State, states_in
+from ..model.tree import states_in
+from ..proofs.totals import Total
+from .between import least_favourable, slot_ranges, within, without_gaps
 from .function import Bound
 
 Side = Literal["upper", "lower"]
@@ -37,6 +39,8 @@ class Verdict:
     worst_residual: float | None
     #: What fails, if that is not the residual.
     remark: str = ""
+    #: The sum, such as S + I + R, whose residual this is, if it is not the class's own.
+    total: str = ""
 
 
 def check_grid(bounds: list[Bound], rate: float, shifts: list[float]) -> Array:
@@ -54,68 +58,15 @@ def check_grid(bounds: list[Bound], rate: float, shifts: list[float]) -> Array:
     return grid[rate * grid < 500]
 
 
-def _least_favourable(
-    function: Callable[[Array], Array], sign: int, ours: Array, others: Array, slots: Sequence[int]
-) -> Array:
-    """The rows, with each of these slots from the side that raises sign·function."""
-    state = ours.copy()
-    for slot in 2 * list(slots):
-        trial = state.copy()
-        trial[slot] = np.where(state[slot] == others[slot], ours[slot], others[slot])
-        state = np.where(sign * (function(trial) - function(state)) > 0, trial, state)
-    return state
-
-
-def _rows(
-    analysis: Analysis,
-    sides: Mapping[str, Mapping[str, Bound]],
-    z: Array,
-    speed: float,
-    rate: float,
-) -> dict[str, Array]:
-    """The most and the least that each staged slot can be between the pair."""
-    staged, values = analysis.staged, analysis.scenario.values
-
-    def plain(side: str, slots: Sequence[int], at: Array) -> Array:
-        bounds = (sides[side].get(staged.slots[slot].name) for slot in slots)
-        return np.array(
-            [
-                bound(at - speed * staged.delays[slot]) if bound else 0 * at
-                for slot, bound in zip(slots, bounds, strict=True)
-            ]
-        )
-
-    rows = {side: list(plain(side, range(staged.plain), z)) for side in sides}
-    for inner in staged.inners:
-        if max(inner.slots) >= staged.plain:  # Only a class that does not feed back reads this.
-            for side in sides:
-                rows[side].append(0 * z)
-            continue
-        # A rule of positive weights that is exact on exponentials keeps every inequality.
-        operator = inner.mean.short_operator(values, rate, rate * speed)
-        shifts, weights = operator.samples(2 * rate, speed)
-        require(3e-8 * len(z) * len(shifts) * len(inner.slots) ** 2)
-        totals = dict.fromkeys(sides, 0 * z)
-        for start in range(0, len(shifts), 100):
-            checkpoint()
-            at, share = z[:, None] - shifts[start : start + 100], weights[start : start + 100]
-            upper, lower = (plain(side, inner.slots, at) for side in ("upper", "lower"))
-            for side, sign, pair in (("upper", 1, (upper, lower)), ("lower", -1, (lower, upper))):
-                free = range(len(upper) * (not isinstance(inner.mean.inner, State)))
-                state = _least_favourable(inner.function, sign, *pair, free)
-                totals[side] = totals[side] + inner.function(state)[0] @ share
-        for side in sides:
-            rows[side].append(totals[side])
-    return {side: np.array(found) for side, found in rows.items()}
-
-
 def check_pair(
     analysis: Analysis,
     speed: float,
     rate: float,
     upper: Mapping[str, Bound],
     lower: Mapping[str, Bound],
+    limits: Sequence[Total] = (),
 ) -> list[Verdict]:
+    """Only states that keep the `limits` count. A total's own inequality stands for its host's."""
     scenario, model = analysis.scenario, analysis.scenario.model
     operator, reactions, staged = scenario.operator, scenario.staged_reactions, analysis.staged
     reach = min(scenario.reach(0.0), 10 / rate)
@@ -123,24 +74,44 @@ def check_pair(
     z = check_grid([*upper.values(), *lower.values()], rate, shifts)
     sides = {"upper": upper, "lower": lower}
     with np.errstate(all="ignore"):
-        rows = _rows(analysis, sides, z, speed, rate)
-    rest = staged.rest[:, None]
+        rows = slot_ranges(analysis, sides, z, speed, rate)
+    rest, sizes = staged.rest[:, None], staged.sizes[:, None]
+    react, sizes_of, changes_of = (
+        without_gaps(function, staged.rest)
+        for function in (reactions, reactions.sizes, partial(reactions.sizes, about=rest))
+    )
+
+    def of_total(name: str, total: Total) -> Verdict:
+        """The members' reactions added up, where the total stands at its level."""
+        full = [replace(each, conserved=each.conserved or each == total) for each in limits]
+        state, members = rows["upper"].copy(), np.isin(model.compartments, total.members)
+        state[model.compartments.index(name)] = 0.0
+        state = within(full, staged.slots, np.minimum(state, 1e3 * sizes), 0 * state, -1)[0]
+        residual = react(state)[members].sum(axis=0)
+        relative = residual / (sizes_of(state)[members].sum(axis=0) + 1e-280)
+        worst = int(np.nan_to_num(relative, nan=np.inf).argmax())
+        holds = bool(relative[worst] <= TOLERANCE)
+        place, amount = (None, None) if holds else (float(z[worst]), float(residual[worst]))
+        return Verdict(name, "upper", z, residual, relative, holds, place, amount, total=str(total))
 
     def verdict(name: str, side: Side) -> Verdict:
+        for total in limits if side == "upper" else ():
+            if total.host == name:
+                return of_total(name, total)
         row, bound = model.compartments.index(name), sides[side][name]
         sign, other = (1, rows["lower"]) if side == "upper" else (-1, rows["upper"])
         partners = {staged.slots.index(slot): None for slot in states_in(model.staged[name])}
         partners.pop(row, None)
-        state = _least_favourable(lambda r: reactions(r)[row], sign, rows[side], other, [*partners])
+        state = least_favourable(lambda r: react(r)[row], sign, rows[side], other, [*partners])
+        state, possible = within(limits, staged.slots, state, rows["lower"], row)
         mobility = scenario.dispersal_rates[row]
         spread = mobility * bound.dispersed(z, operator) if mobility else 0 * z
         carried = (speed - scenario.transport.drift[row]) * bound.slope(z)
-        residual = spread - carried + reactions(state)[row]
+        # A bound that no state within the limits touches has no inequality to meet.
+        residual = np.where(possible | (sign < 0), spread - carried + react(state)[row], 0.0)
         # Terms that cancel without infection, like Λ − μS, would hide a failure in the tail.
-        rounding = reactions.sizes(state)[row] + mobility * bound(z) * operator.has_kernel
-        size = (
-            np.abs(spread) + np.abs(carried) + reactions.sizes(state, rest)[row] + 1e-5 * rounding
-        )
+        rounding = sizes_of(state)[row] + mobility * bound(z) * operator.has_kernel
+        size = np.abs(spread) + np.abs(carried) + changes_of(state)[row] + 1e-5 * rounding
         if analysis.tail_floor:
             size = size + 1e-5 * analysis.passing_pace(speed, rate) * analysis.sizes[row]
         relative = residual / (size + 1e-280)
@@ -167,7 +138,7 @@ def _other_fault(
     if sign < 0 and (crossed := lower > upper * (1 + TOLERANCE)).any():
         return "it lies above the upper function", float(z[crossed.argmax()])
     # Under diffusion a corner is a spike in U″, which needs the right sign too.
-    arriving = sum(rate * size * np.exp(rate * bound.corner) for size, rate in bound.terms)
+    arriving = bound.slope(np.nextafter(bound.corner, -np.inf))
     if diffuses and np.isfinite(bound.corner) and sign * arriving < 0:
         return "its corner bends the wrong way", bound.corner
     return "", None

@@ -13,9 +13,12 @@ from ..arrays import Array
 from ..errors import ModelError
 from ..linear.analysis import Analysis
 from .coupling import Coupling
+from .roles import MARGIN
 
-#: The sampled constants are right to about 1e-7. Chosen ones keep clear of that.
-_ROUNDING, _MARGIN = 1e-6, 1.0001
+#: A constant that was copied from its limit is rounded.
+_ROUNDING = 1e-6
+#: ε1 keeps below the float of λ1, which may lie above λ1 itself.
+_BELOW = 1 - 1e-9
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Conditions:
     def __init__(self, analysis: Analysis, speed: float, eta: Array, coupling: Coupling) -> None:
         self.analysis, self.speed, self.eta, self.coupling = analysis, speed, eta, coupling
         self.rate, self.faster = analysis.decay_rates(speed)
+        #: Nothing that depletes the hosts, or holds the infected back, falls more slowly.
+        self.slowest = coupling.filled_rate or self.rate
         model = analysis.scenario.model
         self._lead = model.infected.index(model.lead)
 
@@ -48,7 +53,7 @@ class Conditions:
         return np.where(room > 0, np.maximum(1, 1 / room), np.inf)
 
     def eps1_range(self) -> tuple[float, float]:
-        grid = self.rate * np.geomspace(1e-9, 1, 400)
+        grid = _BELOW * self.slowest * np.geomspace(1e-9, 1, 400)
         fits = np.flatnonzero(self.room(grid) > 0)
         if not len(fits):
             return 0.0, 0.0
@@ -57,7 +62,7 @@ class Conditions:
             return brentq(lambda eps: self.room(np.array([eps]))[0], *grid[index : index + 2])
 
         low = edge(fits[0] - 1) if fits[0] else 0.0
-        return low, edge(fits[-1]) if fits[-1] < len(grid) - 1 else self.rate
+        return low, edge(fits[-1]) if fits[-1] < len(grid) - 1 else float(grid[-1])
 
     def second_mode(self, eps2: Array) -> tuple[Array, Array]:
         """q and −Δ at λ1 + ε2."""
@@ -70,7 +75,9 @@ class Conditions:
     def least_m2(self, eps2: Array, m1: Array) -> Array:
         q, slack = self.second_mode(eps2)
         demand = m1[:, None] * self.coupling.gain + self.coupling.curvature
-        least = np.maximum(self.eta / q, demand / (slack[:, None] * q)).max(axis=1)
+        # The corner has to lie within the box for which the constants hold.
+        inside = m1[:, None] / self.coupling.box if self.coupling.box < 1 else 1.0
+        least = np.maximum(inside * self.eta / q, demand / (slack[:, None] * q)).max(axis=1)
         return np.where((slack > 0) & (q > 0).all(axis=1) & np.isfinite(m1), least, np.inf)
 
     def _tallest(self, eps1: float | None, eps2: float | None) -> tuple[float, float] | None:
@@ -104,24 +111,20 @@ class Conditions:
 
         def least(first: float, second: float, m1: float | None) -> tuple[float, float]:
             m1_needed = float(self.least_m1(np.array([first]))[0])
-            m1 = m1 or _with_margin(m1_needed)
+            m1 = m1 or MARGIN * m1_needed
             return m1_needed, float(self.least_m2(np.array([second]), np.array([m1]))[0])
 
         # Where no M will do, the M of the free choice stays, so the effect of ε alone shows.
         usual_m1, usual_m2 = least(*free, None)
         least_m1 = least(eps1, eps2, None)[0]
-        m1 = given.get("M1", _with_margin(least_m1 if least_m1 < np.inf else usual_m1))
+        m1 = given.get("M1", MARGIN * (least_m1 if least_m1 < np.inf else usual_m1))
         least_m2 = least(eps1, eps2, m1)[1]
-        m2 = given.get("M2", _with_margin(least_m2 if least_m2 < np.inf else usual_m2))
+        m2 = given.get("M2", MARGIN * (least_m2 if least_m2 < np.inf else usual_m2))
         low, high = self.eps1_range()
         gap = self.faster - self.rate
         return {
-            "eps1": Constant(eps1, low, high, eps1 <= self.rate and least_m1 < np.inf),
+            "eps1": Constant(eps1, low, high, eps1 <= self.slowest and least_m1 < np.inf),
             "eps2": Constant(eps2, 0.0, min(eps1, gap), eps2 <= eps1 and eps2 < gap),
             "M1": Constant(m1, least_m1, np.inf, m1 >= least_m1 * (1 - _ROUNDING)),
             "M2": Constant(m2, least_m2, np.inf, m2 >= least_m2 * (1 - _ROUNDING)),
         }
-
-
-def _with_margin(least: float) -> float:
-    return least if least == 1 else least * _MARGIN

@@ -1,8 +1,4 @@
-"""`build_bounds`: an upper and a lower solution that trap the wave of a speed c > c*.
-
-upper X = X0               lower X = X0·max(0, 1 − M1·e^{ε1 z})
-upper Y = η_Y·e^{λ1 z}     lower Y = max(0, e^{λ1 z}·(η_Y − M2·q_Y·e^{ε2 z}))
-"""
+"""`build_bounds`: an upper and a lower solution that trap a wave. `form.py` has their formulas."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -14,14 +10,19 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from ..errors import SolverError, guarded
 from ..linear.analysis import Analysis, analyze
-from ..model.latex import name_latex, number_latex
+from ..model.latex import name_latex
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
 from ..tables import Table, table
 from .check import Verdict, check_pair
 from .constants import Conditions, Constant
 from .coupling import measure_coupling
+from .critical import critical_form
+from .form import Form
 from .function import Bound
+from .proof.inequalities import prove_pair
+from .proof.record import PairProof
+from .roles import Roles, no_pair
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +36,17 @@ class Pair:
     lowers: Mapping[str, Bound]
     #: eps1, eps2, M1 and M2, each with its admissible range.
     constants: Mapping[str, Constant]
-    #: Whether the model's form makes the conditions a proof, and not a sampled estimate.
+    #: Whether the constants in the conditions are bounded, and not sampled.
     exact: bool
+    form: Form | None = field(default=None, repr=False)
+
+    @property
+    def critical(self) -> bool:
+        return self.form is not None and self.form.origin is not None
+
+    @cached_property
+    def _roles(self) -> Roles:
+        return Roles(self.analysis)
 
     def upper(self, z: ArrayLike) -> dict[str, Array]:
         return {name: bound(np.asarray(z, dtype=float)) for name, bound in self.uppers.items()}
@@ -63,7 +73,8 @@ class Pair:
     @cached_property
     @guarded
     def verdicts(self) -> list[Verdict]:
-        return check_pair(self.analysis, self.speed, self.rate, self.uppers, self.lowers)
+        limits = self._roles.limits if self.form else ()
+        return check_pair(self.analysis, self.speed, self.rate, self.uppers, self.lowers, limits)
 
     @property
     def underflows(self) -> bool:
@@ -75,50 +86,78 @@ class Pair:
         checked = self.conditions_met or not self.underflows
         return checked and all(verdict.holds for verdict in self.verdicts)
 
+    @cached_property
+    @guarded
+    def proof(self) -> PairProof:
+        """Its steps with their enclosed numbers, or the step that does not go through."""
+        form, functions = self.form, (dict(self.uppers), dict(self.lowers))
+        if not form or form.speed != self.speed or form.bounds(self.analysis.scenario) != functions:
+            return PairProof("these functions are not of the form that the proof covers")
+        return prove_pair(self._roles, form)
+
+    @property
+    def proved(self) -> bool:
+        """Whether every inequality is proved for every z, with rounding accounted for."""
+        return self.proof.proved
+
     @property
     def for_every_z(self) -> bool:
-        """Whether the inequalities follow from the model's form, and not only from a grid."""
-        return self.exact and self.conditions_met and self.holds
+        """As `proved`, but an `integral` may stand as its quadrature rule."""
+        return self.proof.failure is None
 
     @property
     def basis(self) -> str:
         """What the verdicts rest on, in a sentence."""
-        grid = f"a grid of {len(self.verdicts[0].z)} points that includes the corners"
-        if self.underflows:
-            met = "are met" if self.exact else "are met with sampled constants"
-            state = met if self.conditions_met else "are not met, so nothing is known"
-            return (
-                "The lower infection is below 1e-260, too small to check on a grid. Its verdict "
-                f"rests on the sufficient conditions alone, which {state}."
-            )
-        if not self.conditions_met:
-            return f"The sufficient conditions are not met, so the verdicts rest on {grid}."
+        if self.proved:
+            return "Interval arithmetic proves every inequality for every z, rounding included."
         if self.for_every_z:
-            return f"The sufficient conditions are met, which covers every z. Confirmed on {grid}."
-        return f"The conditions are met with sampled constants, so the verdicts rest on {grid}."
+            return (
+                "Every inequality holds for every z where each integral over ages is taken as its "
+                "quadrature rule. The rule's error is not bounded, so this is short of a proof."
+            )
+        if self.underflows:
+            return (
+                f"It is not proved, as {self.proof.failure}. The lower infection is below 1e-260, "
+                "too small to check on a grid, so its verdict rests on the sufficient conditions."
+            )
+        return (
+            f"It is not proved, as {self.proof.failure}. The verdicts rest on a grid of "
+            f"{len(self.verdicts[0].z)} points that includes the corners."
+        )
 
     def latex(self) -> str:
         """The pair with its constants filled in, as the rows of an `aligned` block."""
         rows = [
-            rf"\overline{{{name_latex(name)}}}(z) &= {_formula(self.uppers[name])}, & "
-            rf"\underline{{{name_latex(name)}}}(z) &= {_formula(self.lowers[name])}"
+            rf"\overline{{{name_latex(name)}}}(z) &= {self.uppers[name].latex()}, & "
+            rf"\underline{{{name_latex(name)}}}(z) &= {self.lowers[name].latex()}"
             for name in self.uppers
         ]
         return "\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}"
 
 
-def _formula(bound: Bound) -> str:
-    def term(coefficient: float, rate: float) -> str:
-        growth = rf"e^{{{number_latex(rate)}\,z}}" if rate else ""
-        return growth if coefficient == 1 and rate else rf"{number_latex(coefficient)}\,{growth}"
-
-    if not bound.terms:
-        return number_latex(bound.level)
-    if len(bound.terms) == 1:
-        alone = term(*bound.terms[0])
-        return rf"\min\{{{alone},\ {number_latex(bound.level)}\}}" if bound.level else alone
-    (amplitude, rate), (loss, faster) = bound.terms
-    return rf"\max\{{0,\ {term(amplitude, rate)} - {term(-loss, faster)}\}}"
+def _faster_form(
+    roles: Roles, speed: float, given: dict[str, float]
+) -> tuple[Form, dict[str, Constant], bool]:
+    analysis, infected = roles.analysis, roles.model.infected
+    rate = analysis.decay_rates(speed)[0]
+    eta = analysis.edge_vector(rate, speed)
+    coupling = measure_coupling(roles, speed, rate, eta)
+    conditions = Conditions(analysis, speed, eta, coupling)
+    constants = conditions.choose(given)
+    if constants is None:
+        raise no_pair("no ε leaves the hosts room and the second Perron vector positive")
+    eps1, eps2, m1, m2 = (constant.value for constant in constants.values())
+    q = conditions.second_mode(np.array([eps2]))[0][0]
+    if not (np.isfinite(q) & (q > 0)).all():
+        raise SolverError("At this ε2 the Perron vector q is not positive: choose a smaller ε2.")
+    if not len(coupling.susceptible):
+        del constants["eps1"], constants["M1"]
+        gap, top = constants["eps2"], conditions.slowest
+        constants["eps2"] = Constant(eps2, 0.0, min(gap.high, top), gap.met and eps2 <= top)
+    edge, second = (dict(zip(infected, each.tolist(), strict=True)) for each in (eta, q))
+    filled = coupling.heights, coupling.filled_rate
+    form = Form(speed, rate, eps1, m1, m2, coupling.cap, edge, *filled, eps2, second)
+    return form, constants, coupling.exact
 
 
 @guarded
@@ -133,44 +172,17 @@ def build_bounds(
 ) -> Pair:
     """The pair for this speed. Constants that are not given make the lower solution tallest.
 
-    A given constant may lie outside its range: see `conditions_met` and `verdicts`.
+    A given constant may lie outside its range: see `conditions_met`, `verdicts` and `proved`.
+    The pair at c* has no ε2, and ignores one that is given.
     """
-    analysis, model = analyze(scenario), scenario.model
+    analysis = analyze(scenario)
     offered = {"M1": M1, "M2": M2, "eps1": eps1, "eps2": eps2}
     given = {name: read_positive(v, name) for name, v in offered.items() if v is not None}
     speed = read_number(speed, "The speed")
-    rate, faster = analysis.decay_rates(speed)
-    if rate == faster:
-        raise SolverError(
-            "At c* the two decay rates merge and a pair of this form does not exist: the critical "
-            "wave is a limit of faster ones. Choose a speed above c*."
-        )
-    eta = analysis.edge_vector(rate, speed)
-    coupling = measure_coupling(analysis, speed, rate, eta)
-    conditions = Conditions(analysis, speed, eta, coupling)
-    with np.errstate(all="ignore"):
-        constants = conditions.choose(given)
-        if constants is None:
-            raise SolverError(
-                "No pair of this form can be built here, because no ε leaves the susceptible "
-                "classes room and the second Perron vector positive."
-            )
-        eps1, eps2, m1, m2 = (constant.value for constant in constants.values())
-        q = conditions.second_mode(np.array([eps2]))[0][0]
-    if not (np.isfinite(q) & (q > 0)).all():
-        raise SolverError("At this ε2 the Perron vector q is not positive: choose a smaller ε2.")
-    uppers, lowers = {}, {}
-    for row in np.flatnonzero(model.feeds_back):
-        name, level = model.compartments[row], float(scenario.disease_free[row])
-        if name in model.infected:
-            index = model.infected.index(name)
-            uppers[name] = Bound.capped(float(eta[index]), rate, coupling.cap)
-            lowers[name] = Bound.clipped(float(eta[index]), rate, m2 * float(q[index]), eps2)
-        else:
-            uppers[name] = Bound.constant(level)
-            lowers[name] = Bound.clipped(level, 0.0, level * m1, eps1) if level else uppers[name]
-    if not len(coupling.susceptible):
-        del constants["eps1"], constants["M1"]
-        gap = constants["eps2"]
-        constants["eps2"] = Constant(eps2, 0.0, min(gap.high, rate), gap.met and eps2 <= rate)
-    return Pair(analysis, speed, rate, uppers, lowers, constants, coupling.exact)
+    analysis.decay_rates(speed)  # Says why, if there is no such wave.
+    roles = Roles(analysis)
+    if analysis.is_critical(speed):
+        (form, constants), exact = critical_form(roles, given), True
+    else:
+        form, constants, exact = _faster_form(roles, speed, given)
+    return Pair(analysis, form.speed, form.rate, *form.bounds(scenario), constants, exact, form)

@@ -1,0 +1,133 @@
+"""A constant that caps the upper solution of a single infected class."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+from scipy.optimize import brentq
+
+from ..arrays import Array
+from ..linear.structure import sample_fractions
+from ..model.tree import Node, Number, State, map_leaves, states_in
+from ..proofs.enclosure import Constants
+from ..proofs.exact import Exact, decimal
+from ..proofs.expansion import Ranges
+from ..proofs.ratio import Algebra, Ratio, Undecided
+from ..proofs.region import Region
+from ..proofs.spans import Balls, End, Span, ball, precise
+from ..proofs.sublinear import WORK_WITH_TOTALS, constants_of
+from .proof.hypotheses import exact_values
+from .roles import Roles
+
+#: How many boxes the proof of a cap may try.
+_MOST_BOXES = 600
+Box = dict[State, Span]
+
+
+def _growth_at(roles: Roles, level: float) -> Node:
+    """The infected class's reaction at this level, among full hosts."""
+    lead = roles.model.lead
+    return map_leaves(
+        roles.reaction(lead),
+        lambda leaf: Number(level) if isinstance(leaf, State) and leaf.name == lead else leaf,
+    )
+
+
+def find_cap(roles: Roles) -> float:
+    """The least level at which a single infected class stops growing among full susceptibles."""
+    analysis, scenario, model = roles.analysis, roles.scenario, roles.model
+    if len(model.infected) > 1:
+        return np.inf
+    rest, infected = scenario.disease_free[model.slot_rows], model.is_infected[model.slot_rows]
+    row = model.lead_row
+
+    def growth(level: Array | float) -> Array:
+        return scenario.reactions(rest[:, None] + infected[:, None] * level)[row]
+
+    levels = analysis.sizes[row] * np.geomspace(1e-3, 1e6, 91)
+    stopped = int((growth(levels) < 0).argmax())
+    if stopped == 0:
+        return np.inf
+    cap = brentq(lambda level: growth(level)[0], *levels[stopped - 1 : stopped + 1], xtol=1e-300)
+    # A delayed gain can peak just below the cap, as p·u·e^{−u} does for p a little above e.
+    below = np.append(1 - np.geomspace(1e-9, 1, 200), np.linspace(0, 1, 200))
+    each = np.where(np.eye(len(rest))[:, :, None], below, 1.0).reshape(len(rest), -1)
+    fractions = np.hstack(
+        [sample_fractions(len(rest)), each, np.where(infected[:, None], below, 1.0)]
+    )
+    rows = fractions * np.where(infected, cap, rest)[:, None]
+    if (filled := np.isin(model.slot_rows, roles.filled)).any():
+        sizes = np.outer(analysis.sizes[model.slot_rows], np.geomspace(1e-3, 1e3, 7))
+        more = fractions * np.tile(sizes, fractions.shape[1] // 7 + 1)[:, : fractions.shape[1]]
+        rows = np.hstack([rows, rows + filled[:, None] * more])
+    rows[row] = cap
+    holds = scenario.reactions(rows)[row] <= 1e-12 * scenario.reactions.sizes(rows)[row]
+    return _past_rounding(roles, cap) if holds.all() else np.inf
+
+
+def _past_rounding(roles: Roles, root: float) -> float:
+    """The root itself if it is a short decimal. A float may lie just below it, and fail."""
+    short = float(f"{root:.12g}")
+    if Exact(roles.scenario)(_growth_at(roles, short)) == 0:
+        return short
+    with precise():
+        balls = Balls(roles.scenario)
+        higher = [root * (1 + share) for share in (1e-13, 1e-11, 1e-9)]
+        return next((cap for cap in higher if balls(_growth_at(roles, cap)) < 0), higher[-1])
+
+
+def _holds_exactly(roles: Roles, cap: float) -> bool:
+    """By the signs of a polynomial. Intervals cannot settle a reaction that is exactly 0 there."""
+    scenario, lead, algebra = roles.scenario, roles.model.lead, Algebra(WORK_WITH_TOTALS)
+    values, level = exact_values(scenario, constants_of(scenario, ())), algebra.number(decimal(cap))
+    filled = roles.names(roles.filled)
+
+    def states(state: State) -> Ratio:
+        slack = algebra.variable("slack")
+        top = level if state.name == lead else region.rest[state.name]
+        return top if state == State(lead) else slack if state.name in filled else top / (slack + 1)
+
+    try:
+        region = Region(roles.model, (), Constants(algebra, values, signs_only=True))
+    except Undecided:
+        return False
+    return region.shows(lambda enclose: -enclose(region.forms[lead]), states)
+
+
+def _halves(box: Box, slot: State) -> Iterator[Box]:
+    middle = ((box[slot].low + box[slot].high) / 2).mid()
+    yield box | {slot: Span(box[slot].low, middle)}
+    yield box | {slot: Span(middle, box[slot].high)}
+
+
+def cap_holds(roles: Roles, balls: Balls, cap: float) -> bool:
+    """Whether the reaction is proved ≤ 0 on the cap, whatever the other slots are."""
+    model, level = roles.model, ball(decimal(cap))
+    typed = model.equations[model.lead]
+
+    def reach(slot: State) -> End:
+        row = model.compartments.index(slot.name)
+        return level if model.is_infected[row] else math.inf if row in roles.filled else balls(slot)
+
+    whole = {slot: Span.up_to(reach(slot)) for slot in states_in(typed)}
+    whole[State(model.lead)] = Span.of(level)
+    free = [slot for slot, span in whole.items() if span.is_finite and slot != State(model.lead)]
+
+    def highest(box: Box) -> End:
+        # Each way of writing the reaction overestimates its range in other cases.
+        ranges = Ranges(balls, box)
+        return min(ranges(form).high for form in (typed, roles.reaction(model.lead)))
+
+    if balls.exact(_growth_at(roles, cap)) == 0 and _holds_exactly(roles, cap):
+        return True
+    order = count()
+    pending = [(0.0, next(order), whole)] * (highest(whole) > 0)
+    while pending and free and next(order) < _MOST_BOXES:
+        box = heapq.heappop(pending)[2]
+        cuts = [[(highest(half), half) for half in _halves(box, slot)] for slot in free]
+        for top, half in min(cuts, key=lambda cut: sum(max(float(top), 0) for top, _ in cut)):
+            if top > 0:
+                heapq.heappush(pending, (-float(top), next(order), half))
+    return not pending
