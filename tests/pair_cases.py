@@ -40,6 +40,17 @@ FAMILIES = {path.stem: path.read_text() for path in (ROOT / "tests" / "pairs").g
         d_E=1,
         **_ALIKE,
     ),
+    "vaccine-at-birth": model_text(
+        {
+            "S": "0.07 - 0.1*S - 2*S*I/(S + V + I + R)",
+            "V": "0.03 - 0.1*V",
+            "I": "2*S*I/(S + V + I + R) - 0.6*I",
+            "R": "0.5*I - 0.1*R",
+        },
+        "I",
+        {"S": 0.7, "V": 0.3},
+        **_ALIKE,
+    ),
     "waning-water": model_text(
         {
             "S": f"{_BIRTHS} - {_WATER} + 0.2*R",

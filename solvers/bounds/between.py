@@ -8,20 +8,23 @@ import numpy as np
 from ..arrays import Array
 from ..budget import checkpoint, require
 from ..linear.analysis import Analysis
+from ..linear.staged import Staged
 from ..model.tree import State
 from ..proofs.totals import Total
 from .function import Bound
 
 
-def without_gaps(function: Callable[[Array], Array], rest: Array) -> Callable[[Array], Array]:
-    """Where nobody is left, S·I/(S + I) is 0/0. It gets its limit, from a trace of hosts."""
+def without_gaps(
+    function: Callable[[Array], Array], staged: Staged, slots: Sequence[int] | slice = slice(None)
+) -> Callable[[Array], Array]:
+    """Where nobody is left, S·I/(S + I) is 0/0. It gets its limit with a trace of infection."""
+    faint = 1e-150 * (staged.sizes * (staged.rest == 0))[slots]
 
     def filled_in(rows: Array) -> Array:
         values = function(rows)
         if not np.isnan(values).any():
             return values
-        trace = 1e-150 * rest.reshape(-1, *[1] * (rows.ndim - 1))
-        limit = function(np.maximum(rows, trace))
+        limit = function(np.maximum(rows, faint.reshape(-1, *[1] * (rows.ndim - 1))))
         return np.where(np.isnan(values), np.where(np.abs(limit) < 1e-100, 0.0, limit), values)
 
     return filled_in
@@ -65,8 +68,9 @@ def slot_ranges(
                 rows[side].append(0 * z)
             continue
         # A rule of positive weights that is exact on exponentials keeps every inequality.
+        is_linear = isinstance(inner.mean.inner, State)
         operator = inner.mean.short_operator(values, rate, rate * speed)
-        shifts, weights = operator.samples(2 * rate, speed)
+        shifts, weights = operator.samples(rate * (1 if is_linear else 2), speed)
         require(3e-8 * len(z) * len(shifts) * len(inner.slots) ** 2)
         totals = dict.fromkeys(sides, 0 * z)
         for start in range(0, len(shifts), 100):
@@ -74,8 +78,8 @@ def slot_ranges(
             at, share = z[:, None] - shifts[start : start + 100], weights[start : start + 100]
             upper, lower = (plain(side, inner.slots, at) for side in ("upper", "lower"))
             for side, sign, pair in (("upper", 1, (upper, lower)), ("lower", -1, (lower, upper))):
-                free = range(len(upper) * (not isinstance(inner.mean.inner, State)))
-                function = without_gaps(inner.function, staged.rest[inner.slots])
+                free = range(len(upper) * (not is_linear))
+                function = without_gaps(inner.function, staged, inner.slots)
                 state = least_favourable(function, sign, *pair, free)
                 totals[side] = totals[side] + function(state)[0] @ share
         for side in sides:

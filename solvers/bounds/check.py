@@ -58,6 +58,14 @@ def check_grid(bounds: list[Bound], rate: float, shifts: list[float]) -> Array:
     return grid[rate * grid < 500]
 
 
+def _lost_in_tail(analysis: Analysis) -> Array:
+    """How much of each reaction rounding loses where the infection is faint, as in 1 − exp(−I)."""
+    reactions, staged = analysis.scenario.staged_reactions, analysis.staged
+    faint = np.outer(staged.sizes * staged.is_infected, np.geomspace(1e-20, 1e-9, 60))
+    linear = reactions.jacobian(staged.rest) @ faint
+    return np.abs(reactions(staged.rest[:, None] + faint) - linear).max(axis=1)
+
+
 def check_pair(
     analysis: Analysis,
     speed: float,
@@ -77,7 +85,7 @@ def check_pair(
         rows = slot_ranges(analysis, sides, z, speed, rate)
     rest, sizes = staged.rest[:, None], staged.sizes[:, None]
     react, sizes_of, changes_of = (
-        without_gaps(function, staged.rest)
+        without_gaps(function, staged)
         for function in (reactions, reactions.sizes, partial(reactions.sizes, about=rest))
     )
 
@@ -114,6 +122,7 @@ def check_pair(
         size = np.abs(spread) + np.abs(carried) + changes_of(state)[row] + 1e-5 * rounding
         if analysis.tail_floor:
             size = size + 1e-5 * analysis.passing_pace(speed, rate) * analysis.sizes[row]
+            size = size + 4 * _lost_in_tail(analysis)[row] / TOLERANCE
         relative = residual / (size + 1e-280)
         wrong = ~(sign * relative <= TOLERANCE)
         if wrong.any():

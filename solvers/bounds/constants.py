@@ -17,8 +17,8 @@ from .roles import MARGIN
 
 #: A constant that was copied from its limit is rounded.
 _ROUNDING = 1e-6
-#: ε1 keeps below the float of λ1, which may lie above λ1 itself.
-_BELOW = 1 - 1e-9
+#: ε1 keeps visibly below the float of λ1, which may lie above λ1 itself.
+_BELOW = 1 - 1e-6
 
 
 @dataclass(frozen=True)

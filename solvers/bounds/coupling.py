@@ -89,6 +89,7 @@ def measure_coupling(roles: Roles, speed: float, rate: float, eta: Array) -> Cou
     levels[model.infected_rows], levels[roles.filled] = eta, heights
     # A symbol is convex and 1 at 0, so at a slower rate it is at most the larger of the two.
     slower = np.isin(model.slot_rows, [*roles.hosts, *(roles.filled if filled_rate else ())])
+    levels[roles.still] = 0.0
     amplitudes = levels[model.slot_rows] * np.where(slower, np.maximum(gains, 1.0), gains)
     filled = dict(zip(roles.names(roles.filled), heights.tolist(), strict=True))
 

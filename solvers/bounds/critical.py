@@ -12,7 +12,7 @@ from ..arrays import Array
 from ..errors import ModelError, SolverError
 from ..proofs.ratio import Undecided
 from ..proofs.spans import Balls, precise
-from .cap import find_cap
+from .cap import any_cap
 from .constants import Constant
 from .form import Form
 from .proof.edge import Edge
@@ -30,9 +30,9 @@ _ROOM = 1.02
 def _no_cap(roles: Roles) -> SolverError:
     infected = roles.model.infected
     why = (
-        f"Here {infected[0]} has no cap, as it never stops growing while the hosts are full"
+        f"Here no cap was found for {infected[0]}: at every level tried, it can still grow"
         if len(infected) == 1
-        else f"Here there are several ({', '.join(infected)}), and no one constant caps them"
+        else f"Here there are several infected classes: {', '.join(infected)}"
     )
     return SolverError(
         "At c* the two decay rates merge, and the usual pair does not exist. The critical pair "
@@ -68,7 +68,7 @@ class _Conditions:
         roles, model = self.roles, self.model
         full = roles.scenario.disease_free.copy()
         full[roles.filled], full[model.lead_row] = np.inf, self.cap
-        reach = full[model.slot_rows]
+        reach = np.where(roles.moves, full[model.slot_rows], 0.0)
         shrinks = np.isin(model.slot_rows, roles.hosts) & ~roles.in_product
         self.depths = np.maximum(roles.gains(self.rate, self.speed), 1.0)
         for share in _DEPLETIONS:
@@ -178,7 +178,7 @@ class _Conditions:
 
 def critical_form(roles: Roles, given: dict[str, float]) -> tuple[Form, dict[str, Constant]]:
     """The constants that are given, and the best of the others. This pair has no ε2."""
-    cap = find_cap(roles)
+    cap = any_cap(roles)
     if cap == np.inf:
         raise _no_cap(roles)
     return _Conditions(roles, cap).choose(given)

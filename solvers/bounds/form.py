@@ -36,6 +36,10 @@ class Form:
     q: Mapping[str, float] = field(default_factory=dict)
     #: At c*: a.
     origin: float | None = None
+    #: The classes that stay at their disease-free level.
+    still: tuple[str, ...] = ()
+    #: The filled classes that have a capacity, which caps their upper function.
+    ceilings: Mapping[str, float] = field(default_factory=dict)
 
     def _infected(self, name: str) -> tuple[Bound, Bound]:
         if self.origin is not None:
@@ -58,7 +62,11 @@ class Form:
                 uppers[name], lowers[name] = self._infected(name)
             elif name in self.heights:
                 rate = self.filled_rate or self.rate
-                uppers[name] = Bound.capped(self.heights[name], rate, np.inf)
-            elif level:
+                uppers[name] = Bound.capped(
+                    self.heights[name], rate, self.ceilings.get(name, np.inf)
+                )
+            elif name in self.still:
+                lowers[name] = uppers[name]
+            else:
                 lowers[name] = Bound.clipped(level, 0.0, level * self.m1, self.eps1)
         return uppers, lowers

@@ -1,7 +1,7 @@
 """`build_bounds`: an upper and a lower solution that trap a wave. `form.py` has their formulas."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -127,8 +127,10 @@ class Pair:
 
     def latex(self) -> str:
         """The pair with its constants filled in, as the rows of an `aligned` block."""
+        # The critical functions are too long to stand side by side.
+        between = " \\\\\n" if self.critical else ", & "
         rows = [
-            rf"\overline{{{name_latex(name)}}}(z) &= {self.uppers[name].latex()}, & "
+            rf"\overline{{{name_latex(name)}}}(z) &= {self.uppers[name].latex()}{between}"
             rf"\underline{{{name_latex(name)}}}(z) &= {self.lowers[name].latex()}"
             for name in self.uppers
         ]
@@ -185,4 +187,5 @@ def build_bounds(
         (form, constants), exact = critical_form(roles, given), True
     else:
         form, constants, exact = _faster_form(roles, speed, given)
+    form = replace(form, still=tuple(roles.names(roles.still)), ceilings=roles.ceilings)
     return Pair(analysis, form.speed, form.rate, *form.bounds(scenario), constants, exact, form)

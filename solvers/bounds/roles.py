@@ -13,6 +13,9 @@ from ..model.tree import Node, State, Sum, children, with_children
 from ..proofs.totals import Total
 from .proof.hypotheses import Hypotheses, hypotheses
 
+#: A constant that is chosen keeps this clear of its limit, so that rounding cannot undo it.
+MARGIN = 1.0001
+
 
 def no_pair(hypothesis: str) -> SolverError:
     return SolverError(f"No pair of this form can be built here, because {hypothesis}.")
@@ -25,11 +28,17 @@ class Roles:
         self.analysis, self.scenario = analysis, analysis.scenario
         self.model = model = self.scenario.model
         present = self.scenario.disease_free > 0
-        #: Rows: the classes that are there before the wave, as S is; those that the wave fills,
-        #: as R; and those that nothing fills. All of them are uninfected, and feed back.
-        self.hosts = np.flatnonzero(model.is_host & present)
-        self.filled = np.flatnonzero(model.is_host & ~present & ~analysis.stays_empty)
-        self.zeros = np.flatnonzero(model.is_host & analysis.stays_empty)
+        empty = model.is_host & ~present
+        still = empty & analysis.stays_empty
+        unmoved = present & np.isin(model.compartments, list(analysis.unmoved))
+        if (model.is_host & ~still & ~unmoved).any():  # A lone host keeps its M1 and ε1.
+            still |= unmoved
+        #: Rows: the classes that the wave depletes, as S; those that it fills, as R; and those
+        #: that it leaves as they are. All of them are uninfected, and feed back.
+        self.hosts = np.flatnonzero(model.is_host & present & ~still)
+        self.filled, self.still = np.flatnonzero(empty & ~still), np.flatnonzero(still)
+        #: For each slot, whether it can leave its disease-free level.
+        self.moves = ~still[model.slot_rows]
         #: For each slot, whether it stands inside the mean of a product.
         self.in_product = np.array(
             [
@@ -59,9 +68,9 @@ class Roles:
     def _refuse_on_a_sample(self) -> None:
         scenario, slots = self.scenario, self.model.slot_rows
         rest, reactions = scenario.disease_free[slots, None], scenario.reactions
-        sizes = self.analysis.sizes * ~self.analysis.stays_empty
-        amplitudes = np.resize(np.geomspace(1e-3, 1e3, 7), 400)
+        sizes, amplitudes = self.analysis.sizes, np.resize(np.geomspace(1e-3, 1e3, 7), 400)
         rows = sample_fractions(len(slots)) * np.where(rest, rest, sizes[slots, None] * amplitudes)
+        rows = np.where(self.moves[:, None], rows, rest)
         excess = reactions(rows) - reactions.jacobian(rest[:, 0]) @ (rows * (rest == 0))
         for row in self.filled:
             if (excess[row] > 1e-8 * reactions.sizes(rows)[row]).any():
@@ -81,13 +90,19 @@ class Roles:
 
     @cached_property
     def hypotheses(self) -> Hypotheses:
-        return hypotheses(self.scenario, frozenset(self.names(self.zeros)))
+        return hypotheses(self.scenario, frozenset(self.names(self.still)))
 
     @cached_property
     def limits(self) -> tuple[Total, ...]:
         """Bounds on totals, which the states between the pair keep too."""
         plain = len(self.model.infected) == 1 and not (len(self.filled) or self.analysis.totals)
         return () if plain else self.hypotheses.limits
+
+    @property
+    def ceilings(self) -> dict[str, float]:
+        """The capacity of each filled class that has one, such as the 1 in 1 − A."""
+        alone = (total for total in self.limits if len(total.members) == 1)
+        return {t.members[0]: t.level for t in alone if t.members[0] in self.names(self.filled)}
 
     def reaction(self, name: str) -> Node:
         """A class's reaction, in which a total that is conserved stands as its level."""
@@ -137,7 +152,3 @@ class Roles:
             return None
         heights = np.linalg.solve(matrix, by_class[:, model.infected_rows] @ infected)
         return heights if ((heights > 0) & np.isfinite(heights)).all() else None
-
-
-#: A constant that is chosen keeps this clear of its limit, so that rounding cannot undo it.
-MARGIN = 1.0001

@@ -199,6 +199,11 @@ class Analysis:
         """The sums of classes, such as S + I + R, on whose bounds `proved` rests."""
         return self._proof.totals
 
+    @property
+    def unmoved(self) -> frozenset[str]:
+        """The uninfected classes that are proved never to leave their disease-free level."""
+        return self._proof.never_rise & self._proof.never_fall
+
     @cached_property
     def strays(self) -> str | None:
         """A class whose equation is no longer an integral, and can go negative, as it moves."""

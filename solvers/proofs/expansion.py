@@ -116,6 +116,8 @@ class Ranges:
 
     def product(self, factors: Factors) -> Span:
         above = [part for power, part in factors if power > 0]
+        # A factor that hardly varies gains nothing from being taken with its denominator.
+        above.sort(key=lambda part: self(part).low > 0)
         result = Span.of(1)
         for whole in (part for power, part in factors if power < 0):
             shares = ((part, self._share(part, whole)) for part in above)
@@ -137,18 +139,25 @@ class Ranges:
 
 
 class Expansion:
-    """`departures` has the largest δ of each slot, in the order that numbers them."""
+    """`departures` has the range of each slot's δ, in the order that numbers them.
 
-    def __init__(self, balls: Balls, departures: Mapping[State, Span]) -> None:
+    `about` is a state to take in place of the disease-free one.
+    """
+
+    def __init__(
+        self,
+        balls: Balls,
+        departures: Mapping[State, Span],
+        about: Mapping[State, Span] | None = None,
+    ) -> None:
         self.balls, self._numbers = balls, {slot: n for n, slot in enumerate(departures)}
-        self._departures = departures
-        rest = {slot: Span.of(balls(slot)) for slot in departures}
+        self._departures, self._at_rest = departures, about is None
+        rest = about or {slot: Span.of(balls(slot)) for slot in departures}
         box = {
             slot: reach if rest[slot].is_zero else (rest[slot] - reach).larger(Span.of(0))
             for slot, reach in departures.items()
         }
         self.ranges, self._rest = Ranges(balls, box), rest
-        self._empty = [slot.name for slot in departures if rest[slot].is_zero]
         self._known: dict[tuple[Node, int], Series] = {}
 
     def __call__(self, node: Node, order: int) -> Series:
@@ -156,15 +165,21 @@ class Expansion:
             series = self._known[node, order] = _sum(self._expand(node, order))
         return series
 
+    def range(self, node: Node) -> Span:
+        """By the mean value theorem. In a small box it is tighter than that of `Ranges`."""
+        reach = list(self._departures.values())
+        parts = (span * reach[m[0]] if m else span for m, span in self(node, 1).items())
+        return reduce(Span.__add__, parts, Span.of(0))
+
     def _expand(self, node: Node, order: int) -> Series:
         if order == 0 or not states_in(node):
             return {(): self.ranges(node)}
         if isinstance(node, State):
-            way = 0 if self._departures[node].is_zero else 1 if node.name in self._empty else -1
+            way = 0 if self._departures[node].is_zero else 1 if self._rest[node].is_zero else -1
             return {(): self._rest[node], (self._numbers[node],): Span.of(way)}
         if isinstance(node, Sum):
             series = _sum(*(_scaled(self(part, order), Span.of(s)) for s, part in node.parts))
-            level = series.get(())
+            level = series.get(()) if self._at_rest else None
             # Balls alone cannot tell that Λ − μ·S0 is exactly 0.
             if level and level.low <= 0 <= level.high and self.balls.exact(node) == 0:
                 del series[()]

@@ -112,7 +112,7 @@ def candidates(scenario: Scenario) -> list[Candidate]:
     for names, level in starts:
         if not names <= usable:
             continue
-        members = _joined_by_flows(scenario, exact, names, empty, 1)
+        members = names if level else _joined_by_flows(scenario, exact, names, empty, 1)
         if len(members) == 1:  # Nobody returns, but the recovered may be infected again.
             alike = {name for name in empty if movement(name) == movement(*names)}
             members = _joined_by_flows(scenario, exact, names, alike, -1)

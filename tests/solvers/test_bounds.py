@@ -3,6 +3,7 @@ import pytest
 from cases import PAPERS, scenario, typed_case
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pair_cases import FAMILIES, family
 from pytest import approx
 from scipy.integrate import quad
 
@@ -26,17 +27,21 @@ def failures(pair):
 @pytest.mark.parametrize("name", [*TRAPPABLE, "nicholson"])
 def test_the_automatic_pair_holds(name, dispersal):
     pair = pair_at(scenario(name, dispersal=dispersal))
-    assert pair.conditions_met and pair.holds
+    assert pair.conditions_met and pair.holds and pair.proved
 
 
 @pytest.mark.parametrize(
     "case",
-    [*map(scenario, TRAPPABLE), *map(typed_case, ["f-s-g-i", "poisson", "two-delays", "twelve"])],
+    [
+        *map(scenario, TRAPPABLE),
+        *map(family, FAMILIES),
+        *map(typed_case, ["f-s-g-i", "poisson", "two-delays", "twelve"]),
+    ],
 )
 def test_the_wave_lies_between_the_pair(case):
     pair = pair_at(case)
     wave = solve_wave(case, pair.speed)
-    assert pair.holds
+    assert pair.holds and pair.proved
     # In the tail all three curves touch, so the wave's own accuracy of 1e-4 is the slack.
     for name, upper in pair.upper(wave.z).items():
         assert (wave[name] <= upper * (1 + 1e-4)).all()
@@ -83,7 +88,8 @@ def test_a_missed_condition_is_not_a_failed_inequality():
     # With ε2 = ε1 the condition on M2 is sharp. With a smaller ε2 it has room to spare.
     least = pair_at(case, eps1=0.35, eps2=0.2).constants["M2"].low
     near, far = (pair_at(case, eps1=0.35, eps2=0.2, M2=f * least) for f in (0.9, 0.1))
-    assert not near.conditions_met and near.holds and "grid" in near.basis
+    assert not near.conditions_met and near.holds
+    assert not far.proved and "grid" in far.basis
     assert failures(far)["lower", "I"].worst_residual < 0 and not far.holds
 
 
@@ -103,9 +109,12 @@ def test_the_printed_pair_fails_on_its_caps():
 @pytest.mark.parametrize(
     ("case", "ratio", "reason"),
     [
-        (scenario("cholera"), 1, "does not exist"),
+        (scenario("cholera"), 1, "several infected classes"),
+        (scenario("fox-rabies"), 1, "no cap was found for I"),
         (scenario("pushed-front"), 1.5, "can exceed its linearisation"),
-        (typed_case("waning"), 1.2, "R is empty before the wave"),
+        (typed_case("waning", d_R=2), 1.2, "S can rise"),
+        (family("three-infected", d_R=100), 1.2, "lower its dispersal rate"),
+        (family("standard-waning", d_R=2), 1.2, "shares its dispersal rate"),
         (typed_case("two-strains"), 1.2, "Perron vector"),
     ],
 )

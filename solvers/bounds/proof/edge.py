@@ -79,8 +79,8 @@ class Edge:
     def __init__(self, roles: Roles, balls: Balls, rate: float, speed: float) -> None:
         self.model = model = roles.model
         self.symbols = Symbols(balls, rate, speed)
-        sizes = roles.analysis.sizes * ~roles.analysis.stays_empty
-        expand = expansion(roles, balls, [arb(1e-40 * sizes[row]) for row in model.slot_rows])
+        sizes = roles.analysis.sizes[model.slot_rows] * roles.moves
+        expand = expansion(roles, balls, [arb(1e-40 * size) for size in sizes.tolist()])
         #: For each class that starts empty, its slope in each slot.
         self.slopes: dict[str, dict[State, arb]] = {}
         for name in [*model.infected, *roles.names(roles.filled)]:

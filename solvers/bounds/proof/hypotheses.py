@@ -30,14 +30,16 @@ class Hypotheses:
     limits: tuple[Total, ...] = ()
 
 
-def _first_unmet(region: Region, zeros: frozenset[str]) -> str | None:
+def _first_unmet(region: Region, still: frozenset[str]) -> str | None:
     empty = [name for name in region.hosts if region.rest[name].is_zero]
-    region.never_fall = set(empty)
+    region.never_fall = {*empty, *still}
     region.find_box()
-    filled = [name for name in empty if name not in zeros]
+    filled = [name for name in empty if name not in still]
     for name in region.hosts:
         if name not in filled and name not in region.never_rise:
             return f"it was not proved that {name} never rises above its disease-free level"
+        if name in still and name not in region.never_fall:
+            return f"it was not proved that {name} never falls below its disease-free level"
     for name in [*region.model.infected, *filled]:
         if not region.below_its_tangent(name, also=filled if name in filled else ()):
             return f"it was not proved that the reaction of {name} stays below its linearisation"
@@ -48,11 +50,11 @@ def _first_unmet(region: Region, zeros: frozenset[str]) -> str | None:
 
 
 @lru_cache(maxsize=256)
-def _from_signs(model: Model, signs: tuple[tuple[Node, float], ...], zeros: frozenset[str]) -> bool:
+def _from_signs(model: Model, signs: tuple[tuple[Node, float], ...], still: frozenset[str]) -> bool:
     try:
         region = Region(model, (), Constants(Algebra(WORK_FROM_SIGNS), dict(signs), True))
         region.capacity = {}  # From signs alone it has no number to show.
-        return _first_unmet(region, zeros) is None
+        return _first_unmet(region, still) is None
     except (Undecided, RecursionError):
         return False
 
@@ -61,7 +63,7 @@ def _from_numbers(
     scenario: Scenario,
     values: Mapping[Node, float | Fraction],
     totals: Sequence[Candidate],
-    zeros: frozenset[str],
+    still: frozenset[str],
 ) -> Hypotheses:
     try:
         constants = Constants(Algebra(WORK_WITH_TOTALS), values, signs_only=True)
@@ -72,7 +74,7 @@ def _from_numbers(
             if set(top.top) == {0} and not top.bottom and region.rest[name].is_zero
         }
         region.capacity = {name: region.capacity[name] for name in tops}
-        unmet = _first_unmet(region, zeros)
+        unmet = _first_unmet(region, still)
     except (Undecided, RecursionError):
         return Hypotheses(_TOO_HARD)
     capacities = (Total((name,), float(tops[name])) for name in region.capacity)
@@ -94,8 +96,8 @@ def exact_values(scenario: Scenario, nodes: Sequence[Node]) -> dict[Node, float 
 
 
 @lru_cache(maxsize=64)
-def hypotheses(scenario: Scenario, zeros: frozenset[str]) -> Hypotheses:
-    """`zeros` are the classes that nothing fills."""
+def hypotheses(scenario: Scenario, still: frozenset[str]) -> Hypotheses:
+    """`still` are the classes that stay at their disease-free level."""
     model = scenario.model
     if not pointwise_bounds_carry_over(model.staged.values(), model.means):
         return Hypotheses("the mean of a nonlinear expression enters a reaction nonlinearly")
@@ -104,11 +106,11 @@ def hypotheses(scenario: Scenario, zeros: frozenset[str]) -> Hypotheses:
     except Undecided:
         return Hypotheses(_TOO_HARD)
     signs = {n: v if isinstance(v, float) else float((v > 0) - (v < 0)) for n, v in values.items()}
-    if _from_signs(model, tuple(signs.items()), zeros):
+    if _from_signs(model, tuple(signs.items()), still):
         return Hypotheses(None)
-    found = _from_numbers(scenario, values, (), zeros)
+    found = _from_numbers(scenario, values, (), still)
     if found.unmet and (totals := candidates(scenario)):
         values = exact_values(scenario, constants_of(scenario, totals))
-        with_totals = _from_numbers(scenario, values, totals, zeros)
+        with_totals = _from_numbers(scenario, values, totals, still)
         return with_totals if with_totals.limits else found
     return found

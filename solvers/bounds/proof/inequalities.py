@@ -199,6 +199,9 @@ class _Inequalities:
         if self.form.cap < math.inf:
             holds = cap_holds(self.roles, self.balls, self.form.cap)
             _require(holds, f"the reaction of {self.model.lead} is not known to be ≤ 0 on its cap")
+        for name in self.form.still:
+            at_rest = self.balls.exact(self.roles.reaction(name)) == 0
+            _require(at_rest, f"the disease-free level of {name} is not known to be exact")
         for name in self.form.heights:
             self.upper_filled(name)
         for name in self.hosts:
