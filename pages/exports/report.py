@@ -8,6 +8,8 @@ from ..state import Page
 from ..text import SHIFTED_WAKE
 from ..verdict import has_two_fronts
 from ..views.inequalities import chosen_pair
+from .proof import proof_latex
+from .tex_table import table
 from .tex_text import escape, with_fonts
 
 _CONSTANTS = {"eps1": r"\varepsilon_1", "eps2": r"\varepsilon_2", "M1": "M_1", "M2": "M_2"}
@@ -15,13 +17,6 @@ _CONSTANTS = {"eps1": r"\varepsilon_1", "eps2": r"\varepsilon_2", "M1": "M_1", "
 
 def _math(value: float | None, digits: int = 9) -> str:
     return "none" if value is None else f"${number_latex(value, digits)}$"
-
-
-def _table(columns: str, rows: list[list[str]]) -> str:
-    head, *body = (" & ".join(row) + r" \\" for row in rows)
-    return "\n".join(
-        [rf"\begin{{longtable}}{{{columns}}}", head, r"\hline", *body, r"\end{longtable}"]
-    )
 
 
 def _bounds(page: Page) -> list[str]:
@@ -42,11 +37,13 @@ def _bounds(page: Page) -> list[str]:
         else f"These fail: {failed or 'unknown'}."
     )
     printed = "This is the pair as printed. " * (page.shown.get("bound-pair") == "printed")
+    rate = r"\lambda^*" if pair.critical else r"\lambda_1"
     return [
         f"{printed}For $c = {number_latex(pair.speed, 9)}$ and $z = ct - x$, with "
-        rf"$\lambda_1 = {number_latex(pair.rate, 9)}$, {constants}:",
+        f"${rate} = {number_latex(pair.rate, 9)}$, {constants}:",
         rf"{{\small\[ {pair.latex()} \]}}",
         f"{outcome} {escape(pair.basis)}",
+        *(proof_latex(pair) if pair.proved else ()),
     ]
 
 
@@ -105,12 +102,12 @@ def report(page: Page) -> str:
         rf"\[ {equations_latex(model, scenario.dispersal)} \]",
         escape(source.citation + f" doi:{source.doi}" * bool(source.doi)),
         r"\section*{Parameters}",
-        _table("lp{5.5cm}ll", [["Symbol", "Meaning", "Value", "Unit"], *parameters]),
+        table("lp{5.5cm}ll", [["Symbol", "Meaning", "Value", "Unit"], *parameters]),
         r"\section*{Threshold and speed}",
         r0,
         *_speeds(page),
         r"\section*{Equilibria}",
-        _table("lll", [["Compartment", "Disease-free", "Endemic"], *states]),
+        table("lll", [["Compartment", "Disease-free", "Endemic"], *states]),
         "The endemic state is unstable, so a wake does not settle there."
         * (analysis.endemic_stable is False),
         SHIFTED_WAKE * analysis.wake_depends_on_front,

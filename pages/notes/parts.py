@@ -9,13 +9,16 @@ from ..state import Page
 from ..widgets import Content, attributes, section, table
 
 
+def link_to(page: Page, words: str, state: Mapping[str, str | None]) -> Content:
+    """To the page with these changes. None removes a key."""
+    query = {key: text for key, text in {**page.address.query, **state}.items() if text is not None}
+    address = page.site.link(page.address.name, query)
+    return html.A(words, href=address, **attributes(data_set=json.dumps(state)))
+
+
 def results(page: Page, claims: Sequence[tuple[str, str, Mapping[str, str]]]) -> Content:
     """Each claim comes with the words of a link, and the state that shows it."""
-    items = []
-    for claim, words, state in claims:
-        address = page.site.link(page.address.name, {**page.address.query, **state})
-        link = html.A(words, href=address, **attributes(data_set=json.dumps(state)))
-        items.append(html.Li([claim, " ", link]))
+    items = [html.Li([claim, " ", link_to(page, words, state)]) for claim, words, state in claims]
     return section("What the paper proves", html.Ul(items), wide=True)
 
 

@@ -2,12 +2,12 @@
 
 from dash import html
 
-from ...solvers import Wave
+from ...solvers import Wave, build_bounds, solve_wave
 from ...solvers.papers import zhang_chen
 from ..state import Page
 from ..text import number
-from ..widgets import Content, badge, section, table
-from .parts import departures, results
+from ..widgets import Content, attempt, badge, formula, section, table
+from .parts import departures, link_to, results
 
 
 def _kernel(page: Page) -> Content:
@@ -17,6 +17,35 @@ def _kernel(page: Page) -> Content:
         f"{operator.label}: C¹ with compact support, as the paper assumes.",
         f"{operator.label}: the paper assumes a C¹ kernel with compact support, as the cosine "
         "and the biweight are.",
+    )
+
+
+def _open_range(page: Page) -> Content:
+    """The model's own values with a longer delay, whatever the sliders say."""
+    example = page.with_query({"tau": "3"})
+    speed = example.analysis.speed_at(1)
+    pair = build_bounds(example.scenario, speed)
+    found = zhang_chen.critical_condition(example.scenario, example.solve(solve_wave, speed=speed))
+    standing = "so the theorem covers it" if found.met else "so the theorem leaves it open"
+    state = dict.fromkeys([*page.model.parameters, "dispersal"]) | {"tau": "3", "view": "critical"}
+    return html.Div(
+        [
+            html.P(
+                f"Take the model’s own values with τ = 3. Then R0 = {number(found.r0)}, and "
+                f"Theorem 3 needs more than {number(found.required)}, {standing}. At c* = "
+                f"{number(speed)} there are these upper and lower solutions:"
+            ),
+            formula(pair.latex(), "The critical pair at τ = 3"),
+            html.P(badge(pair.proved, pair.basis, pair.basis)),
+            html.P(
+                [
+                    "A fixed-point argument leads from such a pair to a wave; we have checked the "
+                    "inequalities alone. This is our own computation for these values. It is no "
+                    "theorem about the whole range, and we do not claim that it is new. ",
+                    link_to(page, "See the wave between them.", state),
+                ]
+            ),
+        ]
     )
 
 
@@ -49,7 +78,9 @@ def notes(page: Page) -> list[Content]:
         ),
     ]
     kernel = section("The kernel", html.P(_kernel(page)), wide=True)
-    return [results(page, claims), departures(rows), kernel]
+    title = "A pair at c* in the range that is left open"
+    pair = section(title, attempt(lambda: _open_range(page)), wide=True)
+    return [results(page, claims), pair, departures(rows), kernel]
 
 
 def theorem(page: Page, wave: Wave) -> Content:

@@ -3,7 +3,7 @@
 import numpy as np
 from dash import html
 
-from ...solvers import ModelError, Pair, SolverError, build_bounds
+from ...solvers import ModelError, NoWaveError, Pair, SolverError, build_bounds
 from ...solvers.bounds.check import Verdict
 from ...solvers.papers import paper_of, qin
 from ..figures.parts import axis, figure, line, points
@@ -16,6 +16,7 @@ from ..widgets import (
     action,
     badge,
     formula,
+    reason,
     section,
     setter,
     slider,
@@ -24,6 +25,8 @@ from ..widgets import (
     table,
     term,
 )
+from .proof_status import outcome, pending_basis
+from .proof_status import summary as summary  # The views take it from here.
 
 _CONSTANTS = {
     "eps1": ("ε1", "Rate in the susceptibles' lower solution"),
@@ -61,11 +64,37 @@ def release(page: Page) -> list[Content]:
     return [html.Div(setter("Choose the constants for me", automatic))]
 
 
-def summary(pair: Pair) -> Content:
-    failed = [f"{v.side} {v.compartment}" for v in pair.verdicts if not v.holds]
-    problem = f"Fails: {', '.join(failed)}." if failed else "The pair cannot be checked."
-    where = "" if pair.for_every_z else " on the grid"
-    return badge(pair.holds, f"All {len(pair.verdicts)} inequalities hold{where}.", problem)
+def _at_c_star(page: Page) -> Pair:
+    return build_bounds(page.scenario, page.analysis.speed_at(1))
+
+
+def critical_pair(page: Page) -> tuple[Pair | None, list[Content]]:
+    """The pair at c* and its section, or the reason why there is none."""
+    try:
+        pair = _at_c_star(page)
+    except SolverError as error:
+        return None, [section("The critical pair", reason(error), wide=True)]
+    close_up = {"view": "wave", "c-ratio": "1", "camera-mode": "edge"}
+    parts = [
+        html.P(summary(pair)),
+        formula(pair.latex(), "The upper and lower solutions"),
+        pending_basis(pair),
+        html.Div(setter("See its lower solution up close", close_up)),
+    ]
+    return pair, [section("The critical pair", parts, wide=True)]
+
+
+def proof_answer(page: Page) -> dict[str, Content]:
+    """For the pair that the page's view shows."""
+    try:
+        is_critical = page.address.query.get("view") == "critical"
+        return outcome(_at_c_star(page) if is_critical else chosen_pair(page))
+    except (NoWaveError, SolverError):
+        return {}
+
+
+def _function(verdict: Verdict) -> list[Content]:
+    return [symbol(verdict.compartment), *[f", through {verdict.total}"] * bool(verdict.total)]
 
 
 def _outcome(verdict: Verdict) -> Content:
@@ -123,14 +152,15 @@ def _residuals(page: Page, pair: Pair) -> Content:
 def sections(page: Page, pair: Pair) -> list[Content]:
     printed = page.shown.get("bound-pair") == "printed"
     rows = [
-        ([f"{v.side} ", symbol(v.compartment)], "≤ 0" if v.side == "upper" else "≥ 0", _outcome(v))
+        ([f"{v.side} ", *_function(v)], "≤ 0" if v.side == "upper" else "≥ 0", _outcome(v))
         for v in pair.verdicts
     ]
-    basis = pair.basis
+    basis = pending_basis(pair)
     if printed:
-        basis = (
+        basis = html.P(
             "The printed caps, and a q that meets the printed conditions, go through the same "
-            f"check, on a grid of {len(pair.verdicts[0].z)} points that includes the corners."
+            f"check, on a grid of {len(pair.verdicts[0].z)} points that includes the corners.",
+            className="hint",
         )
     return [
         section(
@@ -142,7 +172,7 @@ def sections(page: Page, pair: Pair) -> list[Content]:
         section(
             "Every inequality",
             table(("Function", term("residual", "Residual"), "Verdict"), rows),
-            html.P(basis, className="hint"),
+            basis,
         ),
         section("Take over the constants", _constants(page, pair)),
         section(
