@@ -17,6 +17,7 @@ from ..dispersal import shift_stencil
 from ..linear.analysis import Analysis
 from ..stepping.banded import BandedSystem
 from ..stepping.stencils import trimmed
+from .faint import FLOOR, cancelling_sizes, without_rounding
 from .means import Slot, WaveMean, banded, chained, lifted
 
 
@@ -50,6 +51,7 @@ class WaveEquation:
         self.analysis, self.model, self.staged = analysis, scenario.model, staged
         self.rows: Array = np.arange(len(scenario.disease_free))
         self.form, self.pace, self.cell_rate = form, form.pace, rate * spacing
+        self._cancelling = cancelling_sizes(analysis, slice(None))
         self._spent = form.logged & ~self.model.is_infected
         self.transport = scenario.transport.stencil(spacing, rate, speed)[:, ::-1]
         half = self.transport.shape[1] // 2
@@ -139,7 +141,7 @@ class WaveEquation:
 
     def _read(self, extended: Array, with_slopes: bool) -> tuple[Array, Array, list[Slot]]:
         """What the reactions read, with a faint tail scaled up; and for means, how it was made."""
-        infected, floor = self.staged.is_infected, self.analysis.tail_floor or 1e-40
+        infected, floor = self.staged.is_infected, FLOOR
         if self.means or self.windows:
             slots = self._scaled_slots(extended, with_slopes)
             values, factors, _ = lifted(slots, infected, floor)
@@ -179,7 +181,7 @@ class WaveEquation:
         reactions = self.analysis.scenario.staged_reactions
         logged = self.form.logged[rows, None]
         units = np.where(logged, slots[rows], 1.0)
-        residual = reactions(slots)[rows] / units
+        residual = without_rounding(reactions, slots, self._cancelling)[rows] / units
         for index, row in enumerate(rows):
             neighbours = self._neighbours(extended, row, len(self.offsets) // 2)
             residual[index] += neighbours @ self.transport[row]
@@ -221,7 +223,8 @@ class WaveEquation:
 
         slots, factors, scaled = self._read(extended, with_slopes=True)
         reactions, plain = self.analysis.scenario.staged_reactions, self.staged.plain
-        reaction, jacobian = reactions(slots), reactions.jacobian(slots)
+        reaction = without_rounding(reactions, slots, self._cancelling)
+        jacobian = reactions.jacobian(slots)
         by_level = np.where(logged[self.staged.rows, None], slots[:plain], 1.0)
         near, places = np.abs(self.offsets) <= self.near, np.full(len(levels), -1)
         places[rows] = np.arange(len(rows))

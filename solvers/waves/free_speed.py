@@ -26,6 +26,8 @@ from .wave import Kind, Wave
 _SPEED_AGREEMENT, _WITH_CORNERS = 3e-7, 1e-4
 #: Ahead of the front, the hosts must be at rest to this share of their range.
 _AT_REST = 1e-6
+#: The seconds that a Newton step may be estimated to take where the front may be pinned.
+_PINNED_STEP = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,42 +84,60 @@ class OwnFront:
 
 
 class FreeSpeed(Problem):
-    def __init__(self, analysis: Analysis, speed: float) -> None:
-        """`speed` is an estimate."""
+    """The search from one run's front, whose speed is the first estimate."""
+
+    def __init__(self, analysis: Analysis, sketch: Sketch) -> None:
         super().__init__(analysis)
-        self.advice, self.rate = advice(analysis), steep_root(analysis, speed)
+        self.advice, self.sketch, speed = advice(analysis), sketch, sketch.speed
+        root = steep_root(analysis, speed)
+        #: Without a root, nonlinear terms fill the edge. Then no slower tail can feign a speed,
+        #: and the one that the grid is given does not matter.
+        self.has_root = root is not None
+        self.rate = root or min(sketch.steepness, 0.6 * analysis.scenario.steepest)
         self.form = Form(front_pace(analysis, speed, self.rate), self.model.is_infected, True)
+        scale = self.form.pace / self.rate
+        self.may_be_pinned = (
+            analysis.scenario.reach(0.0) > 0 and abs(speed - analysis.mean_drift) < 0.1 * scale
+        )
         try:
             self.outflow = 12 / max(slowest_decay(analysis, speed, self.rate), self.rate / 8)
         except SolverError:
             self.outflow = 12 / self.rate  # Then the hosts flow in at that end.
-        self._from_behind = (
-            analysis.scenario.transport.drift > speed - 0.01 * self.form.pace / self.rate
-        )
+        self._from_behind = analysis.scenario.transport.drift > speed - 0.01 * scale
         endemic = analysis.endemic_state
         tallies = np.isnan(endemic) if endemic is not None else False
         #: What only adds up, and which a retreating front would leave ahead of itself.
         self.stranded = self.followers & self._from_behind & tallies
         self.followers = self.followers & ~self.stranded
 
-    def _speed(self, rate: float) -> float:
-        return float(self.analysis.linear.growth(rate)) / rate
+    def _moved(self, profile: Profile, free: float) -> Profile:
+        """With λ larger by e^free, and the speed of that tail.
+
+        Unlike the speed, λ passes smoothly through the change from a pulled front to a pushed one.
+        """
+        if not self.has_root:
+            return replace(profile, speed=profile.speed + free * self.form.pace / self.rate)
+        rate = profile.rate * math.exp(free)
+        return replace(profile, speed=float(self.analysis.linear.growth(rate)) / rate, rate=rate)
 
     def relaxed_front(self, guess: Profile, damping: float) -> Profile | None:
-        def at_rate(rate: float) -> WaveEquation:
-            moved = replace(guess, speed=self._speed(rate), rate=rate)
-            return self.equation(moved, guess.spacing).only(np.flatnonzero(self.model.feeds_back))
+        def at(free: float) -> WaveEquation:
+            equation = self.equation(self._moved(guess, free), guess.spacing)
+            return equation.only(np.flatnonzero(self.model.feeds_back))
 
-        free, anchor = math.log(guess.rate), int(np.abs(guess.z).argmin())
         highest = min(float(self.analysis.linear.steepest), max(2 / guess.spacing, 2 * guess.rate))
         # Far down the slower branch the tail no longer forgets its first cell, and Newton strays.
         lowest = 0.9 * (self.analysis.lambda_star or guess.rate / 10)
-        unknowns = FreeSteepness(at_rate, free, anchor, (lowest, highest))
-        require(15 * unknowns.equation.cost(len(guess.z)), self.advice)
-        if not (solved := relax(unknowns, guess.levels, free, damping)):
+        limits = math.log(lowest / guess.rate), math.log(highest / guess.rate)
+        anchor = int(np.abs(guess.z).argmin())
+        unknowns = FreeSteepness(at, anchor, limits if self.has_root else (-2.0, 2.0))
+        cost = unknowns.equation.cost(len(guess.z))
+        # A pinned front has a jump, which finer grids would chase at ever greater cost.
+        if self.may_be_pinned and cost > _PINNED_STEP:
             return None
-        rate = math.exp(solved[1])
-        return replace(guess, levels=solved[0], speed=self._speed(rate), rate=rate)
+        require(15 * cost, self.advice)
+        solved = relax(unknowns, guess.levels, 0.0, damping)
+        return solved and replace(self._moved(guess, solved[1]), levels=solved[0])
 
     def _inflow(self, behind: Array) -> Array | None:
         """Hosts that enter from the wake bring their totals with them, which must be given."""
@@ -134,24 +154,20 @@ class FreeSpeed(Problem):
         z = np.concatenate([profile.z[0] + steps, profile.z])
         return replace(profile, z=z, levels=np.hstack([tail, profile.levels]))
 
-    def guess_from(self, sketch: Sketch, finer: float) -> Profile:
-        model, sizes = self.model, self.analysis.sizes
+    def guess(self, finer: float) -> Profile:
+        model, sizes, sketch = self.model, self.analysis.sizes, self.sketch
         spacing = COARSE / max(self.rate, 0.7 * sketch.steepness) / finer
         # The run's edge is kept down to where the reactions are linear, and no further.
         lead = sketch.values[model.lead_row]
         first = sketch.z[(lead >= 1e-3 * min(lead.max(), sizes[model.lead_row])).argmax()]
         require(1e-4 * (sketch.z[-1] - first + 3 * self.outflow) / spacing, self.advice)
-        z = spacing * np.arange(math.floor(first / spacing), sketch.z[-1] // spacing)
-        values = sketch.at(z)
-        faint = (values < 1e-8 * np.maximum.accumulate(values, axis=1))[model.feeds_back]
-        kept = slice(int(faint.any(axis=0).argmax()) or None)
-        z, values = z[kept], values[:, kept]
+        z, values = sketch.on_grid(first, spacing, model.feeds_back)
         levels = np.where(model.is_infected[:, None], safe_log(values), values)
         form = replace(self.form, inflow=self._inflow(values[:, -1]))
-        guess = Profile(z, levels, form, self._speed(self.rate), self.rate)
+        guess = Profile(z, levels, form, sketch.speed, self.rate)
         guess = self.with_spent_hosts(guess) if form.inflow is None else guess
         guess = self.lengthened(guess, math.ceil(self.outflow / spacing), len(z) - 1)
-        guess = self.extended_ahead(guess, 19 / self.rate)
+        guess = self.extended_ahead(guess, (19 if self.has_root else 8) / self.rate)
         ahead, hosts = guess.z < first, ~guess.form.logged
         rest = self.analysis.scenario.disease_free[hosts, None]
         fading = np.exp(self.rate * (guess.z[ahead] - first))
@@ -165,7 +181,7 @@ class FreeSpeed(Problem):
         cell, hosts = int(np.abs(profile.z).argmin()) // 6, ~self.model.is_infected
         off = np.abs(values[:, cell] - self.analysis.scenario.disease_free)
         room = _AT_REST * np.ptp(values, axis=1) + 1e-9 * self.analysis.sizes
-        return bool((off <= room)[hosts].all()) and lead[0] < lead.max() - 20
+        return bool((off <= room)[hosts].all()) and lead[0] < lead.max() - 18
 
     def _ends_at_a_threshold(self, profile: Profile) -> bool:
         """A wave also leads to the unstable state between two stable ones, but no outbreak does."""
@@ -181,18 +197,20 @@ class FreeSpeed(Problem):
         profile = self.relaxed(guess, 1e-3)
         if profile is None or self._ends_at_a_threshold(profile):
             return None
-        profile = self.with_whole_wake(profile)
+        # A tail that is steeper than any exponential soon needs a finer grid than the front.
+        profile, growth = self.with_whole_wake(profile), 0.7 if self.has_root else 0.2
         for _ in range(8):
             if profile is None or self._starts_at_rest(profile):
                 return profile
-            profile = self.relaxed(self.extended_ahead(profile, -0.7 * profile.z[0]), 0.0)
+            profile = self.relaxed(self.extended_ahead(profile, -growth * profile.z[0]), 0.0)
         return None
 
     def converged(self, profile: Profile) -> OwnFront | None:
         """Each next grid is finer and reaches further ahead, so the speed's error covers both."""
         moved = np.inf
         for _ in range(7):
-            if not (finer := self.refined(self.extended_ahead(profile, 2 / profile.rate))):
+            further = (2 if self.has_root else 0.3) / profile.rate
+            if not (finer := self.refined(self.extended_ahead(profile, further))):
                 return None
             before, moved = moved, abs(finer[0].speed - profile.speed)
             profile, scale = finer[0], profile.form.pace / profile.rate

@@ -14,7 +14,7 @@ from ..errors import SolverError
 from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from .equation import Form, WaveEquation
-from .guess import space_free_guess, with_tail
+from .guess import rings, space_free_guess, with_tail
 from .profile import AGREEMENT, COARSE, FINER, Problem, Profile, slowest_decay
 from .simulated import front_from_tail
 from .wave import Wave
@@ -50,12 +50,12 @@ class GivenSpeed(Problem):
             self._equations[key] = super().equation(profile, spacing)
         return self._equations[key]
 
-    def _guess(self, spacing: float, values_on: Callable[[float], Array]) -> Profile:
+    def _guess(self, spacing: float, values: Callable[[], Array]) -> Profile:
         """With a tail before the values, which start at the front's foot."""
         ahead = math.ceil(self.ahead / spacing)
         require(1e-4 * (ahead + self.outflow / spacing), self.advice)
         decay = self.rate * spacing * np.arange(-ahead, 0)
-        levels = with_tail(self.analysis, values_on(spacing), decay, self.rate_gap / self.rate)
+        levels = with_tail(self.analysis, values(), decay, self.rate_gap / self.rate)
         z = spacing * (np.arange(levels.shape[1]) - ahead)
         return Profile(z, levels, self.form, self.speed, self.rate, levels[self.model.lead_row, 0])
 
@@ -65,7 +65,7 @@ class GivenSpeed(Problem):
 
     def from_space_free(self, spacing: float) -> Profile | None:
         guess = self._guess(
-            spacing, lambda step: space_free_guess(self.analysis, self.speed, self.rate, step)
+            spacing, lambda: space_free_guess(self.analysis, self.speed, self.rate, spacing)
         )
         levels = np.pad(guess.levels, ((0, 0), (0, math.ceil(self.outflow / spacing))), "edge")
         z = spacing * (np.arange(levels.shape[1]) + round(guess.z[0] / spacing))
@@ -76,18 +76,14 @@ class GivenSpeed(Problem):
         if sketch is None:
             return None
         spacing = min(spacing, 1.5 * COARSE / sketch.steepness)
-
-        def values_on(step: float) -> Array:
-            values = sketch.at(np.arange(0, sketch.z[-1], step))
-            # What has all but vanished is the run's noise, and is better continued.
-            faint = values < 1e-8 * np.maximum.accumulate(values, axis=1)
-            return values[
-                :, : max(int(faint[self.model.feeds_back].any(axis=0).argmax()), 0) or None
-            ]
-
-        guess = self.with_spent_hosts(self._guess(spacing, values_on))
+        guess = self._guess(spacing, lambda: sketch.on_grid(0.0, spacing, self.model.feeds_back)[1])
+        guess = self.with_spent_hosts(guess)
         guess = self.lengthened(guess, math.ceil(self.outflow / spacing), len(guess.z) - 1)
-        return self._solved(guess, 0.01)
+        profile = self.relaxed(guess, 0.01)
+        # Each further swing of a wake that never rests would take a search of its own.
+        if profile and rings(self.analysis, profile.values) and not self.analysis.endemic_stable:
+            return profile
+        return profile and self.with_whole_wake(profile)
 
     def from_pushed(self, pushed: Profile, spacing: float) -> Profile | None:
         """Just above a pushed front's speed, a wave is that front behind a faint, slower tail."""

@@ -47,11 +47,15 @@ def wake_end(analysis: Analysis, values: Array) -> int | None:
     return end if cells - end > max((end - front) / 4, 10) else None
 
 
-def longest_wake(analysis: Analysis, values: Array) -> int:
-    """A wake that has passed its first trough has shown what it does, and may be cut sooner."""
+def rings(analysis: Analysis, values: Array) -> bool:
     lead = values[analysis.scenario.model.lead_row]
     after_peak = lead[lead.argmax() :]
-    return RINGING_CELLS if (np.diff(after_peak) > 1e-9 * lead.max()).any() else MOST_WAKE_CELLS
+    return bool((np.diff(after_peak) > 1e-9 * lead.max()).any())
+
+
+def longest_wake(analysis: Analysis, values: Array) -> int:
+    """A wake that has passed its first trough has shown what it does, and may be cut sooner."""
+    return RINGING_CELLS if rings(analysis, values) else MOST_WAKE_CELLS
 
 
 def _grows_from(analysis: Analysis, state: Array) -> bool:

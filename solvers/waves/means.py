@@ -13,6 +13,7 @@ from scipy import sparse
 from ..arrays import Array
 from ..linear.analysis import Analysis
 from ..linear.staged import Inner
+from .faint import FLOOR, cancelling_sizes, without_rounding
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class WaveMean:
         spacing: float,
         pace: float,
     ) -> None:
-        self.inner, self.floor = inner, (analysis.tail_floor or 1e-40) * inner.is_infected
+        self.inner, self.floor = inner, FLOOR * inner.is_infected
+        self._cancelling = cancelling_sizes(analysis, inner.slots) if inner.is_infected else None
         self._infected = analysis.staged.is_infected[inner.slots]
         pace = max(abs(speed) / spacing, 2 * pace)
         operator = inner.mean.grid_operator(analysis.scenario.values, pace)
@@ -85,8 +87,9 @@ class WaveMean:
             logs = self._windows(own) + np.log(np.abs(self.weights) + 1e-300)
             scale, unit = logs.max(axis=1), np.exp(-own - lift)
             shares = np.sign(self.weights) * np.exp(logs - scale[:, None])
-        mantissa = (shares * self._windows(self.inner.function(rows)[0] * unit)).sum(axis=1)
+        inside = without_rounding(self.inner.function, rows, self._cancelling)[0]
+        mantissa = (shares * self._windows(inside * unit)).sum(axis=1)
         if slots[0].slopes is None:
             return Slot(mantissa, scale)
-        inside = chained(self.inner.function.jacobian(rows)[0] * unit, factors, slots)
-        return Slot(mantissa, scale, banded(shares, self.offsets) @ inside)
+        slopes = chained(self.inner.function.jacobian(rows)[0] * unit, factors, slots)
+        return Slot(mantissa, scale, banded(shares, self.offsets) @ slopes)

@@ -14,7 +14,8 @@ from ..budget import checkpoint
 from .equation import WaveEquation
 
 #: In the logarithm of a free steepness: the step of its difference quotient, and the largest step.
-_NUDGE, _STRIDE = 1e-6, 0.2
+_NUDGE, _LEAP = 1e-6, 0.2
+_MOST_STRIDES = 16
 
 
 class FreeAmplitude:
@@ -46,23 +47,18 @@ class FreeAmplitude:
 
 
 class FreeSteepness(FreeAmplitude):
-    """For a wave of its own speed. The free number is ln λ, and the speed is that of e^{λz}.
+    """For a wave of its own speed. The free number, at first 0, sets the speed and the tail.
 
-    Unlike the speed, λ passes smoothly through the change from a pulled front to a pushed one.
+    `at` gives the equation for a free number, which stays within the `limits`.
     """
 
     most_steps = 40
 
     def __init__(
-        self,
-        at_rate: Callable[[float], WaveEquation],
-        free: float,
-        anchor: int,
-        rates: tuple[float, float],
+        self, at: Callable[[float], WaveEquation], anchor: int, limits: tuple[float, float]
     ) -> None:
-        """λ stays between the two `rates`."""
-        self._at, self._limits = lru_cache(4)(lambda log: at_rate(np.exp(log))), np.log(rates)
-        super().__init__(self._at(free), anchor)
+        self._at, self._limits = lru_cache(4)(at), np.array(limits)
+        super().__init__(self._at(0.0), anchor)
 
     def residual(self, levels: Array, free: float) -> tuple[Array, Array]:
         return self._at(free).residual(levels, 0.0)
@@ -80,17 +76,14 @@ class FreeSteepness(FreeAmplitude):
         moved = float(-change[lead, self.anchor] / response[lead, self.anchor])
         if not np.isfinite(moved):
             return change, 0.0
-        moved = float(np.clip(moved, *np.clip((self._limits - free) / 2, -_STRIDE, _STRIDE)))
+        moved = float(np.clip(moved, *np.clip((self._limits - free) / 2, -_LEAP, _LEAP)))
         return change + moved * response, moved
 
 
-def relax(
+def _damped(
     unknowns: FreeAmplitude, levels: Array, free: float, damping: float
 ) -> tuple[Array, float] | None:
-    """The levels and the free number that solve the equation, or None if it does not converge.
-
-    `damping` is in units of the pace.
-    """
+    """Steps of pseudo-time, which grow for as long as the residual falls."""
     equation, rows = unknowns.equation, unknowns.equation.rows
     logged = equation.form.logged[rows, None]
     units = np.where(logged, 1.0, equation.analysis.sizes[rows, None])
@@ -128,3 +121,35 @@ def relax(
         if share == 1:
             damping *= min(0.5, after / before / 2)
     return None
+
+
+def _plain(unknowns: FreeAmplitude, levels: Array, free: float) -> tuple[Array, float] | None:
+    """Plain Newton steps of a bounded length, whatever they do to the residual.
+
+    Near R0 = 1 fast rates hold the classes in proportion. A good step upsets that a little, which
+    the next one mends, but the residual magnifies it so much that `_damped` turns the step down.
+    """
+    equation, levels = unknowns.equation, levels.copy()
+    rows = equation.rows
+    units = np.where(equation.form.logged[rows, None], 1.0, equation.analysis.sizes[rows, None])
+    for _ in range(_MOST_STRIDES):
+        checkpoint()
+        change, free_change = unknowns.step(levels, free, unknowns.residual(levels, free)[0], 0.0)
+        largest = float(np.abs(change / units).max())
+        if largest < 1e-4:
+            return _damped(unknowns, levels, free, 0.0)
+        if not largest < 100:
+            break
+        levels[rows] += change / max(largest, 1.0)
+        free += free_change / max(largest, 1.0)
+    return None
+
+
+def relax(
+    unknowns: FreeAmplitude, levels: Array, free: float, damping: float
+) -> tuple[Array, float] | None:
+    """The levels and the free number that solve the equation, or None if it does not converge.
+
+    `damping` is in units of the pace.
+    """
+    return _damped(unknowns, levels, free, damping) or _plain(unknowns, levels, free)

@@ -4,7 +4,6 @@ import math
 
 from scipy.optimize import brentq, minimize_scalar
 
-from ..errors import SolverError
 from ..linear.analysis import Analysis
 from ..runs.scales import outbreak_scales
 
@@ -15,12 +14,18 @@ def front_pace(analysis: Analysis, speed: float, rate: float) -> float:
     return max(abs(passing), passing - analysis.growth_rate)
 
 
-def steep_root(analysis: Analysis, speed: float) -> float:
-    """The larger λ at which e^{λz} has this speed. For a speed too low, one a little above λ*."""
-    steepest = 0.999 * float(analysis.linear.steepest)
+def steep_root(analysis: Analysis, speed: float) -> float | None:
+    """The larger λ at which e^{λz} has this speed. For a speed too low, one a little above λ*.
+
+    None if there is none, or if a kernel in a nonlinear term has a longer tail than that.
+    """
+    linear = analysis.linear
+    if not (linear.transport.disperses or any(each.kernels for each, _ in linear.readings)):
+        return None
+    steepest = 0.999 * min(float(linear.steepest), analysis.scenario.steepest)
 
     def gap(rate: float) -> float:
-        return min(float(analysis.linear.growth(rate)) / rate - speed, 1e300)
+        return min(float(linear.growth(rate)) / rate - speed, 1e300)
 
     if analysis.lambda_star:
         low = high = min(1.02 * analysis.lambda_star, (analysis.lambda_star + steepest) / 2)
@@ -34,10 +39,7 @@ def steep_root(analysis: Analysis, speed: float) -> float:
         if gap(high) > 0:
             return float(brentq(gap, low, high, xtol=1e-300, rtol=1e-14))
         low, high = high, min(2 * high, steepest)
-    raise SolverError(
-        f"No front was found: at a speed near {speed:.4g}, its edge would be no exponential. "
-        "Simulate a local outbreak to measure it."
-    )
+    return None
 
 
 def rate_ahead(analysis: Analysis, speed: float, sigma0: float) -> float:
@@ -52,8 +54,8 @@ def weight_window(analysis: Analysis, speed: float) -> tuple[float, float, float
     """The least, the best and the largest σ0 for which the rate ahead is not negative."""
     if analysis.c_star is None and analysis.caveat and analysis.linearisable:
         # A faint infection dies without any weight. The best σ0 is kept to a weight that shows.
-        slow, fast = 0.0, steep_root(analysis, speed)
-        gentlest = fast / 20
+        slow, fast = 0.0, steep_root(analysis, speed) or math.inf
+        gentlest = (fast if fast < math.inf else outbreak_scales(analysis).steepness) / 20
     else:
         slow, fast = analysis.decay_rates(speed)
         gentlest = slow
@@ -61,7 +63,7 @@ def weight_window(analysis: Analysis, speed: float) -> tuple[float, float, float
         return 2 * slow, 2 * slow, 2 * slow
     best = minimize_scalar(
         lambda sigma0: -rate_ahead(analysis, speed, sigma0),
-        bounds=(2 * gentlest, 2 * min(fast, 1e3 * gentlest)),
+        bounds=(2 * gentlest, 2 * min(fast, (1e3 if slow else 20) * gentlest)),
         method="bounded",
         options={"xatol": 1e-8 * gentlest},
     )

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ..arrays import Array, safe_log
+from ..budget import checkpoint
 from ..errors import OverBudgetError, SolverError
 from ..linear.analysis import Analysis
 from ..runs.measure import infection_signal
@@ -32,9 +33,14 @@ class Sketch:
     #: The steepest fall of any infected class's logarithm near the front.
     steepness: float
 
-    def at(self, z: Array) -> Array:
+    def on_grid(self, start: float, spacing: float, watched: Array) -> tuple[Array, Array]:
+        """z and the values, up to where a watched class has faded into the run's noise."""
+        z = spacing * np.arange(math.floor(start / spacing), self.z[-1] // spacing)
         logs = PchipInterpolator(self.z, safe_log(self.values), axis=1)
-        return np.exp(logs(z.clip(self.z[0], self.z[-1])))
+        values = np.exp(logs(z.clip(min=self.z[0])))
+        faded = (values < 1e-8 * np.maximum.accumulate(values, axis=1))[watched].any(axis=0)
+        kept = slice(int(faded.argmax()) or None)
+        return z[kept], values[:, kept]
 
 
 def _frames(
@@ -44,11 +50,14 @@ def _frames(
     steepness: float,
     pace: float,
     t: Array,
-) -> tuple[Array, Array] | None:
-    """x and the frames. `past(x, t)` is the start, and the infection at the far end later on."""
+) -> tuple[Array, Array] | str:
+    """x and the frames, or why the run stopped. That need not say anything of the wave.
+
+    `past(x, t)` is the start, and the infection at the far end later on.
+    """
     spacing = analysis.scenario.spacing(_CELL / steepness)
     points = (span[1] - span[0]) / spacing + 16
-    tail = min(steepness, 0.9 * analysis.scenario.steepest)
+    tail = min(steepness, 0.7 * analysis.scenario.steepest)
     plan = plan_march(analysis, spacing, tail, pace, points, float(t[-1]), len(t))
     x = spacing * (math.floor(span[0] / spacing) + np.arange(plan.grid.points))
     start, infected = past(x, 0.0), analysis.scenario.model.infected_rows
@@ -66,8 +75,8 @@ def _frames(
         return x, March(system, plan, hold).frames(t)
     except OverBudgetError:
         raise
-    except SolverError:
-        return None  # What goes wrong after a rough start says nothing of the wave.
+    except SolverError as fault:
+        return str(fault)
 
 
 def _sketch(analysis: Analysis, x: Array, t: Array, values: Array, margin: float) -> Sketch | None:
@@ -96,8 +105,8 @@ def _sketch(analysis: Analysis, x: Array, t: Array, values: Array, margin: float
     return Sketch(z - foot, frame, float(speed), float(falls.max() / (x[1] - x[0])))
 
 
-def front_from_step(analysis: Analysis, effort: float) -> Sketch | None:
-    """The front that forms where infection meets none. `effort` lengthens the run."""
+def front_from_step(analysis: Analysis, effort: float) -> Sketch | str:
+    """The front that forms where infection meets none, or why not. `effort` lengthens the run."""
     scales, rest = outbreak_scales(analysis), analysis.scenario.disease_free[:, None]
     behind = (
         scales.seed if analysis.endemic_state is None else np.nan_to_num(analysis.endemic_state)
@@ -113,7 +122,10 @@ def front_from_step(analysis: Analysis, effort: float) -> Sketch | None:
         return rest + (behind[:, None] - rest) * step
 
     run = _frames(analysis, past, span, steepness, scales.pace, t)
-    return run and _sketch(analysis, run[0], t, run[1], margin / 2)
+    if isinstance(run, str):
+        return f"A trial run was stopped. {run}"
+    faded = "A large outbreak left none in a trial run, which is no proof that there is none."
+    return _sketch(analysis, run[0], t, run[1], margin / 2) or faded
 
 
 def front_from_tail(
@@ -131,5 +143,9 @@ def front_from_tail(
     def past(x: Array, time: float) -> Array:
         return rest + edge[:, None] * np.exp(rate * (speed * time - np.maximum(x, 0)).clip(max=0))
 
-    run = _frames(analysis, past, span, steepness, analysis.passing_pace(speed, rate), t)
-    return run and _sketch(analysis, run[0], t, run[1], margin / 4)
+    try:
+        run = _frames(analysis, past, span, steepness, analysis.passing_pace(speed, rate), t)
+    except OverBudgetError:
+        checkpoint()  # A run that is only estimated to be too long leaves time for other guesses.
+        return None
+    return None if isinstance(run, str) else _sketch(analysis, run[0], t, run[1], margin / 4)

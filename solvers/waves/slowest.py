@@ -20,6 +20,14 @@ from .wave import Wave
 _CLEARLY = 0.3
 #: A speed within this share of c* is c*.
 _AT_THE_CHANGE = 1e-7
+_PINNED = (
+    "In a trial run it hardly moves, and its profile does not converge. It may be pinned, as a "
+    "front can be on a lattice or with a kernel. A higher dispersal rate frees it."
+)
+_UNSTEADY = (
+    "The infection lasts through a trial run, but no steady profile converged. One may exist all "
+    "the same: simulate a large outbreak to see what it does."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,15 +68,19 @@ def _pull(problem: GivenSpeed, solution: Solution | None) -> float:
 class _Search:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
-        #: The speed of the front in the last run, if it had one.
-        self.seen: float | None = None
+        #: Why the last search for a steep front failed.
+        self.why_not = ""
 
     def steep_front(self, effort: float) -> OwnFront | None:
-        if not (sketch := front_from_step(self.analysis, effort)):
+        if isinstance(sketch := front_from_step(self.analysis, effort), str):
+            self.why_not = sketch
             return None
-        self.seen, problem = sketch.speed, FreeSpeed(self.analysis, sketch.speed)
-        for finer in (1, 2):
-            profile = problem.solved(problem.guess_from(sketch, finer))
+        problem = FreeSpeed(self.analysis, sketch)
+        if self.analysis.c_star is not None and not problem.has_root:
+            return None  # Only a root tells a pushed wave from the faster ones.
+        self.why_not = _PINNED if problem.may_be_pinned else _UNSTEADY
+        for finer in (1,) if problem.may_be_pinned else (1, 2):
+            profile = problem.solved(problem.guess(finer))
             if profile and profile.rate < 0.95 * (self.analysis.lambda_star or 0.0):
                 return None
             if front := profile and problem.converged(profile):
@@ -104,24 +116,9 @@ class _Search:
         )
 
     def without_linear_speed(self) -> Slowest:
-        front = self.steep_front(1) or self.steep_front(4)
-        if front:
+        if front := self.steep_front(1) or self.steep_front(4):
             return Slowest(front=front)
-        scenario = self.analysis.scenario
-        if self.seen is None:
-            why = "a large outbreak faded away in a trial run. That is no proof that there is none"
-        elif scenario.reach(0.0) > 0 and self._hardly_moves():
-            why = (
-                "in a trial run it hardly moves, and its speed does not converge. It may be "
-                "pinned, as a front can be on a lattice or with a kernel"
-            )
-        else:
-            why = "a trial run has one, but no steady profile converged. One may exist all the same"
-        raise SolverError(f"No travelling front was found: {why}. Simulate a large outbreak.")
-
-    def _hardly_moves(self) -> bool:
-        problem = FreeSpeed(self.analysis, self.seen or 0.0)
-        return abs(self.seen or 0.0) < 0.3 * problem.form.pace / problem.rate
+        raise SolverError(f"No travelling front was found. {self.why_not}")
 
 
 @lru_cache(maxsize=16)
@@ -144,10 +141,10 @@ def _searched(scenario: Scenario) -> Slowest | str:
 
 
 def slowest(analysis: Analysis) -> Slowest:
-    linear = analysis.linear
-    moves = linear.transport.disperses or any(each.kernels for each, _ in linear.readings)
+    scenario = analysis.scenario
+    moves = scenario.transport.disperses or len(scenario.operators) > 1
     if not (analysis.linearisable and moves):
-        analysis.spreading()
+        analysis.spreading()  # Says why there is nothing to solve for.
     found = _searched(analysis.scenario)
     if isinstance(found, str):
         raise SolverError(found)
