@@ -13,8 +13,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ..arrays import Array
+from ..linear.analysis import Analysis
 from .cap import find_cap
-from .roles import Roles, no_pair
+from .roles import Roles, no_pair, roles_of
 from .sampled import sampled_constants
 from .slopes import Slopes, bounded_slopes
 
@@ -78,7 +79,9 @@ def _summed(roles: Roles, slopes: Slopes, amplitudes: Array) -> list[Array]:
     return [restoring, totals(slopes.losses, False), *infected]
 
 
-def measure_coupling(roles: Roles, speed: float, rate: float, eta: Array) -> Coupling:
+def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) -> Coupling:
+    """Raises SolverError, naming the hypothesis, where the construction does not apply."""
+    roles = roles_of(analysis.scenario)
     model, rest = roles.model, roles.scenario.disease_free
     gains = roles.gains(rate, speed)
     if not np.isfinite(gains).all():

@@ -22,7 +22,7 @@ from .form import Form
 from .function import Bound
 from .proof.inequalities import prove_pair
 from .proof.record import PairProof
-from .roles import Roles, no_pair
+from .roles import no_pair, roles_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,10 +43,6 @@ class Pair:
     @property
     def critical(self) -> bool:
         return self.form is not None and self.form.origin is not None
-
-    @cached_property
-    def _roles(self) -> Roles:
-        return Roles(self.analysis)
 
     def upper(self, z: ArrayLike) -> dict[str, Array]:
         return {name: bound(np.asarray(z, dtype=float)) for name, bound in self.uppers.items()}
@@ -73,7 +69,7 @@ class Pair:
     @cached_property
     @guarded
     def verdicts(self) -> list[Verdict]:
-        limits = self._roles.limits if self.form else ()
+        limits = roles_of(self.analysis.scenario).limits if self.form else ()
         return check_pair(self.analysis, self.speed, self.rate, self.uppers, self.lowers, limits)
 
     @property
@@ -93,7 +89,7 @@ class Pair:
         form, functions = self.form, (dict(self.uppers), dict(self.lowers))
         if not form or form.speed != self.speed or form.bounds(self.analysis.scenario) != functions:
             return PairProof("these functions are not of the form that the proof covers")
-        return prove_pair(self._roles, form)
+        return prove_pair(roles_of(self.analysis.scenario), form)
 
     @property
     def proved(self) -> bool:
@@ -138,12 +134,12 @@ class Pair:
 
 
 def _faster_form(
-    roles: Roles, speed: float, given: dict[str, float]
+    analysis: Analysis, speed: float, given: dict[str, float]
 ) -> tuple[Form, dict[str, Constant], bool]:
-    analysis, infected = roles.analysis, roles.model.infected
+    infected = analysis.scenario.model.infected
     rate = analysis.decay_rates(speed)[0]
     eta = analysis.edge_vector(rate, speed)
-    coupling = measure_coupling(roles, speed, rate, eta)
+    coupling = measure_coupling(analysis, speed, rate, eta)
     conditions = Conditions(analysis, speed, eta, coupling)
     constants = conditions.choose(given)
     if constants is None:
@@ -182,10 +178,10 @@ def build_bounds(
     given = {name: read_positive(v, name) for name, v in offered.items() if v is not None}
     speed = read_number(speed, "The speed")
     analysis.decay_rates(speed)  # Says why, if there is no such wave.
-    roles = Roles(analysis)
+    roles = roles_of(scenario)
     if analysis.is_critical(speed):
         (form, constants), exact = critical_form(roles, given), True
     else:
-        form, constants, exact = _faster_form(roles, speed, given)
+        form, constants, exact = _faster_form(analysis, speed, given)
     form = replace(form, still=tuple(roles.names(roles.still)), ceilings=roles.ceilings)
     return Pair(analysis, form.speed, form.rate, *form.bounds(scenario), constants, exact, form)

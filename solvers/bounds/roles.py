@@ -1,13 +1,14 @@
 """The part that each class plays in a pair, and the hypotheses without which there is none."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import SolverError
-from ..linear.analysis import Analysis
+from ..linear.analysis import Analysis, analyze
 from ..linear.structure import sample_fractions
+from ..model.model import Scenario
 from ..model.terms import joined
 from ..model.tree import Node, State, Sum, children, with_children
 from ..proofs.totals import Total
@@ -152,3 +153,8 @@ class Roles:
             return None
         heights = np.linalg.solve(matrix, by_class[:, model.infected_rows] @ infected)
         return heights if ((heights > 0) & np.isfinite(heights)).all() else None
+
+
+@lru_cache(maxsize=64)
+def roles_of(scenario: Scenario) -> Roles:
+    return Roles(analyze(scenario))
