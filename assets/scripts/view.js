@@ -104,7 +104,10 @@ function holdBackDetails(regions) {
 
 async function drawDetails(request) {
   const waiting = [...graphs.values()].filter((graph) => graph !== picture);
-  for (const graph of waiting) byId(graph.id).classList.add("outdated");
+  // A presentation hides them, and they are redrawn when it ends.
+  const areShown = !("present" in root.dataset);
+  for (const graph of waiting) byId(graph.id).classList.toggle("outdated", areShown);
+  if (!areShown) return;
   const scrolled = new Promise((resume) => addEventListener("scroll", resume, { once: true }));
   const isInSight = byId("details").getBoundingClientRect().top < innerHeight - 60;
   await Promise.race([scrolled, pause(isInSight ? 0 : QUIET_MILLISECONDS)]);
