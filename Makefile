@@ -8,8 +8,9 @@ NEEDS := pyproject.toml requirements.txt
 run: .venv/run.installed
 	$(BIN)/epifront $(ARGS)
 
+# One thread for NumPy, as in the server: a second one only spins beside the other worker.
 test: .venv/test.installed
-	$(BIN)/pytest -n 2 --dist loadfile -rs $(ARGS)
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -rs $(ARGS)
 
 # mypy needs the checkout under its package's name.
 lint: .venv/test.installed

@@ -1,4 +1,5 @@
 import json
+import shutil
 from functools import cache
 
 import pytest
@@ -6,6 +7,8 @@ from dashboard import LAPTOP, Dashboard
 from harness import CHROMIUM, CHROMIUM_FLAGS
 from playwright.sync_api import sync_playwright
 
+# The same engine without the browser's own interface, which makes each page load dearer.
+SHELL = shutil.which("chromium-headless-shell") or CHROMIUM
 # A test's page is too short-lived to repay a process of its own, optimised code or a growing heap.
 THRIFTY_FLAGS = [
     "--process-per-site",
@@ -23,7 +26,8 @@ def profiles(tmp_path_factory, server):
     def profile(options):
         browser = playwright.chromium.launch_persistent_context(
             tmp_path_factory.mktemp("profile"),
-            executable_path=CHROMIUM,
+            # After a tap the shell moves an imaginary mouse away, as no phone does.
+            executable_path=CHROMIUM if "has_touch" in options else SHELL,
             args=CHROMIUM_FLAGS + THRIFTY_FLAGS,
             **json.loads(options),
         )

@@ -30,10 +30,11 @@ def every_view(tab, model, others=OTHER_PAGES):
 
 
 def serious_faults(tab):
+    axe = Axe("") if tab.page.evaluate("'axe' in window") else Axe()  # One copy serves a page.
     options = {"resultTypes": ["violations"]}  # Describing each node that passes is slow.
     return [
         (violation["id"], violation["nodes"][0]["html"][:150])
-        for violation in Axe().run(tab.page, options=options).response["violations"]
+        for violation in axe.run(tab.page, options=options).response["violations"]
         if violation["impact"] in ("serious", "critical")
     ]
 
@@ -50,7 +51,7 @@ def test_on_a_dark_phone_nothing_scrolls_sideways_and_axe_finds_nothing_serious(
         assert (tab.page.evaluate(width), serious_faults(tab)) == (390, []), place
 
 
-def test_on_a_phone_the_picture_comes_first_and_sliders_take_a_touch(open_tab):
+def test_on_a_phone_the_picture_comes_first_and_stays_in_sight_of_a_touched_slider(open_tab):
     tab = open_tab("/cholera", **PHONE)
     tops = [tab.page.locator(s).bounding_box()["y"] for s in ("#screen", "#readouts", ".controls")]
     assert tops == sorted(tops)
@@ -60,11 +61,11 @@ def test_on_a_phone_the_picture_comes_first_and_sliders_take_a_touch(open_tab):
     tab.track("beta_w").tap()
     tab.until("() => location.search.includes('beta_w')")
     assert float(tab.settle().box("beta_w").input_value()) == pytest.approx(1.5, abs=0.05)
+    for title in ("Front", "Wave", "Stability"):
+        assert_in_sight_of_every_slider(tab.view(title))
 
 
-@pytest.mark.parametrize("view", ["front", "wave", "stability"])
-def test_on_a_phone_the_picture_stays_in_sight_of_every_slider(open_tab, view):
-    tab = open_tab(f"/cholera?view={view}", **PHONE)
+def assert_in_sight_of_every_slider(tab):
     tab.page.locator("details").evaluate_all("(groups) => groups.forEach((g) => (g.open = true))")
     for track in tab.page.locator(".field [type=range]:visible").all():
         track.evaluate("(track) => track.scrollIntoView()")

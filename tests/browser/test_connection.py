@@ -1,6 +1,7 @@
 import subprocess
 import threading
 from contextlib import contextmanager, suppress
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
@@ -49,32 +50,41 @@ def test_the_page_says_when_the_server_is_gone_and_recovers(open_tab, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("lost", "path"),
+    ("path", "files"),
     [
-        ("_dash-layout", "/cholera"),
-        ("_dash-dependencies", "/cholera"),
-        ("_dash-update-component*", "/cholera"),
-        ("assets/scripts/frames.js", "/cholera"),
-        ("api/plotly-*", "/cholera"),
-        ("async-graph*", "/cholera"),
-        ("async-markdown*", "/cholera?view=speed"),
-        ("async-mathjax*", "/cholera?view=wave"),
-        ("async-m*", f"/custom?edit-mode=on#model={pack_model(TEMPLATE)}"),
+        ("/cholera", ["_dash-layout", "_dash-layout", "_dash-dependencies", "_dash-update-comp*"]),
+        ("/cholera", ["assets/scripts/frames.js", "api/plotly-*", "async-graph*"]),
+        ("/cholera?view=speed", ["async-markdown*", "async-mathjax*"]),
+        (f"/custom?edit-mode=on#model={pack_model(TEMPLATE)}", ["async-m*"]),
     ],
-    ids=lambda text: text[:20],
+    ids=["requests", "scripts", "formulas", "editor"],
 )
-def test_a_file_lost_while_the_page_opens_is_fetched_again(open_tab, lost, path):
-    tab, dropped = open_tab(""), []
-    tab.page.route(f"**/{lost}", lambda route: dropped.append(route.abort()), times=2)
+def test_a_file_lost_while_the_page_opens_is_fetched_again(open_tab, path, files):
+    """Each load loses the next file alone, so only that loss can cause the next load."""
+    tab, loads, dropped = open_tab(""), [], set()
+
+    def lose(turn, route):
+        if turn != len(loads):
+            return route.fallback()
+        dropped.add(turn)
+        route.abort()
+
+    tab.page.on(
+        "request", lambda request: request.is_navigation_request() and loads.append(request)
+    )
+    for turn, file in enumerate(files, 1):
+        tab.page.route(f"**/{file}", partial(lose, turn))
     tab.page.goto(tab.url + path, wait_until="commit")
     tab.page.locator("body:has(.player .js-line):has(.formula svg)").wait_for()
-    assert len(dropped) == 2 and tab.page.inner_text("#connection") == ""
+    assert len(dropped) == len(files) == len(loads) - 1 and tab.page.inner_text("#connection") == ""
     tab.errors.clear()  # Dash reports what it lost.
 
 
 def test_a_file_that_never_comes_does_not_reload_the_page_for_ever(open_tab):
     tab = open_tab("")
-    tab.page.route("**/assets/print.css*", lambda route: route.abort())
+    network = tab.page.context.new_cdp_session(tab.page)  # A route would switch the cache off.
+    network.send("Network.enable")
+    network.send("Network.setBlockedURLs", {"urls": ["*/assets/print.css*"]})
     tab.page.goto(tab.url, wait_until="commit")
     banner(tab, "does not load")
 
@@ -131,31 +141,24 @@ def next_answer_cut_short(tab, pattern):
         mock.shutdown()
 
 
-def test_an_answer_cut_short_is_asked_for_again(open_tab):
+def test_an_answer_cut_short_is_asked_for_again_and_an_export_says_so(open_tab):
     tab = open_tab("/cholera")
     with next_answer_cut_short(tab, CALLBACKS):
         assert tab.type("beta_w", "1").readout("r0") == "3.919"
-
-
-def test_an_export_cut_short_says_so(open_tab):
-    tab = open_tab("/cholera").press("Export")
-    with next_answer_cut_short(tab, "**/api/export/*"):
+    with next_answer_cut_short(tab.press("Export"), "**/api/export/*"):
         tab.page.locator("[data-kind=csv]").click()
         tab.page.locator("#export-status", has_text="connection was lost").wait_for()
     assert not tab.page.locator("#export-progress").is_visible()
 
 
-def test_busy_is_shown_and_retried(open_tab):
-    tab = open_tab("/cholera")
+def test_busy_is_retried_and_a_late_answer_does_not_replace_a_newer_one(open_tab):
+    tab, held = open_tab("/cholera"), []
     tab.page.route(CALLBACKS, lambda route: route.fulfill(status=503), times=2)
-    tab.box("beta_w").fill("1")
+    tab.box("beta_w").fill("0.3")
     tab.box("beta_w").press("Enter")
     banner(tab, "busy")
-    assert tab.settle().readout("r0") == "3.919"
+    assert tab.settle().readout("r0") == "1.554"
 
-
-def test_a_late_answer_does_not_replace_a_newer_one(open_tab):
-    tab, held = open_tab("/cholera"), []
     tab.page.route(CALLBACKS, lambda route: held.append(route), times=1)
     tab.box("beta_w").fill("2")
     with tab.page.expect_request(CALLBACKS):

@@ -54,18 +54,22 @@ def middle(area, share=0.5):
     return area["x"] + share * area["width"], area["y"] + area["height"] / 2
 
 
-@pytest.mark.parametrize("log", [False, True], ids=["linear", "log"])
-def test_a_paused_front_is_where_its_data_are(open_tab, log):
-    tab = open_tab("/cholera" + "?y-axis=log" * log)
-    for frame in (0, 70):
+def assert_frames_are_drawn(tab, log):
+    for frame in (70, 0):
         drawn = infected(scrub(tab, frame), log=log)
         assert drawn.miss(RUN.x, RUN["I"][frame]) < 1 < 20 < drawn.miss(RUN.x, RUN["I"][30])
         assert Drawn(tab.page, BLUE, "y").miss(RUN.x, RUN["S"][frame]) < 1
-    if log:  # The tail survives the wire, down to the foot of the axis.
-        assert infected(scrub(tab, 0), log=True).height > 0.85 * drawn.area["height"]
 
 
-def test_a_playing_front_is_the_wave_at_the_time_on_the_clock(open_tab):
+def test_a_paused_front_is_where_its_data_are(open_tab):
+    tab = open_tab("/cholera?y-axis=log")
+    assert_frames_are_drawn(tab, log=True)
+    drawn = infected(tab, log=True)  # The tail survives the wire, down to the foot of the axis.
+    assert drawn.height > 0.85 * drawn.area["height"]
+    assert_frames_are_drawn(tab.press("Log axis"), log=False)
+
+
+def test_a_playing_front_is_the_wave_at_the_time_on_the_clock_in_any_window(open_tab):
     tab, times = open_tab("/cholera", **MOVING), []
     for _ in range(3):
         tab.page.wait_for_timeout(400)
@@ -74,10 +78,6 @@ def test_a_playing_front_is_the_wave_at_the_time_on_the_clock(open_tab):
         times.append(time_of(drawn))
         assert is_the_wave(drawn) and times[-1] == approx(float(clock[4:]), abs=2.5)
     assert times[0] < times[1] < times[2]
-
-
-def test_a_playing_front_stays_on_its_axes_when_the_window_changes(open_tab):
-    tab = open_tab("/cholera", **MOVING)
     for width in (900, 1300, 850, 1366):
         tab.page.set_viewport_size({"width": width, "height": 768})
         tab.page.wait_for_timeout(500)
@@ -93,20 +93,26 @@ def test_after_a_slider_moves_only_the_new_front_plays(open_tab):
     assert frame > 0 and infected(tab.painted()).miss(run.x, run["I"][frame]) < 1
 
 
-@pytest.mark.parametrize("view", ["front", "wave"])
-def test_one_click_shows_the_lower_solution(open_tab, view):
-    tab = open_tab(f"/cholera?view={view}")
+def lower_solution_after_one_click(tab):
     assert infected(tab, dotted=True).height < 15
     lower = infected(tab.press("Leading edge").painted(), dotted=True)
     assert lower.height > 0.4 * lower.area["height"]
-    z = np.linspace(-40, 10, 5000)
+    return lower
+
+
+def test_one_click_shows_the_lower_solution(open_tab):
+    tab, z = open_tab("/cholera"), np.linspace(-40, 10, 5000)
     values = PAIR.lower(z)["I"]
-    if view == "wave":
-        assert lower.miss(z, values) < 1 and infected(tab).miss(WAVE.z, WAVE["I"]) < 1
-    else:  # The moving frame has its 0 at 1/λ1 ahead of the peak.
-        zero = z[values.argmax()] - 1 / PAIR.rate
-        assert lower.miss((zero - z)[::-1], values[::-1]) < 1
-        assert infected(scrub(tab, 60)).miss((zero - WAVE.z)[::-1], WAVE["I"][::-1]) < 2
+    zero = (
+        z[values.argmax()] - 1 / PAIR.rate
+    )  # The moving frame has its 0 at 1/λ1 ahead of the peak.
+    assert lower_solution_after_one_click(tab).miss((zero - z)[::-1], values[::-1]) < 1
+    assert infected(scrub(tab, 60)).miss((zero - WAVE.z)[::-1], WAVE["I"][::-1]) < 2
+
+    assert (
+        lower_solution_after_one_click(tab.press("Leading edge").view("Wave")).miss(z, values) < 1
+    )
+    assert infected(tab).miss(WAVE.z, WAVE["I"]) < 1
 
 
 @pytest.mark.parametrize("motion", [{}, MOVING], ids=["paused", "playing"])

@@ -48,12 +48,7 @@ def test_a_link_can_open_a_built_in_model_in_the_editor(open_tab):
     assert tab.page.locator("#editor-text").is_visible() and "beta_w*S*W" in text_of(tab)
 
 
-def test_chinese_names_are_typeset_as_they_are(open_tab):
-    tab = open_tab(f"/custom#model={pack_model(TEMPLATE.replace('gamma', '恢复率'))}")
-    tab.page.locator("#about .formula svg", has_text="恢复率").wait_for()
-
-
-def test_the_typeset_equations_follow_the_text(open_tab):
+def test_the_typeset_equations_follow_the_text_also_in_chinese(open_tab):
     tab = open_tab(f"/custom?edit-mode=on#model={pack_model(TEMPLATE)}")
     # MathJax marks each glyph with its code point: italic gamma, then italic omega.
     gamma, omega = (tab.page.locator(f".formula [data-c='{c}']") for c in ("1D6FE", "1D714"))
@@ -61,6 +56,8 @@ def test_the_typeset_equations_follow_the_text(open_tab):
     write(tab, TEMPLATE.replace("gamma", "omega"))
     omega.first.wait_for()
     gamma.first.wait_for(state="detached")
+    write(tab, TEMPLATE.replace("gamma", "恢复率"))
+    tab.page.locator("#about .formula svg", has_text="恢复率").wait_for()
 
 
 def test_a_new_model_uploaded_and_downloaded(open_tab, tmp_path):
@@ -77,19 +74,14 @@ def test_a_new_model_uploaded_and_downloaded(open_tab, tmp_path):
     assert saved.read_text("utf-8") == text
 
 
-def test_a_link_longer_than_a_request_line_opens(open_tab):
-    link = "/custom#model=" + pack_model(
-        f"{TYPED['waning']}# {random.Random(1).randbytes(15_000).hex()}"
-    )
-    assert len(link) > 16_000 and open_tab(link).readout("r0") == "2"
-
-
-def test_titles_and_labels_stay_text(open_tab):
+def test_a_link_longer_than_a_request_line_opens_and_its_labels_stay_text(open_tab):
     markup = "<img src=x onerror=alert(1)> $x$ <b>bold</b>"
     text = (
         f'title = "{markup}"\ndescription = "{markup}"\n{TYPED["waning"]}[labels]\nI = "{markup}"'
     )
-    tab = open_tab("/custom#model=" + pack_model(text))
+    link = "/custom#model=" + pack_model(f"{text}\n# {random.Random(1).randbytes(15_000).hex()}")
+    tab = open_tab(link)
+    assert len(link) > 16_000 and tab.readout("r0") == "2"
     assert tab.page.locator("h1").inner_text() == markup
     assert f"{markup} (I)" in tab.page.locator(".player .legendtext").all_text_contents()
     assert tab.page.locator("img[src=x], b").count() == 0

@@ -1,6 +1,5 @@
 """The page under what browsers and people do anyway: translation, Back, closing the tab."""
 
-import pytest
 from cases import TYPED
 
 from epifront.pages.editor import TEMPLATE
@@ -34,8 +33,15 @@ def words(tab):
     )
 
 
+def assert_nothing_of_the_browsers_is_replaced(tab):
+    assert "[native code]" in tab.page.evaluate("String(window.fetch)")
+    assert tab.page.locator("canvas").count() == 0
+    assert tab.page.evaluate("Object.keys(window).filter((name) => /epifront/i.test(name))") == []
+
+
 def test_a_translated_page_says_what_a_plain_one_says(open_tab):
     translated, plain = (open_tab("/cholera?lesson-name=threshold") for _ in range(2))
+    assert_nothing_of_the_browsers_is_replaced(plain)
     for step in (
         lambda tab: tab.press("It dies out"),
         lambda tab: tab.press("Wave"),
@@ -52,6 +58,7 @@ def test_a_translated_page_says_what_a_plain_one_says(open_tab):
 
 def test_a_translated_editor_follows_its_text(open_tab):
     tab = open_tab(EDITOR)
+    assert_nothing_of_the_browsers_is_replaced(tab)
     for text, said in (("[equations", "Line 1"), (TEMPLATE.replace("beta", "b_2"), "is valid")):
         tab.page.evaluate(TRANSLATE)
         tab.page.fill("#editor-text", text)
@@ -79,13 +86,18 @@ def test_typing_makes_one_back_entry_and_few_writes(open_tab):
     tab.until("(text) => document.querySelector('#editor-text').value === text", TEMPLATE)
 
 
-def test_a_reload_at_once_loses_no_key(open_tab):
+def test_a_reload_at_once_loses_no_key_and_a_browser_that_keeps_no_draft_says_so(open_tab):
     tab = open_tab(EDITOR)
     tab.page.locator("#editor-text").press("Control+End")
     tab.page.keyboard.type("# last words", delay=20)
     tab.until("() => JSON.parse(localStorage['epifront-drafts'])[0].text.endsWith('words')")
     tab.page.reload()
     assert tab.settle().page.input_value("#editor-text").endswith("# last words")
+
+    tab.page.evaluate("Storage.prototype.setItem = () => { throw new Error('full'); }; 0")
+    assert not tab.page.get_by_text("This browser keeps no draft").is_visible()
+    tab.page.fill("#editor-text", TEMPLATE + "#")
+    tab.page.get_by_text("This browser keeps no draft").wait_for()
 
 
 def test_one_gesture_on_a_slider_makes_one_back_entry(open_tab):
@@ -133,18 +145,3 @@ def test_a_typed_model_survives_its_tab_and_can_be_deleted(open_tab):
     tab.page.reload()
     tab.page.get_by_role("heading", name="Three papers").wait_for()
     assert tab.page.evaluate("localStorage['epifront-drafts']") == "[]" and drafts.count() == 0
-
-
-def test_a_browser_that_keeps_no_draft_says_so(open_tab):
-    tab = open_tab(EDITOR)
-    tab.page.evaluate("Storage.prototype.setItem = () => { throw new Error('full'); }; 0")
-    tab.page.fill("#editor-text", TEMPLATE + "#")
-    tab.page.get_by_text("This browser keeps no draft").wait_for()
-
-
-@pytest.mark.parametrize("path", ["/cholera", EDITOR], ids=["built in", "typed in"])
-def test_the_page_replaces_nothing_of_the_browsers(open_tab, path):
-    tab = open_tab(path)
-    assert "[native code]" in tab.page.evaluate("String(window.fetch)")
-    assert tab.page.locator("canvas").count() == 0
-    assert tab.page.evaluate("Object.keys(window).filter((name) => /epifront/i.test(name))") == []

@@ -64,8 +64,12 @@ def test_a_wrong_guess_is_red_and_the_answer_is_not(open_tab):
 
 
 @pytest.mark.parametrize("path", ["/cholera?view=wave&", "/cholera-vaccination?"])
-def test_without_a_lesson_the_picture_has_half_the_screen(open_tab, path):
-    assert has_half_the_screen(open_tab(f"{path}present-mode=on", viewport=PROJECTOR))
+def test_without_a_lesson_the_picture_has_half_the_screen_and_the_rest_waits(open_tab, path):
+    tab = open_tab(f"{path}present-mode=on", viewport=PROJECTOR)
+    below = tab.page.locator(".plot:has(.scatterlayer .js-line)")
+    assert has_half_the_screen(tab) and below.count() == 0
+    tab.press("Leave the presentation")
+    below.nth(1).wait_for()
 
 
 def test_the_presentation_mode_and_its_keys(open_tab):
@@ -85,17 +89,13 @@ def test_the_presentation_mode_and_its_keys(open_tab):
     assert tab.page.locator(".tabs").is_visible()
 
 
-def test_the_theme_reaches_the_figures(open_tab):
-    tab = open_tab("/cholera")
-    ink = "getComputedStyle(document.querySelector('.xtick text')).fill"
-    light = tab.page.evaluate(ink)
-    assert tab.press("Theme").painted().page.evaluate(ink) != light
-
-
-def test_a_term_explains_itself(open_tab):
+def test_a_term_explains_itself_and_the_theme_reaches_the_figures(open_tab):
     tab = open_tab("/cholera")
     tab.page.locator(".readout.r0 .term").hover()
     assert "case" in tab.page.get_by_role("tooltip").inner_text()
+    ink = "getComputedStyle(document.querySelector('.xtick text')).fill"
+    light = tab.page.evaluate(ink)
+    assert tab.press("Theme").painted().page.evaluate(ink) != light
 
 
 def test_sharing_and_embedding(open_tab, tmp_path):

@@ -1,7 +1,6 @@
 from urllib.parse import parse_qs, urlsplit
 
 import numpy as np
-import pytest
 from cases import scenario
 from dashboard import MOVING
 from drawn import Drawn
@@ -56,23 +55,25 @@ def test_a_formula_follows_its_numbers(open_tab):
     assert tab.readout("r0") == "3.919"
 
 
-def test_the_box_keeps_exact_values(open_tab):
-    tab = open_tab("/cholera")
+def test_the_box_fits_a_long_number_and_keeps_exact_values(open_tab):
+    tab = open_tab("/cholera?view=notes&beta_w=1400000000&beta_i=1.23456789e-5")
+    boxes = [tab.box(key) for key in ("beta_w", "beta_i")]
+    assert [box.input_value() for box in boxes] == ["1.4e9", "1.23456789e-5"]
+    assert all(box.evaluate("(box) => box.scrollWidth <= box.clientWidth") for box in boxes)
+
+    tab.type("beta_w", "0.6")
     for text, value in (("5.5e-5", 5.5e-5), ("0,5", 0.5), ("1/3", 1 / 3), ("40", 40)):
         tab.type("beta_i", text).box("beta_i").blur()
         assert tab.settle().box("beta_i").input_value() == text
         assert float(tab.readout("r0")) == approx((0.75 + value) / 0.37, rel=1e-3)
 
 
-def test_a_long_number_fits_its_box(open_tab):
-    tab = open_tab("/cholera?view=notes&beta_w=1400000000&beta_i=1.23456789e-5")
-    boxes = [tab.box(key) for key in ("beta_w", "beta_i")]
-    assert [box.input_value() for box in boxes] == ["1.4e9", "1.23456789e-5"]
-    assert all(box.evaluate("(box) => box.scrollWidth <= box.clientWidth") for box in boxes)
+def test_a_pinned_scenario_stays_beside_the_next_and_a_typo_keeps_the_last_valid_value(open_tab):
+    tab = open_tab("/cholera").press("Pin this scenario").type("beta_w", "1")
+    assert "pinned: 2.568 (+52.6%)" in tab.page.locator(".readout.r0").inner_text()
+    assert tab.page.locator(".legendtext", has_text="pinned").count() == 1
 
-
-def test_a_typo_keeps_the_last_valid_value(open_tab):
-    tab = open_tab("/cholera").type("beta_w", "1").type("beta_w", "1..5")
+    tab.type("beta_w", "1..5")
     for _ in range(2):
         assert (tab.box("beta_w").input_value(), tab.readout("r0")) == ("1..5", "3.919")
         assert "last valid value, 1," in tab.page.inner_text("#problem-beta_w")
@@ -134,12 +135,6 @@ def test_a_click_on_the_map_moves_two_sliders(open_tab):
     assert float(tab.box("beta_i").input_value()) == approx(1.5, abs=0.02)
 
 
-def test_a_pinned_scenario_stays_beside_the_next(open_tab):
-    tab = open_tab("/cholera").press("Pin this scenario").type("beta_w", "1")
-    assert "pinned: 2.568 (+52.6%)" in tab.page.locator(".readout.r0").inner_text()
-    assert tab.page.locator(".legendtext", has_text="pinned").count() == 1
-
-
 def test_a_verdict_turns_when_a_constant_leaves_its_range(open_tab):
     tab = open_tab("/cholera?view=wave")
     sentence = tab.page.locator(".sentence")
@@ -156,8 +151,9 @@ def test_a_verdict_turns_when_a_constant_leaves_its_range(open_tab):
     assert tab.press("Show the wave of 1.2 c*").page.locator(".player .js-line").first.is_visible()
 
 
-def test_a_slider_below_the_picture_keeps_the_keyboard(open_tab):
+def test_below_the_picture_figures_are_drawn_unseen_and_a_slider_keeps_the_keyboard(open_tab):
     tab = open_tab("/cholera?view=wave")
+    assert tab.painted().page.locator(".plot:has(.scatterlayer .js-line)").count() == 2
     tab.track("bound-M2").focus()
     start = int(tab.track("bound-M2").input_value())
     for _ in range(3):
@@ -173,12 +169,8 @@ def test_the_stability_tab_opens_on_a_bump_that_can_be_seen(open_tab):
     assert clock(tab) == 0 and np.ptp(ahead) > 20
 
 
-@pytest.mark.parametrize("view", ["front", "wave"])
-def test_check_accuracy(open_tab, view):
-    tab = open_tab(f"/delayed-sir?view={view}").press("Check accuracy")
-    assert tab.page.get_by_text("At twice the resolution").is_visible()
-
-
-def test_figures_out_of_sight_are_drawn_without_scrolling(open_tab):
-    tab = open_tab("/cholera?view=wave")
-    assert tab.painted().page.locator(".plot:has(.scatterlayer .js-line)").count() == 2
+def test_check_accuracy(open_tab):
+    tab = open_tab("/delayed-sir")
+    for title in ("Front", "Wave"):
+        tab.view(title).press("Check accuracy")
+        assert tab.page.get_by_text("At twice the resolution").is_visible()
