@@ -106,5 +106,9 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
             return Coupling(roles.hosts, *bounded, filled, filled_rate)
     if filled:
         raise no_pair("no bound was found on how far the reactions fall below their linearisation")
+    return sampled_coupling(roles, eta, gains, cap)
+
+
+def sampled_coupling(roles: Roles, eta: Array, gains: Array, cap: float) -> Coupling:
     restoring, loss, gain, curvature = sampled_constants(roles, eta, gains)
     return Coupling(roles.hosts, restoring, loss, gain, curvature, cap, False)

@@ -16,7 +16,7 @@ from ..model.parameters import read_number, read_positive
 from ..tables import Table, table
 from .check import Verdict, check_pair
 from .constants import Conditions, Constant
-from .coupling import measure_coupling
+from .coupling import measure_coupling, sampled_coupling
 from .critical import critical_form
 from .form import Form
 from .function import Bound
@@ -142,6 +142,12 @@ def _faster_form(
     coupling = measure_coupling(analysis, speed, rate, eta)
     conditions = Conditions(analysis, speed, eta, coupling)
     constants = conditions.choose(given)
+    if constants is None and coupling.exact and not coupling.heights:
+        # An interval's bound can be too wide to leave the hosts any room.
+        roles = roles_of(analysis.scenario)
+        coupling = sampled_coupling(roles, eta, roles.gains(rate, speed), coupling.cap)
+        conditions = Conditions(analysis, speed, eta, coupling)
+        constants = conditions.choose(given)
     if constants is None:
         raise no_pair("no ε leaves the hosts room and the second Perron vector positive")
     eps1, eps2, m1, m2 = (constant.value for constant in constants.values())

@@ -1,6 +1,6 @@
 """The constants of `coupling.py` as suprema over seeded samples, corners included.
 
-This serves reactions that interval arithmetic cannot bound. Such a pair is never proved.
+This serves reactions that interval arithmetic cannot bound, or not tightly enough.
 """
 
 import numpy as np

@@ -8,6 +8,7 @@ With δ the departure of each slot from its disease-free level:
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from flint import arb
@@ -35,12 +36,22 @@ def _losses(series: Series) -> Losses:
     return losses
 
 
-def host_slopes(roles: Roles, expand: Expansion, row: int) -> tuple[arb, Losses]:
-    series = dict(expand(roles.reaction(roles.model.compartments[row]), 1))
+def _own_and_losses(expanded: Series, row: int) -> tuple[arb, Losses]:
+    series = dict(expanded)
     own = series.pop((row,), Span.of(0)).low
     if () in series or isinstance(own, float):
         raise Undecided
     return own, _losses(series)
+
+
+def host_slopes(roles: Roles, expand: Expansion, row: int) -> tuple[arb, Losses]:
+    name = roles.model.compartments[row]
+    found = [_own_and_losses(expand(roles.reaction(name), 1), row)]
+    if found[0][0] < 0:
+        # Births like S·(S − u)·(1 − S) are bounded more tightly in their brackets.
+        with suppress(Undecided):
+            found.append(_own_and_losses(expand(roles.model.equations[name], 1), row))
+    return max(found, key=lambda slopes: slopes[0])
 
 
 def shortfalls(roles: Roles, expand: Expansion, name: str) -> Losses:
