@@ -79,7 +79,7 @@ class Pair:
 
     @property
     def holds(self) -> bool:
-        checked = self.conditions_met or not self.underflows
+        checked = self.conditions_met or not self.underflows or self.for_every_z
         return checked and all(verdict.holds for verdict in self.verdicts)
 
     @cached_property

@@ -37,14 +37,15 @@ def _losses(series: Series) -> Losses:
 
 
 def _own_and_losses(expanded: Series, row: int) -> tuple[arb, Losses]:
-    series = dict(expanded)
+    series = {monomial: span for monomial, span in expanded.items() if monomial}
     own = series.pop((row,), Span.of(0)).low
-    if () in series or isinstance(own, float):
+    if isinstance(own, float):
         raise Undecided
     return own, _losses(series)
 
 
 def host_slopes(roles: Roles, expand: Expansion, row: int) -> tuple[arb, Losses]:
+    """They count from the reaction's value at rest, which the proof has to show to be 0."""
     name = roles.model.compartments[row]
     found = [_own_and_losses(expand(roles.reaction(name), 1), row)]
     if found[0][0] < 0:

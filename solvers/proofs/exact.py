@@ -9,9 +9,11 @@ from fractions import Fraction
 
 from ..model.model import Scenario
 from ..model.tree import Call, Name, Node, Number, Product, State, Sum
+from .ratio import Algebra, Ratio, Undecided
 
 #: A power with more bits than this counts as irrational.
 _MOST_BITS = 20_000
+_MOST_WORK = 5_000
 _AT_ZERO = {"exp": 1, "tanh": 0, "sqrt": 0}
 _AT_ONE = {"log": 0, "sqrt": 1}
 
@@ -54,6 +56,33 @@ class Exact:
             return sum((sign * value for sign, value in known), Fraction(0))
         result = math.prod((value**power for power, value in known), start=Fraction(1))
         return result if _bits(result) < _MOST_BITS else None
+
+    def is_zero(self, node: Node) -> bool:
+        """Also where irrational parts cancel, as in Λ·e^{−a} − μ·(Λ·e^{−a}/μ)."""
+        if (value := self(node)) is not None:
+            return value == 0
+        algebra, atoms = Algebra(_MOST_WORK), dict[Node, Ratio]()
+
+        def as_ratio(part: Node) -> Ratio:
+            if (value := self(part)) is not None:
+                return algebra.number(value)
+            if isinstance(part, Name):
+                return as_ratio(self.meaning(part.name))
+            if isinstance(part, State):
+                return as_ratio(self.scenario.model.disease_free[part.name])
+            if isinstance(part, Sum):
+                return sum((as_ratio(each) * sign for sign, each in part.parts), algebra.number(0))
+            if isinstance(part, Product):
+                result = algebra.number(1)
+                for power, each in part.parts:
+                    result = result * as_ratio(each) if power > 0 else result / as_ratio(each)
+                return result
+            return atoms.setdefault(part, algebra.variable("constant"))
+
+        try:
+            return as_ratio(node).is_zero
+        except Undecided:
+            return False
 
     def _call(self, node: Call) -> Fraction | None:
         values = [value for value in map(self, node.arguments) if value is not None]

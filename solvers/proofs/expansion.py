@@ -181,7 +181,7 @@ class Expansion:
             series = _sum(*(_scaled(self(part, order), Span.of(s)) for s, part in node.parts))
             level = series.get(()) if self._at_rest else None
             # Balls alone cannot tell that Λ − μ·S0 is exactly 0.
-            if level and level.low <= 0 <= level.high and self.balls.exact(node) == 0:
+            if level and level.low <= 0 <= level.high and self.balls.exact.is_zero(node):
                 del series[()]
             return series
         if isinstance(node, Product):

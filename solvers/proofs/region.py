@@ -139,7 +139,14 @@ class Region:
     def find_box(self) -> None:
         """Assume every limit, and give up each one that can be crossed, until the rest all hold."""
         while True:
-            grow = {total for total in self.totals if not self._total_keeps(total, -1)}
+            # A member that goes negative would leave the others more than the whole.
+            grow = {
+                total
+                for total in self.totals
+                if not (
+                    self._total_keeps(total, -1) and all(map(self.never_negative, total.members))
+                )
+            }
             shrink = grow & self.conserved
             shrink |= {total for total in self.conserved - grow if not self._total_keeps(total, 1)}
             self.totals -= grow

@@ -1,18 +1,19 @@
 """`pair.proved` is True for the pairs that hold, and never for one that breaks."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from cases import PAPERS, ROOT, scalar, scenario
+from cases import PAPERS, ROOT, scalar, scenario, typed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pair_cases import family
 from pytest import approx
 from scipy.integrate import quad
 
-from epifront.solvers import analyze, build_bounds, load_model, solve_wave
+from epifront.solvers import SolverError, analyze, build_bounds, load_model, solve_wave
 from epifront.solvers.bounds.function import Bound, CriticalBound
 from epifront.solvers.dispersal import DISPERSALS, KERNELS
 from epifront.solvers.papers import qin
@@ -46,6 +47,7 @@ def test_a_proof_reaches_where_floats_underflow(name, ratio):
         scalar("u*(1 - u) - 5*u_x"),
         scalar("conv(u(t - 1), gaussian, 2)*(1 - u) - 0.2*u"),
         family("a-million"),
+        family("closed-waning"),
     ],
 )
 def test_the_critical_wave_lies_between_its_pair(case):
@@ -159,6 +161,28 @@ def test_other_functions_do_not_borrow_the_proof():
     assert not replace(pair, uppers={**pair.uppers, "S": Bound.constant(0.99)}).proved
     assert not replace(pair, speed=pair.speed * 0.999).proved
     assert not qin.printed_pair(case, pair.speed).proved
+
+
+@pytest.mark.parametrize(
+    ("force", "inflow", "level"),
+    [("/(1 + R)", "0.5", "p + q - 0.3"), ("*(1 + R)", "p + q - 0.3", 0)],
+)
+def test_a_zero_that_rounding_hides_proves_nothing(force, inflow, level):
+    equations = {"S": f"-2*S*I{force}", "I": f"2*S*I{force} - I", "R": f"({inflow})*I"}
+    case = typed(equations, "I", {"S": 1, "R": level}, p=0.1, q=0.2, d_S=2, d_I=1, d_R=1)
+    with suppress(SolverError):
+        assert not build_bounds(case, 2.4).proved
+
+
+@pytest.mark.parametrize(
+    ("level", "proved"), [("3*exp(-0.2)/7", True), (0.3508846084619922, False)]
+)
+def test_the_level_ahead_has_to_be_an_exact_equilibrium(level, proved):
+    equations = {"S": "3*exp(-0.2) - 7*S - 6*S*I/(1 + I)", "I": "6*S*I/(1 + I) - I"}
+    for ratio in (1, 1.2):
+        pair = pair_at(typed(equations, "I", {"S": level}, d_S=1, d_I=1), ratio)
+        assert pair.holds and pair.proved is proved
+        assert proved or "exact equilibrium" in pair.proof.failure
 
 
 def test_what_rests_on_a_sample_or_on_quadrature_is_not_proved():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from cases import typed
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pair_cases import family
@@ -47,6 +48,13 @@ def test_flows_cancel_exactly_whatever_their_floats_do(mu, gamma, delta):
     rates = {"mu": mu / 1000, "gamma": gamma / 1000, "delta": delta / 1000}
     (total,) = analyze(family("waning-immunity", alpha=0, **rates)).totals
     assert total.conserved and total.level == approx(200 / mu)
+
+
+@pytest.mark.parametrize("loss", ["R(t - 3)", "conv(R, gaussian, 5)"])
+def test_a_member_that_can_go_negative_bounds_nothing(loss):
+    equations = {"S": f"{loss} - 0.9*S*I", "I": "0.9*S*I - I", "R": f"I - {loss}"}
+    analysis = analyze(typed(equations, "I", {"S": 1}, d_S=1, d_I=1, d_R=1))
+    assert not (analysis.proved or analysis.dies_out)
 
 
 def test_with_unequal_rates_the_susceptibles_really_rise():

@@ -33,8 +33,9 @@ class Hypotheses:
 def _first_unmet(region: Region, still: frozenset[str]) -> str | None:
     empty = [name for name in region.hosts if region.rest[name].is_zero]
     region.never_fall = {*empty, *still}
-    region.find_box()
     filled = [name for name in empty if name not in still]
+    region.never_rise -= set(filled)
+    region.find_box()
     for name in region.hosts:
         if name not in filled and name not in region.never_rise:
             return f"it was not proved that {name} never rises above its disease-free level"
@@ -105,6 +106,10 @@ def hypotheses(scenario: Scenario, still: frozenset[str]) -> Hypotheses:
         values = exact_values(scenario, constants_of(scenario, ()))
     except Undecided:
         return Hypotheses(_TOO_HARD)
+    for name, level in zip(model.compartments, scenario.disease_free, strict=True):
+        exact = values.get(model.disease_free[name], level)
+        if exact < 0 or (exact == 0) != (level == 0):
+            return Hypotheses(f"only rounding tells the disease-free level of {name} from 0")
     signs = {n: v if isinstance(v, float) else float((v > 0) - (v < 0)) for n, v in values.items()}
     if _from_signs(model, tuple(signs.items()), still):
         return Hypotheses(None)

@@ -32,6 +32,7 @@ class _Envelope(NamedTuple):
     amplitude: arb
     rate: arb
     of_lower: bool = False
+    of_square: bool = False
 
 
 def _require(holds: bool, failure: str) -> None:
@@ -83,9 +84,9 @@ class _Inequalities:
     def read(self, index: int, envelopes: Mapping[str, _Envelope], power: int = 1) -> _Envelope:
         """A slot's envelope, after its operator. `power` factors meet inside the same mean."""
         slot = self.model.slots[index]
-        amplitude, rate, of_lower = envelopes[slot.name]
+        amplitude, rate, of_lower, _ = envelopes[slot.name]
         gain = self.edge.symbols.reading(slot, power * rate, self.speed)[0]
-        return _Envelope(amplitude * gain.root(power), rate, of_lower)
+        return _Envelope(amplitude * gain.root(power), rate, of_lower, power > 1)
 
     def up_to(self, corner: arb, envelopes: Mapping[str, _Envelope]) -> Expansion:
         """The reactions in every state that the pair allows before this corner."""
@@ -93,7 +94,7 @@ class _Inequalities:
         for index, slot in enumerate(self.model.slots):
             ends: list[End] = [math.inf if slot.name in envelopes else arb(0)]
             if slot.name in envelopes and not self.roles.in_product[index]:
-                amplitude, rate, _ = self.read(index, envelopes)
+                amplitude, rate, *_ = self.read(index, envelopes)
                 ends.append((amplitude * (rate * corner).exp()).upper())
             if slot.name in self.model.infected and self.form.cap < math.inf:
                 ends.append(self.cap.upper())
@@ -105,8 +106,8 @@ class _Inequalities:
     ) -> tuple[arb, Cost]:
         amount = math.prod((part.amplitude for part in parts), start=factor * growth)
         departures = tuple(
-            Departure(self.model.slots[index], Enclosed.of(size), Enclosed.of(rate), of_lower)
-            for index, (size, rate, of_lower) in zip(monomial, parts, strict=True)
+            Departure(self.model.slots[index], Enclosed.of(size), Enclosed.of(rate), *kind)
+            for index, (size, rate, *kind) in zip(monomial, parts, strict=True)
         )
         return amount, Cost(Enclosed.of(factor), departures, Enclosed.of(amount))
 
@@ -151,7 +152,7 @@ class _Inequalities:
     def upper_filled(self, name: str) -> None:
         given = self.form.filled_rate
         envelopes = self.envelopes(arb(given) if given else None)
-        height, rate, _ = envelopes[name]
+        height, rate, *_ = envelopes[name]
         slopes = dict(self.edge.slopes[name])
         own = slopes.pop(State(name), arb(0))
         _require(not any(s.name in self.hosts for s in slopes), f"a lack of hosts fills {name}")
@@ -199,9 +200,11 @@ class _Inequalities:
         if self.form.cap < math.inf:
             holds = cap_holds(self.roles, self.balls, self.form.cap)
             _require(holds, f"the reaction of {self.model.lead} is not known to be ≤ 0 on its cap")
-        for name in self.form.still:
-            at_rest = self.balls.exact(self.roles.reaction(name)) == 0
-            _require(at_rest, f"the disease-free level of {name} is not known to be exact")
+        for name in [*self.hosts, *self.form.still]:
+            _require(
+                self.balls.exact.is_zero(self.roles.reaction(name)),
+                f"the disease-free level of {name} is not known to be an exact equilibrium",
+            )
         for name in self.form.heights:
             self.upper_filled(name)
         for name in self.hosts:

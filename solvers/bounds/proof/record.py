@@ -40,6 +40,8 @@ class Departure(NamedTuple):
     rate: Enclosed
     #: Whether it bounds the slot's lower function instead.
     of_lower: bool = False
+    #: Whether it bounds the root of the mean square, for a product inside a mean.
+    of_square: bool = False
 
 
 class Cost(NamedTuple):
