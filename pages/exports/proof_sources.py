@@ -1,4 +1,4 @@
-"""What the written proof takes from elsewhere: each dispersal's symbol, and published theorems."""
+"""The fixed parts of the written proof: the kernels' formulas, and the published theorems."""
 
 from ...solvers import Pair
 
@@ -13,6 +13,14 @@ SYMBOLS = {
     "gaussian": r"e^{\lambda^2w^2/2} - 1",
     "laplace": r"\frac{1}{1 - \lambda^2w^2} - 1",
 }
+#: The conditions of `solvers/bounds/reach.py`.
+ROOM = (
+    r"Here $u_1$ is the largest of $1/\lambda^*$; of $s/(1 - e^{-\lambda^* s})$ for each jump of "
+    "at most $s$, to which a delay adds $-c\\tau$ if that is positive; and for a Gaussian or "
+    r"Laplace kernel $J$, of $\int_0^\infty yJe^{\lambda^* y}dy \big/ \int_0^\infty "
+    r"J\,(e^{\lambda^* y} - 1)\,dy$. Such a kernel is log-concave, so what holds at the corner "
+    "holds further ahead too."
+)
 _DIFFUSION = (
     "For diffusion with delays and a bounded pair, see G. Lin and S. Ruan, "
     r"\emph{J. Dynam. Differential Equations} 26 (2014), 583--605, who call such functions "
@@ -41,7 +49,7 @@ def to_a_wave(pair: Pair) -> list[str]:
         "equations at the speed $c$. The lower functions keep its infection from vanishing, and "
         f"the pair makes it tend to the disease-free state far ahead. {source}",
         "",
-        "That step is not proved here. Those works state it for their own equations, with further "
+        "That step is not proved here. It is published for particular equations, with further "
         "hypotheses such as Lipschitz reactions, which have to be checked for this model. Nor "
         "does the pair tell what the wave leaves behind.",
     ]

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pair_cases import FAMILIES
 
-from epifront.pages.exports.proof import enclosure
+from epifront.pages.exports.proof_notation import enclosure
 from epifront.solvers.bounds.proof.record import Enclosed
 
 
@@ -33,8 +33,9 @@ def test_a_printed_interval_holds_its_number(value):
         ("delayed-sir", {"c-ratio": "1", "tau": "3"}, 2),
         (FAMILIES["vectors-per-host"], {}, 5),
         (FAMILIES["vaccine-at-birth"], {"c-ratio": "1"}, 3),
+        ("latent-movement", {}, 2),
     ],
-    ids=["critical", "totals", "still"],
+    ids=["critical", "totals", "still", "means"],
 )
 def test_the_proof_compiles_and_adds_up(client, program, tmp_path, model, query, functions):
     source = exported(client, "latex", model, query).decode()
