@@ -13,7 +13,7 @@ from ..solvers.dispersal import DISPERSALS
 from ..solvers.errors import BusyError
 from ..solvers.model.loader import read_quietly
 from . import editor
-from .controls import preset_in_use
+from .controls import ONE_SPEED, preset_in_use
 from .exports.names import name_parts
 from .figures.animation import Animation
 from .lessons.panel import lesson_panel
@@ -23,7 +23,7 @@ from .paste import paste_answer
 from .pictures import kernel_picture
 from .readouts import headline_numbers, readouts
 from .site import CUSTOM, Site
-from .state import Address, Page
+from .state import LINEAR_RATIO, OWN_RATIO, Address, Page
 from .text import compact, values_text
 from .verdict import verdict
 from .views import render
@@ -45,6 +45,7 @@ VIEW_REGIONS = (
 MODEL_REGIONS = ("editor-feedback", "model-title", "controls", "about")
 #: A longer text would not fit its box, and 1400000000 would read as 14000000.
 _BOX_CHARACTERS = 7
+_SPEED_FIELDS = (LINEAR_RATIO, OWN_RATIO, ONE_SPEED)
 
 
 def _regions(order: tuple[str, ...], contents: dict[str, Content]) -> dict[str, Content]:
@@ -56,7 +57,7 @@ def _box_text(page: Page, key: str) -> str:
     typed, value = page.address.query.get(key), page.shown.get(key)
     if not isinstance(value, float) or key in page.problems:
         return typed or ""
-    if typed is None:
+    if typed is None or (key == LINEAR_RATIO and page.asked_ratio[0] == OWN_RATIO):
         return compact(value, 6)
     return typed if len(typed) <= max(len(compact(value)), _BOX_CHARACTERS) else compact(value)
 
@@ -71,17 +72,19 @@ def _fields(page: Page) -> dict[str, dict[str, Any]]:
             "problem": page.problems.get(key, ""),
             "unit": page.unit_of(key) if key in page.model.parameters else None,
         }
-        for key in {**page.address.query, **values, **page.problems}
+        for key in (*page.address.query, *values, *page.problems, *_SPEED_FIELDS)
     }
     has_width = DISPERSALS[page.dispersal].has_kernel or "kernel_width" in page.problems
     fields["kernel_width"]["hidden"] = not has_width
+    for key in _SPEED_FIELDS:
+        fields[key]["hidden"] = key != (page.ratio_key or ONE_SPEED) and key not in page.problems
     return fields
 
 
 def _stray_problems(page: Page, shown: Shown) -> list[Content]:
     """The problems that have no control to stand beside."""
     placed = {getattr(part, "data-key", None) for part in components(shown.details + shown.tools)}
-    placed |= {*page.model.parameters, "dispersal", "c-ratio", "pin-state"}
+    placed |= {*page.model.parameters, "dispersal", *_SPEED_FIELDS, "pin-state"}
     return [
         html.P([f"{message} ", setter("Remove it", {key: None})], className="notice")
         for key, message in page.problems.items()

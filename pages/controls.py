@@ -8,11 +8,13 @@ from dash import html
 from ..solvers import Model
 from ..solvers.dispersal import DISPERSALS
 from ..solvers.model.parameters import Parameter
-from .state import DEFAULT_RATIO, preset_state
+from .state import DEFAULT_RATIO, LINEAR_RATIO, OWN_RATIO, preset_state
 from .text import symbol_text
 from .widgets import Content, action, attributes, field, menu, slider, symbol, term
 
 _MOST_UNFOLDED = 5
+#: The field that stands for the speed's slider where there is one wave only.
+ONE_SPEED = "one-speed"
 
 
 def main_parameters(model: Model) -> list[str]:
@@ -78,24 +80,44 @@ def _dispersal(model: Model) -> Content:
     )
 
 
+def _speed_fields(model: Model) -> list[Content]:
+    """A front may be pulled at some values and pushed at others, so each answer shows one."""
+    label, span = "Speed of the wave", (0.5, 2.5)
+    counted = ", both counted from the drift" * model.has_drift
+    linear = slider(
+        LINEAR_RATIO,
+        html.Span("c/c*", className="symbol notranslate"),
+        label,
+        span,
+        default=DEFAULT_RATIO,
+        note=f"times c*{counted}",
+        replaces=OWN_RATIO,
+    )
+    own = slider(
+        OWN_RATIO,
+        html.Span(["c/c", html.Sub("own")], className="symbol notranslate"),
+        label,
+        span,
+        note=f"times the front’s own speed{counted}",
+        replaces=LINEAR_RATIO,
+    )
+    heading = html.Div(html.Span(label, className="name"), className="heading")
+    nothing = html.P("No choice: this front sets its own.", className="hint")
+    one = field(ONE_SPEED, [heading, nothing])
+    own.hidden = one.hidden = True
+    return [linear, own, one]
+
+
 def controls(model: Model) -> list[Content]:
     main = main_parameters(model)
     groups: dict[str, list[Content]] = {}
     for name, parameter in model.parameters.items():
         if name not in (*main, "kernel_width"):
             groups.setdefault(parameter.group or "More parameters", []).append(_slider(parameter))
-    ratio = slider(
-        "c-ratio",
-        html.Span("c/c*", className="symbol notranslate"),
-        "Speed of the wave",
-        (0.5, 2.5),
-        default=DEFAULT_RATIO,
-        note="times c*, both counted from the drift" if model.has_drift else "times c*",
-    )
     return [
         _presets(model),
         *(_slider(model.parameters[name]) for name in main),
-        ratio,
+        *_speed_fields(model),
         _dispersal(model),
         _slider(model.parameters["kernel_width"]),
         *(html.Details([html.Summary(title), *parts]) for title, parts in groups.items()),

@@ -44,7 +44,10 @@ def figure(
         raise ModelError(f"The camera must be one of: {', '.join(_CAMERAS)}.")
     subject = _subject(result, units or {})
     if isinstance(result, Run):
-        run = front_animation(subject, result, _pair(subject, result.wave_speed))
+        speed, steepness = result.wave_speed, None
+        if speed is not None and subject.analysis.caveat:
+            steepness = solve_wave(subject.scenario, speed).rate
+        run = front_animation(subject, result, _pair(subject, speed), steepness=steepness)
         return _playing(run, camera, log)
     if isinstance(result, Trial):
         return _playing(trial_animation(subject, result), camera, log)
@@ -73,7 +76,7 @@ def _subject(result: object, units: Mapping[str, str]) -> Subject:
 
 
 def _pair(subject: Subject, speed: float | None) -> Pair | None:
-    with suppress(SolverError):
+    with suppress(NoWaveError, SolverError):
         return build_bounds(subject.scenario, speed) if speed is not None else None
     return None
 

@@ -1,4 +1,4 @@
-"""R0, c*, the measured speed, and the state left behind."""
+"""R0, c*, a front's own speed, the measured speed, and the state left behind."""
 
 import re
 
@@ -7,8 +7,9 @@ from dash import html
 from ..solvers import Analysis, Run, Wake
 from ..solvers.runs.speed import with_error
 from ..solvers.wake import expected_wake
+from .own_wave import gives_way, stands_still
 from .state import Page
-from .text import near_one, number, symbol_text, worded
+from .text import near_one, number, symbol_text, wave_speed, worded
 from .verdict import has_two_fronts
 from .verdict import verdict as verdict  # Programs may import it from here.
 from .widgets import Content, symbol, term
@@ -61,11 +62,19 @@ def _measured(page: Page, run: Run | None, pinned_run: Run | None) -> tuple[str,
         return "no front", "this outbreak " + ("stays" if run.outcome == "stays" else "fades away")
     c_star = page.analysis.c_star
     note = f"{run.speed / c_star:.3f} × c*" if c_star else page.speed_unit
-    if run.wave_speed is not None:
+    if page.own and page.own.speed > 0 and not stands_still(page.own):
+        note = f"{run.speed / page.own.speed:.3f} × own speed"
+    if run.wave_speed is not None and page.at_own_speed:
+        note = "measured; set to its own"
+    elif run.wave_speed is not None:
         note = f"measured; set to {page.multiple(page.ratio).replace(' c*', ' × c*')}"
-    note = _against(run.speed, pinned_run.speed) if pinned_run else note
-    # A share of a speed says little where the drift holds the front nearly still.
-    note = note if run.settled or page.scenario.transport.drifts else "not settled: run too short"
+    if pinned_run:
+        # A percentage says nothing of a front that has turned around.
+        turned = run.speed * (pinned_run.speed or 0.0) < 0
+        note = _against(None if turned else run.speed, pinned_run.speed)
+    # A share of a speed says little where the front is nearly still, as a drift can hold it.
+    is_still = page.scenario.transport.drifts or (page.own and stands_still(page.own))
+    note = note if run.settled or is_still else "not settled: run too short"
     return _with_bar(run.speed, run.speed_error), note
 
 
@@ -103,7 +112,11 @@ def _left_behind(page: Page, run: Run | None, wake: Wake | None) -> tuple[str, s
     )
     if run is not None and run.outcome == "dies out":
         return empty, "after this outbreak"
-    if analysis.c_star is None and not (run and run.speed):
+    if page.own and analysis.c_star is None and not (run and run.wave_speed is None):
+        if gives_way(page.own):
+            return empty, "after the retreat"
+        wake = wake or page.own.wake
+    elif analysis.c_star is None and not (run and run.speed):
         if analysis.dies_out or (analysis.growth_rate < 0 and not analysis.host_front):
             return empty, "after a small outbreak"
         return "–", "needs a front"
@@ -126,6 +139,28 @@ def _left_behind(page: Page, run: Run | None, wake: Wake | None) -> tuple[str, s
         "pulse": (_levels(page, wake.state, "≈", 2, False) or empty, "after the pulse"),
         "measured": (_levels(page, wake.state, "≈", 2), "as measured so far"),
     }.get(wake.kind, ("–", f"no {endemic}equilibrium was found"))
+
+
+def _own_value(page: Page) -> str:
+    if page.own is None:
+        return "–" if page.why_own_is_unknown else "none"
+    if page.scenario.transport.drifts:
+        return _both_ways(wave_speed(page.own), wave_speed(page.own_left) if page.own_left else "–")
+    return wave_speed(page.own)
+
+
+def _own_speed(page: Page) -> list[Content]:
+    """A tile of its own, where this scenario or the pinned one has such a speed."""
+    own, note = page.own, ""
+    if not (own or (page.pinned and page.pinned.own)):
+        return []
+    if page.pinned:
+        note = f"pinned: {_own_value(page.pinned)}"
+    elif own:
+        moves = "stands still" if stands_still(own) else "retreats" * own.retreats
+        moves = "" if page.scenario.transport.drifts else moves
+        note = " · ".join(filter(None, [page.speed_unit, own.kind, moves]))
+    return [_tile("own", term("own speed", "Own speed"), _own_value(page), note)]
 
 
 def readouts(
@@ -156,6 +191,7 @@ def readouts(
     return [
         _tile("r0", term(r0_term, ["Reproduction number ", symbol("R0")]), numbers["r0"], r0_note),
         _tile("speed", speed_title, numbers["speed"], speed_note),
+        *_own_speed(page),
         _tile("measured", term("measured speed", measured), *_measured(page, run, pinned_run)),
         _tile("behind", term("left behind", "Left behind"), *_left_behind(page, run, wake)),
     ]

@@ -4,6 +4,7 @@ A key without a hyphen is a parameter, `dispersal` or `view`. The page's own opt
 hyphen, which no name in a model can have.
 """
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
@@ -12,19 +13,23 @@ from functools import cached_property
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
-from ..solvers import Analysis, EpifrontError, Model, ModelError, Scenario, analyze
+from ..solvers import Analysis, EpifrontError, Model, ModelError, Scenario, Wave, analyze
 from ..solvers.dispersal import DISPERSALS
+from ..solvers.errors import BusyError, SolverError
 from ..solvers.model.loader import read_quietly
 from ..solvers.model.parameters import read_number
 from ..solvers.model.syntax import suggestion
 from ..solvers.model.tree import Name
 from .figures.subject import Subject
 from .links import unpack_model
+from .own_wave import own_wave
 from .site import CUSTOM, Site
 from .text import compact, number
 
 Result = TypeVar("Result")
 DEFAULT_RATIO = 1.2
+#: The keys that choose a wave's speed: times c*, and times the slowest wave's own speed.
+LINEAR_RATIO, OWN_RATIO = "c-ratio", "own-ratio"
 _MOST_KEYS = 400
 #: A factor of a unit's formula: "time" in "1/(people·time)", and not in "times per lifetime".
 _DIMENSION = re.compile(r"(^|[/·*×(]\s*|\bper )(length|time)(?=\s*(?:$|[/·*×)^²³⁻]|per\b))")
@@ -165,22 +170,93 @@ class Page:
     def analysis(self) -> Analysis:
         return analyze(self.scenario)
 
+    def _search(self, toward_left: bool) -> Wave | str | None:
+        try:
+            front = self.analysis.mirrored if toward_left else self.analysis
+            return self.site.results.solve(own_wave, front.scenario) if front.caveat else None
+        except BusyError:
+            raise
+        except EpifrontError as error:
+            return str(error)
+
+    @cached_property
+    def _own_search(self) -> Wave | str | None:
+        return self._search(toward_left=False)
+
+    @cached_property
+    def own_left(self) -> Wave | None:
+        """With drift, the other front of an outbreak that has `own`. Its speed counts leftward."""
+        found = self.own and self.scenario.transport.drifts and self._search(toward_left=True)
+        return found if isinstance(found, Wave) else None
+
+    @property
+    def own(self) -> Wave | None:
+        """The slowest wave of a pushed or a bistable front, where one was found."""
+        return self._own_search if isinstance(self._own_search, Wave) else None
+
+    @property
+    def why_own_is_unknown(self) -> str | None:
+        return self._own_search if isinstance(self._own_search, str) else None
+
+    @property
+    def has_waves(self) -> bool:
+        return bool(self.analysis.lambda_star or self.own)
+
+    @cached_property
+    def ratio_key(self) -> str | None:
+        """The key of the speed's slider. None where there is one wave only."""
+        if self.own is None:
+            return LINEAR_RATIO
+        return OWN_RATIO if self.analysis.lambda_star else None
+
+    @cached_property
+    def asked_ratio(self) -> tuple[str | None, float]:
+        """The key by which the address chooses the speed, if any, and its value."""
+        linear = self.number(LINEAR_RATIO, "c/c*", 1e-6, 1000)
+        if own := self.number(OWN_RATIO, "The ratio", 1e-6, 1000):
+            return OWN_RATIO, own
+        return (LINEAR_RATIO, linear) if linear else (None, DEFAULT_RATIO)
+
+    @cached_property
+    def speed(self) -> float:
+        """Links rely on `c-ratio` counting from c*, and on 1.2 c* wherever that has a wave."""
+        (key, ratio), own = self.asked_ratio, self.own
+        if own and self.ratio_key is None:
+            return own.speed
+        if self.why_own_is_unknown and self.analysis.c_star is None:
+            raise SolverError(self.why_own_is_unknown)
+        if key == OWN_RATIO:
+            return self.speed_at(ratio)
+        linear = self.analysis.speed_at(ratio)
+        return max(linear, own.speed) if own and key is None else linear
+
+    def speed_at(self, ratio: float) -> float:
+        """The speed at this place of the slider."""
+        if self.own is None:
+            return self.analysis.speed_at(ratio)
+        return self.own.speed + (ratio - 1) * (self.own.speed - self.analysis.mean_drift)
+
     @cached_property
     def ratio(self) -> float:
-        """c/c*, as `Analysis.speed_at` counts it."""
-        ratio = self.number("c-ratio", "c/c*", 1e-6, 1000) or DEFAULT_RATIO
-        self.shown["c-ratio"] = ratio
+        """The slider's value: `speed` over the front's own speed if it has one, or else over c*."""
+        key, ratio = self.asked_ratio
+        if self.own and self.ratio_key is None:
+            return 1.0
+        if self.own and key != OWN_RATIO:
+            drift = self.analysis.mean_drift
+            ratio = float(f"{(self.speed - drift) / (self.own.speed - drift):.6g}")
+        self.shown[OWN_RATIO if self.own else LINEAR_RATIO] = ratio
         return ratio
 
     @property
-    def speed(self) -> float:
-        return self.analysis.speed_at(self.ratio)
+    def at_own_speed(self) -> bool:
+        return self.own is not None and math.isclose(self.ratio, 1, rel_tol=5e-6)
 
     def multiple(self, ratio: float) -> str:
-        """A wave's speed by its ratio to c*. With drift that is no plain multiple."""
+        """A wave's speed by its place on the slider. With drift that is no plain multiple."""
         if self.scenario.transport.drifts:
-            return f"c = {number(self.analysis.speed_at(ratio))}"
-        return f"{number(ratio)} c*"
+            return f"c = {number(self.speed_at(ratio))}"
+        return f"{number(ratio)} × own speed" if self.own else f"{number(ratio)} c*"
 
     @cached_property
     def pinned(self) -> "Page | None":

@@ -5,9 +5,11 @@ import math
 
 import numpy as np
 
-from ..solvers import Model, Scenario
+from ..solvers import Model, Scenario, Wave
 from ..solvers.linear.control import active_parameters
 from ..solvers.model.latex import GREEK, name_parts
+from ..solvers.runs.speed import with_error
+from .own_wave import stands_still
 
 SHIFTED_WAKE = (
     "This equilibrium is that of an even epidemic. The drift takes a conserved total apart, so a "
@@ -23,6 +25,16 @@ def number(value: float | None, digits: int = 4) -> str:
     if exponent and 0 < int(exponent) < 5:
         text = f"{float(text):.0f}"
     return text.replace("-", "−").replace("inf", "∞")
+
+
+def wave_speed(wave: Wave, signed: bool = True) -> str:
+    """With its error, where that reaches the digits shown."""
+    speed = wave.speed if signed else abs(wave.speed)
+    if stands_still(wave):
+        return "≈\xa00"
+    if wave.speed_error > 1e-4 * abs(speed):
+        return with_error(speed, wave.speed_error).replace("-", "−")
+    return number(speed)
 
 
 def compact(value: float, digits: int = 17) -> str:

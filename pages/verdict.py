@@ -3,10 +3,11 @@
 It is plain only on a proof, and what a run shows comes before what theory says.
 """
 
-from ..solvers import Analysis, Run, Wake
+from ..solvers import Analysis, Run, Wake, Wave
 from ..solvers.linear.control import has_one_entry
+from .own_wave import gives_way, stands_still
 from .state import Page
-from .text import near_one, number, symbol_text, worded
+from .text import near_one, number, symbol_text, wave_speed, worded
 
 
 def has_two_fronts(analysis: Analysis) -> bool:
@@ -45,6 +46,60 @@ def _two_fronts(page: Page, cause: str, it: str) -> str:
     if slow == 0:
         return f"{cause}, so {it} spreads at {runs}, and makes no headway to the {upstream}."
     return f"{cause}, so {it} spreads: its fronts move at {speeds}."
+
+
+def _own_front(page: Page, own: Wave) -> str:
+    analysis, it = page.analysis, worded(page.model, "the infection", symbol_text(page.model.lead))
+    speed = f"{wave_speed(own, signed=False)} {page.speed_unit}".strip()
+    if page.own_left:
+        speeds = f"{wave_speed(own)} {page.speed_unit}".strip() + " to the right"
+        if gives_way(own) != gives_way(page.own_left):
+            end = f", so {it} is washed out"
+        elif gives_way(own):
+            end = ", so both retreat"
+        else:
+            end = (
+                ", though by the linear speeds a small outbreak is washed out" * analysis.washed_out
+            )
+        return (
+            f"The fronts are {own.kind}: they move at {speeds} and {wave_speed(page.own_left)} "
+            f"to the left{end}."
+        )
+    if page.scenario.transport.drifts:
+        moves = f"moves to the {'left' if own.retreats else 'right'} at {speed}"
+        moves = "stands still" if stands_still(own) else moves
+        return f"{_cause(analysis)}. The front that faces right is {own.kind}, and {moves}."
+    if stands_still(own):
+        return f"The front is {own.kind} and stands still: {it} neither gains ground nor loses it."
+    if own.retreats:
+        return (
+            f"The front is {own.kind} and retreats at {speed}: "
+            f"{it} loses ground even where it is established."
+        )
+    if analysis.c_star is not None:
+        linear = number(analysis.c_star)
+        beside = "barely above" if linear == wave_speed(own) else "faster than"
+        return (
+            f"{_cause(analysis)}, and the front is pushed by its bulk: it moves at {speed}, "
+            f"{beside} the linear speed {linear}."
+        )
+    if own.kind == "bistable":
+        return f"A small outbreak fades, but a large one forms a bistable front of speed {speed}."
+    return f"{_cause(analysis)}, but a large one forms a pushed front of speed {speed}."
+
+
+def _beside_own_front(page: Page, own: Wave, run: Run | None, linear: str) -> str:
+    """An outbreak need not become that front: it may be too small, or stop at a lower state."""
+    if run is not None and (run.conflict or run.speed_left is not None):
+        return _from_run(page, run, linear) or _own_front(page, own)
+    if run is not None and run.wave_speed is None and run.speed is not None and run.settled:
+        allowed = max(4 * (run.speed_error or 0.0), 0.01 * abs(own.speed))
+        if abs(run.speed - own.speed) > allowed:
+            return (
+                f"This outbreak moves at {number(run.speed)}, and not at the speed "
+                f"{wave_speed(own)} of the {own.kind} wave that was found."
+            )
+    return _own_front(page, own)
 
 
 def _from_theory(page: Page, speed: str) -> str:
@@ -99,7 +154,10 @@ def _from_run(page: Page, run: Run, speed: str) -> str | None:
 
 def verdict(page: Page, run: Run | None, wake: Wake | None = None) -> str:
     speed = f"{number(page.analysis.c_star)} {page.speed_unit}".strip()
-    sentence = (run and _from_run(page, run, speed)) or _from_theory(page, speed)
+    if page.own:
+        sentence = _beside_own_front(page, page.own, run, speed)
+    else:
+        sentence = (run and _from_run(page, run, speed)) or _from_theory(page, speed)
     if wake and wake.conflict:
         sentence += f" Against the theory, {wake.conflict}."
     return sentence

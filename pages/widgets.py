@@ -139,8 +139,12 @@ def slider(
     log: bool = False,
     default: float | None = None,
     note: Content = None,
+    replaces: str | None = None,
 ) -> Content:
-    """A slider with a box for the exact value. The box is text: a number input would change it."""
+    """A slider with a box for the exact value. The box is text: a number input would change it.
+
+    `replaces` is another key for the same setting, which leaves the address when this one is set.
+    """
     name = html.Label(label, htmlFor=f"track-{key}", className="unseen" if label == key else "name")
     parts = [
         html.Div([sign, name], className="heading"),
@@ -149,7 +153,7 @@ def slider(
         text_box(key),
     ]
     parts.append(html.Span(note, className="unit"))
-    return field(key, parts, ticks=tick_texts(*span, log), default=default)
+    return field(key, parts, ticks=tick_texts(*span, log), default=default, replaces=replaces)
 
 
 def reason(message: object, *extras: Content) -> Content:

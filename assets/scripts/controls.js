@@ -12,9 +12,9 @@ export const held = { field: null, text: "" };
 
 const ticksOf = (field) => field.dataset.ticks.split(" ");
 
-function set({ dataset: { key, default: usual } }, text, how) {
+function set({ dataset: { key, default: usual, replaces } }, text, how) {
   const isUsual = text === "" || text === usual || (usual !== undefined && Number(text) === Number(usual));
-  change({ [key]: isUsual ? null : text }, how);
+  change({ [key]: isUsual ? null : text, ...(replaces && { [replaces]: null }) }, how);
 }
 
 function showField(field, { value, text = "", problem = "", unit, hidden = false }) {

@@ -41,7 +41,9 @@ function showModes() {
   if (isPresenting !== wasPresenting) redrawAll();
   if (!page.facts || !byId("presets")) return;
   for (const tab of all(".tabs button")) tab.ariaCurrent = tab.dataset.view === (query.view ?? "front") ? "page" : null;
-  for (const { classList, dataset } of all(".field")) classList.toggle("chosen", chosenSliders().includes(dataset.key));
+  for (const { classList, dataset: { key, replaces } } of all(".field")) {
+    classList.toggle("chosen", chosenSliders().some((chosen) => chosen === key || chosen === replaces));
+  }
   if (isPresenting) for (const group of all(".controls details")) group.open = true;
   document.querySelector("[data-action=pin]").textContent = "pin-state" in query ? "Unpin" : "Pin this scenario";
 }
@@ -172,7 +174,7 @@ onAction("view", ({ dataset: { view, opening } }) => {
 onAction("toggle", ({ dataset: { key, value } }) =>
   change({ [key]: address.query[key] === value ? null : value }, { recompute: false }));
 onAction("pin", () => {
-  const keys = [...page.facts.scenarioKeys, "c-ratio"];
+  const keys = [...page.facts.scenarioKeys, "c-ratio", "own-ratio"];
   const scenario = Object.entries(address.query).filter(([key]) => keys.includes(key));
   change({ "pin-state": "pin-state" in address.query ? null : new URLSearchParams(scenario).toString() });
 });

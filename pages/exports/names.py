@@ -3,7 +3,7 @@
 import re
 
 from ..site import CUSTOM
-from ..state import Page
+from ..state import OWN_RATIO, Page
 from ..text import compact
 
 _MOST_VALUES = 3
@@ -11,11 +11,12 @@ _MOST_VALUES = 3
 
 def name_parts(page: Page) -> dict[str, str]:
     """The model and the changed values. What the file shows goes between them."""
-    model, query = page.model, page.address.query
+    model, (key, ratio) = page.model, page.asked_ratio
     title = re.sub(r"[\W_]+", "-", model.title.lower())[:40].strip("-") or "model"
     values = [f"{name[:20]}={compact(value, 6)}" for name, value in page.changes.items()]
-    if "c-ratio" in query and "c-ratio" not in page.problems:
-        values.append(f"c={compact(page.ratio, 6)}cstar")
+    if key and key not in page.problems and page.ratio_key:
+        unit = "own" if key == OWN_RATIO and page.own else "cstar"
+        values.append(f"c={compact(ratio, 6)}{unit}")
     if len(values) > _MOST_VALUES:
         values = [*values[:_MOST_VALUES], "etc"]
     if page.dispersal != model.file.dispersal:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...solvers import __version__
 from ...solvers.model.loader import is_built_in
-from ..state import Page
+from ..state import OWN_RATIO, Page
 from ..views import VIEWS
 from ..views.control import chosen_parameter
 from ..views.front import run_options
@@ -14,6 +14,19 @@ from ..views.stability import trial_options
 
 def _arguments(options: dict[str, Any]) -> str:
     return "".join(f", {name}={'c' if name == 'speed' else repr(v)}" for name, v in options.items())
+
+
+def _speed(page: Page) -> str:
+    """The chosen speed, as the address counts it."""
+    key, ratio = page.asked_ratio
+    if page.at_own_speed:
+        return "own"
+    if page.own and key == OWN_RATIO:
+        from_drift = f"own + ({ratio!r} - 1) * (own - analysis.mean_drift)"
+        return from_drift if page.model.has_drift else f"{ratio!r} * own"
+    return (
+        f"analysis.speed_at({ratio!r})" if page.model.has_drift else f"{ratio!r} * analysis.c_star"
+    )
 
 
 def _view_lines(page: Page, view: str) -> list[str]:
@@ -32,12 +45,10 @@ def _view_lines(page: Page, view: str) -> list[str]:
         return ['print("distances =", solvers.critical_limit(scenario).distances)']
     options = run_options(page) if view == "front" else {"speed": None}
     if view in ("speed", "notes") or (
-        "speed" in options and (not analysis.lambda_star or page.ratio < 1)
+        "speed" in options and not (page.at_own_speed or (page.has_waves and page.ratio >= 1))
     ):
         return []
-    speed = f"{page.ratio!r} * analysis.c_star"
-    speed = f"analysis.speed_at({page.ratio!r})" if page.model.has_drift else speed
-    lines = [f"c = {speed}"] if "speed" in options else []
+    lines = [f"c = {_speed(page)}"] if "speed" in options else []
     if view == "front":
         lines.append(f"run = solvers.simulate(scenario{_arguments(options)})")
         lines.append('print("measured speed =", run.speed, "+/-", run.speed_error)')
@@ -54,7 +65,7 @@ def _view_lines(page: Page, view: str) -> list[str]:
         "try:",
         f"    pair = solvers.build_bounds(scenario, c{_arguments(given_constants(page))})",
         '    print("the pair holds =", pair.holds, pair.constants)',
-        "except solvers.SolverError as reason:",
+        "except solvers.EpifrontError as reason:",
         "    print(reason)",
     ]
 
@@ -76,6 +87,7 @@ def snippet(page: Page) -> str:
         "analysis = solvers.analyze(scenario)",
         'print("R0 =", analysis.r0)',
         'print("c* =", analysis.c_star)',
+        *["own = solvers.own_speed(scenario)", 'print("own speed =", own)'] * bool(page.own),
         *['print("c* to the left =", analysis.c_star_left)'] * model.has_drift,
         *['print("washed out =", analysis.washed_out)'] * model.has_drift,
         'print("lambda* =", analysis.lambda_star)',

@@ -61,13 +61,22 @@ def _span(run: Run, toward: int, speed: float, least: float) -> tuple[float, flo
 
 
 def front_animation(
-    subject: Subject, run: Run, pair: Pair | None = None, pinned: Run | None = None
+    subject: Subject,
+    run: Run,
+    pair: Pair | None = None,
+    pinned: Run | None = None,
+    steepness: float | None = None,
 ) -> Animation:
-    """A wave between the bounds of its pair, or an outbreak under its envelope if it has one."""
+    """A wave between the bounds of its pair, or an outbreak under its envelope if it has one.
+
+    A wave of its own speed needs its `steepness`, which is not the linear theory's λ1.
+    """
     analysis, speed, front = subject.analysis, run.wave_speed, _front_places(run)
     tops = np.max([each.values.max(axis=(1, 2)) for each in (run, pinned or run)], axis=0)
     shown = panels(subject.model, tops)
-    rate = outbreak_scales(analysis).steepness if speed is None else analysis.decay_rates(speed)[0]
+    rate = steepness or (
+        outbreak_scales(analysis).steepness if speed is None else analysis.decay_rates(speed)[0]
+    )
     edge, close = edge_close_up(shown, rate, pair)
     at_edge = front - 1 / rate if speed is None or edge is None else speed * run.t - edge
     cameras = {

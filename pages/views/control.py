@@ -3,7 +3,7 @@
 import numpy as np
 from dash import html
 
-from ...solvers import NoWaveError, Scenario, SolverError, elasticities, sweep, thresholds
+from ...solvers import NoWaveError, Scenario, SolverError, Wave, elasticities, sweep, thresholds
 from ...solvers.arrays import Array
 from ...solvers.linear.control import active_parameters
 from ...solvers.linear.sweeps import Sweep
@@ -11,6 +11,7 @@ from ...solvers.linear.thresholds import Thresholds
 from ..controls import parameter_title
 from ..figures.parts import Figure, Trace, axis, bars, figure, heatmap, line, points
 from ..graphs import plot
+from ..own_wave import own_speeds
 from ..palette import BLUE, FAINT, GREEN, INK, ORANGE, PURPLE, VERMILLION
 from ..state import Page
 from ..text import compartment_label, number, plot_symbol, plot_text, symbol_text
@@ -19,6 +20,8 @@ from .view import Shown
 
 #: An integral has many ages to weigh at each point, and gets the coarser map.
 _MAP_SIDE, _COARSE_MAP_SIDE = 60, 30
+#: Each own speed is a solve of its own.
+_OWN_POINTS = 7
 _QUANTITIES = {"speed": "c*", "r0": "R0"}
 _WITH_DRIFT = {"speed": "c* →", "left": "c* ←", "r0": "R0"}
 _R0 = "R<sub>0</sub>"
@@ -44,6 +47,17 @@ def _grid(page: Page, name: str, count: int, *also: float | None) -> tuple[Array
     return grid, axis(title, grid[[0, -1]], log)
 
 
+def _own_curve(page: Page, name: str, own: Wave) -> list[Trace]:
+    values = _grid(page, name, _OWN_POINTS)[0]
+    speeds = dict(zip(values, page.solve(own_speeds, name=name, values=values), strict=True))
+    places, heights = zip(*sorted((speeds | {page.scenario[name]: own.speed}).items()), strict=True)
+    title = "own speed" + " →" * page.model.has_drift
+    return [
+        line(places, heights, title, PURPLE, "dot", mode="lines+markers"),
+        points([page.scenario[name]], [own.speed], "now", INK, showlegend=False),
+    ]
+
+
 def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Figure:
     stops, halves = (found.stops, found.halves) if found else (None, None)
     washes_out = found.washes_out if found else None
@@ -64,10 +78,13 @@ def curves_against(page: Page, name: str, found: Thresholds | None = None) -> Fi
     if washes_out is not None:
         traces.append(points([washes_out], [0.0], "washed out", PURPLE, "x"))
     if halves is not None:
-        traces.append(
-            points([halves], [(analysis.c_star or 0) / 2], "half the speed", BLUE, "diamond")
-        )
+        half = "half of c*" if page.own else "half the speed"
+        traces.append(points([halves], [(analysis.c_star or 0) / 2], half, BLUE, "diamond"))
     axes = [axis("c*", rangemode="tozero")]
+    if found and page.own:
+        traces = traces if np.isfinite(result.c_star).any() else []
+        traces += _own_curve(page, name, page.own)
+        axes = [axis("Speed", rangemode="tozero", zeroline=True)]
     if found and analysis.r0 is not None:
         traces += [
             line(grid, result.r0, _R0, BLUE, panel=1),
@@ -245,6 +262,8 @@ def render(page: Page) -> Shown:
     ]
     tools = [menu("Parameter", "x-parameter", titles, _usual_parameter(page))]
     sentence = _sentence(page, found)
-    if page.analysis.caveat and page.analysis.c_star:
+    if page.own:
+        sentence += " The front’s own speed is computed at the dots only."
+    elif page.analysis.caveat and page.analysis.c_star:
         sentence += " Here c* is the linear speed: the front's own may answer differently."
     return Shown(sentence, curves_against(page, across, found), details, tools)

@@ -11,6 +11,7 @@ from ...solvers import (
     Run,
     Scenario,
     SolverError,
+    Wave,
     build_bounds,
     check_run,
     simulate,
@@ -22,9 +23,10 @@ from ..figures.animation import Animation
 from ..figures.parts import axis, figure, heatmap, line
 from ..figures.scenes import front_animation
 from ..graphs import plot
+from ..own_wave import gives_way
 from ..palette import BLUE, GREEN, INK, VERMILLION
 from ..state import Page
-from ..text import number, plot_symbol
+from ..text import number, plot_symbol, wave_speed
 from ..widgets import Content, field, reason, section, setter, switch, term, text_box
 from .view import Refusal, Shown, accuracy_check
 
@@ -38,7 +40,13 @@ class _Front(NamedTuple):
     toward: int
     places: Array
     speed: float
-    c_star: float | None
+    #: The speed that theory gives it, and that speed's name.
+    expected: float | None
+    name: str
+
+
+def _modes(page: Page) -> dict[str, str]:
+    return _MODES if page.ratio_key else _MODES | {"wave": "Its wave"}
 
 
 def _default_mode(page: Page) -> str:
@@ -61,9 +69,9 @@ def _places(text: str, both_sides: bool = False) -> list[float]:
 
 
 def run_options(page: Page) -> dict[str, Any]:
-    """What `simulate` is asked for. Without a linear speed there is only the outbreak."""
+    """What `simulate` is asked for. Without a wave there is only the outbreak."""
     mode = page.choice("run-mode", _MODES, _default_mode(page))
-    if mode == "wave" and page.analysis.lambda_star:
+    if mode == "wave" and page.has_waves:
         return {"speed": page.speed}
     places = page.read("outbreaks-at", lambda text: _places(text, page.model.has_drift), "none")
     return {"outbreaks": places} if places else {}
@@ -83,6 +91,14 @@ def _pinned_run(page: Page) -> Run | None:
 
 def _wave_sentence(page: Page, bounds: list[Content]) -> list[Content]:
     """Says why the speed on screen is not c*."""
+    if page.own and page.at_own_speed:
+        facing = " that faces right" * page.scenario.transport.drifts
+        which = "the slowest wave" if page.own.kind == "pushed" else "the one wave"
+        speed = f" front{facing}, of speed {wave_speed(page.own)}"
+        return [f"Shown is {which} of this ", term(page.own.kind), speed, *bounds, "."]
+    if page.own:
+        chosen = f"set to {number(page.speed)}, above the front’s own {wave_speed(page.own)}"
+        return [f"Shown is a faster wave, {chosen}", *bounds, "."]
     if page.analysis.is_critical(page.speed):
         return [f"Shown is the wave of speed c* = {number(page.speed)}", *bounds, "."]
     if page.scenario.transport.drifts:
@@ -103,13 +119,21 @@ def _described(page: Page, run: Run) -> tuple[Animation, list[Content]]:
         try:
             pair = build_bounds(page.scenario, run.wave_speed)
             sentence = _wave_sentence(page, [", between its ", upper, " and ", lower, " solutions"])
-        except SolverError as error:
-            sentence = [*_wave_sentence(page, []), f" {error}"]
-    animation = front_animation(page.subject, run, pair, _pinned_run(page))
+        except (NoWaveError, SolverError):
+            why = "" if page.own else " It has no pair of bounds: the Wave view says why."
+            sentence = [*_wave_sentence(page, []), why]
+    is_own = run.wave_speed is not None and page.at_own_speed
+    steepness = page.own.rate if page.own and is_own else None
+    animation = front_animation(page.subject, run, pair, _pinned_run(page), steepness)
     if run.wave_speed is None:
         envelope = term("upper solution", "upper envelope")
         bounded = ["A local outbreak under its ", envelope, ". Click the plot to add another."]
         sentence = bounded if animation.overlays else [run.note]
+        if page.own and run.outcome == "front" and not page.model.has_drift:
+            sentence = ["A local outbreak becomes a front. Click the plot to add another."]
+        elif page.own and run.outcome != "front":
+            does = "retreat" if gives_way(page.own) else "on its own"
+            sentence.append(f" Press “{_modes(page)['wave']}” to see the front {does}.")
     return animation, sentence
 
 
@@ -119,16 +143,17 @@ def animate(page: Page) -> Animation:
 
 def _fronts(page: Page, run: Run) -> list[_Front]:
     """Those that were measured."""
+    theory = (page.own.speed, "own speed") if page.own else (page.analysis.c_star, "c*")
     if run.position_left is None:
-        sides = [("", 1, run.position, run.speed, page.analysis.c_star)]
+        sides = [("", 1, run.position, run.speed, *theory)]
     else:
         sides = [
-            (" →", 1, run.position, run.speed, page.analysis.c_star),
-            (" ←", -1, run.position_left, run.speed_left, page.analysis.c_star_left),
+            (" →", 1, run.position, run.speed, *theory),
+            (" ←", -1, run.position_left, run.speed_left, page.analysis.c_star_left, "c*"),
         ]
     return [
-        _Front(arrow, toward, places, speed, c_star if c_star or arrow else None)
-        for arrow, toward, places, speed, c_star in sides
+        _Front(arrow, toward, places, speed, expected if expected or arrow else None, name)
+        for arrow, toward, places, speed, expected, name in sides
         if speed is not None
     ]
 
@@ -139,13 +164,20 @@ def _space_time(page: Page, run: Run) -> Content:
     field_of_lead = {"meta": {"field": run.names.index(lead)}, "zmin": 0, "zsmooth": "fast"}
     traces = [heatmap([], [], [], plot_symbol(lead)) | field_of_lead]
     for front in _fronts(page, run):
-        if front.c_star is not None:
-            places = front.places[middle] + front.toward * front.c_star * (ends - run.t[middle])
+        if front.expected is not None:
+            places = front.places[middle] + front.toward * front.expected * (ends - run.t[middle])
             dash = "dash" if front.toward == 1 else "dot"
-            traces.append(line(places, ends, f"moving at c*{front.arrow}", "#e8a0c8", dash))
+            traces.append(
+                line(places, ends, f"moving at {front.name}{front.arrow}", "#e8a0c8", dash)
+            )
     x_axis = axis(page.subject.titled("Place x", "length"), run.x[[0, -1]])
     t_axis = axis(page.subject.titled("Time t", "time"), ends)
     return plot(figure("Space-time diagram", traces, x_axis, t_axis))
+
+
+def _pace(own: Wave, run: Run) -> float:
+    """A scale for speeds, also where the front stands still: its width in the run's time."""
+    return max(abs(own.speed), 1 / (own.rate * run.t[-1]))
 
 
 def _speed_in_time(page: Page, run: Run) -> Content:
@@ -157,10 +189,11 @@ def _speed_in_time(page: Page, run: Run) -> Content:
         traces.append(line(run.t, speeds, f"front{front.arrow}", colour))
         for name, level, shade, dash in (
             ("fit", front.speed, BLUE, "dot"),
-            ("c*", front.c_star, INK, "dash"),
+            (front.name, front.expected, INK, "dash"),
         ):
             if level is not None:
-                key: dict[str, Any] = {"legendgroup": name, "showlegend": front is fronts[0]}
+                is_new = all(trace["name"] != name for trace in traces)
+                key: dict[str, Any] = {"legendgroup": name, "showlegend": is_new}
                 traces.append(line(ends, [level] * 2, name, shade, dash, **key))
                 levels.append(level)
     low, high = min(levels), max(levels)
@@ -168,6 +201,8 @@ def _speed_in_time(page: Page, run: Run) -> Content:
     if page.model.has_drift:
         room = 0.3 * page.analysis.passing_pace(max(high, -low), 1.0)
         span = low - room, high + room
+    elif page.own and low < 0.01 * (pace := _pace(page.own, run)):
+        span = min(low, 0) - 0.3 * pace, max(high, 0) + 0.3 * pace
     time = axis(page.subject.titled("Time t", "time"))
     return plot(figure("Speed against time", traces, time, axis("Speed", span)))
 
@@ -179,8 +214,8 @@ def check_default_run(scenario: Scenario, **options: Any) -> list[Change]:
 def render(page: Page) -> Shown:
     options = run_options(page)
     mode = "wave" if "speed" in options else "outbreak"
-    tools = [switch("Kind of run", "run-mode", _MODES, mode, _default_mode(page))]
-    tools = tools if page.analysis.lambda_star else []
+    tools = [switch("Kind of run", "run-mode", _modes(page), mode, _default_mode(page))]
+    tools = tools if page.has_waves else []
     try:
         run = page.solve(simulate, **options)
     except (NoWaveError, SolverError) as error:

@@ -4,7 +4,7 @@ from dash import html
 
 from ..notes import paper_notes
 from ..state import Page
-from ..text import SHIFTED_WAKE, compartment_label, number, worded
+from ..text import SHIFTED_WAKE, compartment_label, number, wave_speed, worded
 from ..widgets import section, table
 from .view import Prose, Shown
 
@@ -27,6 +27,13 @@ def render(page: Page) -> Shown:
         standing = standing.partition(" So ")[0]
     if caveat := analysis.caveat or analysis.mirrored.caveat:
         standing = f"Linear theory does not settle what an outbreak does, because {caveat}."
+    if page.own:
+        standing += (
+            f" A {page.own.kind} wave of speed {wave_speed(page.own)} was computed, which is "
+            "numerical evidence."
+        )
+    elif page.why_own_is_unknown:
+        standing += f" Whether a front has a speed of its own is open. {page.why_own_is_unknown}"
     settled = worded(model, "endemic", "settled")
     stability = {
         True: f"The {settled} state is stable against small changes of every wavelength.",

@@ -3,18 +3,18 @@
 import numpy as np
 from dash import html
 
-from ...solvers import NoWaveError, SolverError, route_shares, speeds_by_dispersal
+from ...solvers import NoWaveError, SolverError, Wave, route_shares, speeds_by_dispersal
 from ...solvers.arrays import Array
 from ...solvers.dispersal import DISPERSALS
 from ...solvers.linear.control import delay_parameters, has_one_entry
 from ...solvers.linear.formula import r0_formulas
 from ...solvers.model.latex import number_latex
 from ..equations import new_infections
-from ..figures.parts import Figure, axis, bars, figure, line, points
+from ..figures.parts import Figure, Trace, axis, bars, figure, line, points
 from ..graphs import plot
-from ..palette import BLUE, FAINT, GREEN, INK, VERMILLION
+from ..palette import BLUE, FAINT, GREEN, INK, PURPLE, VERMILLION
 from ..state import Page
-from ..text import compartment_label, number
+from ..text import compartment_label, number, wave_speed
 from ..widgets import Content, attempt, formula, section, table, term
 from .control import curves_against
 from .view import Refusal, Shown
@@ -30,7 +30,39 @@ def _roots(page: Page) -> list[float]:
 def _rates(page: Page) -> Array:
     lambda_star = max(page.analysis.spreading()[1], page.analysis.mirrored.lambda_star or 0.0)
     last = max(2.5 * lambda_star, 1.15 * max(_roots(page), default=0))
+    last = max(last, 1.15 * page.own.rate) if page.own else last
     return np.linspace(0, min(last, 0.999 * float(page.analysis.linear.steepest)), 401)
+
+
+def _own_point(own: Wave) -> Trace:
+    return points([own.rate], [own.speed], f"own speed = {wave_speed(own)}", PURPLE, "star")
+
+
+def _without_minimum(page: Page, own: Wave, details: list[Content]) -> Shown:
+    """Where a small outbreak does not grow, c(λ) only says how steep the front's edge is."""
+    linear = page.analysis.linear
+    rates = np.linspace(0, min(2.5 * own.rate, 0.999 * float(linear.steepest)), 401)[1:]
+    speeds = linear.growth(rates) / rates
+    room = float(np.ptp(speeds[rates > 0.5 * own.rate]))
+    traces = [line(rates, speeds, "c(λ)", BLUE), _own_point(own)]
+    height = axis("Speed c", (own.speed - room, own.speed + room), zeroline=True)
+    sentence = [
+        "An edge of steepness ",
+        term("λ"),
+        " moves at c(λ), which has no least value here. The bulk sets the speed, "
+        f"{wave_speed(own)}, and the edge follows with λ = {number(own.rate)}.",
+    ]
+    picture = figure("Speed against steepness", traces, axis("Steepness λ"), height)
+    return Shown(sentence, picture, details)
+
+
+def _pushed_sentence(page: Page, own: Wave, fit: str) -> str:
+    """Between c* and the front's own speed an edge fits, and yet no wave has it."""
+    chosen = f" {fit}" if page.ratio > 1 else " No wave was found at the slower chosen speed."
+    return (
+        f"The bulk pushes this front to {wave_speed(own)}, with the steeper λ = {number(own.rate)}."
+        + chosen * (not page.at_own_speed)
+    )
 
 
 def _speed_curve(page: Page) -> Figure:
@@ -46,6 +78,9 @@ def _speed_curve(page: Page) -> Figure:
             points(roots, [page.speed] * 2, "λ<sub>1</sub> and λ<sub>2</sub>", INK, "diamond")
         )
     low, top = 0.0, max(page.analysis.speed_at(2.4), 1.25 * page.speed)
+    if page.own:
+        traces.append(_own_point(page.own))
+        top = max(top, page.speed_at(1.25))
     if page.scenario.transport.drifts and (left := page.analysis.mirrored).lambda_star:
         speed, rate = left.spreading()
         traces += [
@@ -124,6 +159,8 @@ def _dispersals(page: Page) -> Content:
 
 def render(page: Page) -> Shown:
     details = [section("Where R0 comes from", _reproduction(page), wide=True)]
+    if page.own and page.ratio_key is None:
+        return _without_minimum(page, page.own, details)
     try:
         picture, roots = _speed_curve(page), sorted(_roots(page))
     except (NoWaveError, SolverError) as error:
@@ -150,4 +187,6 @@ def render(page: Page) -> Shown:
         term("λ"),
         " moves at c(λ), and c* is the least of these. ",
     ]
-    return Shown([*sentence, fits[len(roots)]], picture, details)
+    fit = fits[len(roots)]
+    sentence.append(_pushed_sentence(page, page.own, fit) if page.own else fit)
+    return Shown(sentence, picture, details)

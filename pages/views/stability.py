@@ -80,11 +80,19 @@ def _rates(trial: Trial) -> list[Content]:
         ),
     ]
     first, last = trial.fit_window
+    theory = (
+        "Theory predicts the smaller of its two rates in the long run; a finite run can differ "
+        "from it by several per cent."
+    )
+    if trial.wave.kind != "pulled":
+        theory = (
+            "Each distance is that to the nearest shifted copy of the wave. The predictions hold "
+            "far from the front, whose own shape may return at another rate."
+        )
     method = (
         f"Fitted over t = {number(first, 3)} to {number(last, 3)}, after the transient and above "
         "the rounding floor. A weighted norm reaches its floor sooner, and its curve and its fit "
-        "end there. Theory predicts the smaller of its two rates in the long run; a "
-        "finite run can differ from it by several per cent."
+        f"end there. {theory}"
     )
     return [table(("Rate of decay", "Value"), rows), html.P(method, className="hint")]
 

@@ -3,19 +3,22 @@
 import numpy as np
 from dash import html
 
-from ...solvers import Scenario, SolverError, Wave, check_wave, solve_wave
+from ...solvers import NoWaveError, Scenario, SolverError, Wave, check_wave, solve_wave
 from ...solvers.accuracy import Change
 from ..figures.parts import axis, figure, line, points, thinned
 from ..figures.profile import wave_figure
 from ..graphs import plot
 from ..palette import GREEN, INK, VERMILLION
 from ..state import Page
-from ..text import number, plot_label, plot_symbol, worded
+from ..text import number, plot_label, plot_symbol, wave_speed, worded
 from ..widgets import Content, reason, section, setter, switch, term
 from . import inequalities
 from .view import Shown, accuracy_check
 
 _SCALES = {"linear": "Linear", "log": "Log"}
+_NO_PAIR = (
+    "A pair is built on a leading edge that pulls the front. This front is driven by its bulk."
+)
 
 
 def _phase_portrait(page: Page, wave: Wave) -> Content:
@@ -53,7 +56,8 @@ def render(page: Page) -> Shown:
         setter("Leading edge", {"camera-mode": None if close_up else "edge"}, close_up),
     ]
     facing = ", facing right," * page.scenario.transport.drifts
-    opening = ["The ", term("wave"), f" of speed {number(wave.speed)}{facing} peaks at "]
+    kind = [] if wave.kind == "pulled" else [term(wave.kind), " "]
+    opening = ["The ", *kind, term("wave"), f" of speed {wave_speed(wave)}{facing} peaks at "]
     opening.append(f"{page.model.lead} = {number(wave.peak)}. ")
     pair = None
     try:
@@ -62,16 +66,17 @@ def render(page: Page) -> Shown:
             [*opening, inequalities.summary(pair)],
             inequalities.sections(page, pair),
         )
-    except SolverError as error:
+    except (NoWaveError, SolverError) as error:
         sentence = [*opening, "It has no pair of bounds: see below."]
+        why = reason(error if wave.kind == "pulled" else _NO_PAIR)
         details = [
-            section(
-                "Upper and lower solutions", reason(error), *inequalities.release(page), wide=True
-            )
+            section("Upper and lower solutions", why, *inequalities.release(page), wide=True)
         ]
     cut = " Its wake had not come to rest where the computed profile ends." * (
         not wave.wake_settled
     )
+    if wave.kind != "pulled":
+        cut += f" Its speed is {number(wave.speed, 8)}, to about {number(wave.speed_error, 1)}."
     trust = section(
         "How far to trust this wave",
         html.P(

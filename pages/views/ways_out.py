@@ -7,7 +7,7 @@ import numpy as np
 
 from ...solvers import EpifrontError, sweep
 from ...solvers.errors import BusyError
-from ..state import DEFAULT_RATIO, Page
+from ..state import DEFAULT_RATIO, LINEAR_RATIO, OWN_RATIO, Page
 from ..text import compact, symbol_text
 from ..widgets import Content, setter
 from . import render
@@ -18,7 +18,7 @@ Changes = Mapping[str, str | None]
 #: No further state is tried after this many seconds of work.
 _PATIENCE = 1.5
 _MOST_PARAMETERS = 6
-#: A pushed front has waves only well above c*.
+#: A pushed front whose own speed was not found may have waves well above c*.
 _RATIOS = (DEFAULT_RATIO, 1.5, 2.5)
 
 
@@ -28,14 +28,19 @@ def _changed(page: Page, changes: Changes) -> Page:
 
 
 def _faster_waves(page: Page) -> Iterator[tuple[str, Changes]]:
-    if page.analysis.lambda_star and page.shown.get("view") != "critical":
-        for ratio in (ratio for ratio in _RATIOS if ratio != page.ratio):
-            text = None if ratio == DEFAULT_RATIO else compact(ratio)
-            yield f"Show the wave of {page.multiple(ratio)}", {"c-ratio": text}
+    if not page.analysis.lambda_star or page.shown.get("view") == "critical":
+        return
+    if page.own and not page.at_own_speed:
+        yield "Show the wave of its own speed", {LINEAR_RATIO: None, OWN_RATIO: "1"}
+    key = OWN_RATIO if page.own else LINEAR_RATIO
+    for ratio in (ratio for ratio in _RATIOS if ratio != page.ratio):
+        text = None if (key, ratio) == (LINEAR_RATIO, DEFAULT_RATIO) else compact(ratio)
+        changes = {LINEAR_RATIO: None, OWN_RATIO: None, key: text}
+        yield f"Show the wave of {page.multiple(ratio)}", changes
 
 
 def _defaults(page: Page) -> Iterator[tuple[str, Changes]]:
-    keys = {*page.model.parameters, "dispersal", "preset-name", "c-ratio"}
+    keys = {*page.model.parameters, "dispersal", "preset-name", LINEAR_RATIO, OWN_RATIO}
     keys |= {"outbreaks-at", "bump-size", "bump-place", "weight-sigma0"}
     if changed := [key for key in page.address.query if key in keys or key in page.problems]:
         yield "Go back to the model’s own values", dict.fromkeys(changed)

@@ -174,3 +174,14 @@ def test_check_accuracy(open_tab):
     for title in ("Front", "Wave"):
         tab.view(title).press("Check accuracy")
         assert tab.page.get_by_text("At twice the resolution").is_visible()
+
+
+def test_the_speed_slider_of_a_pushed_front_counts_from_its_own_speed(open_tab):
+    tab = open_tab("/pushed-front?view=speed&c-ratio=1.5")
+    assert tab.box("own-ratio").input_value() == "1.2" and not tab.box("c-ratio").is_visible()
+    assert query(tab.type("own-ratio", "1.4")) == {"view": "speed", "own-ratio": "1.4"}
+    tab.hold("nu", 0.05, steps=3)
+    tab.page.locator("#live-speed", has_text="2").wait_for()
+    assert tab.readout("own") == ""
+    assert tab.release().box("c-ratio").input_value() == "1.4"  # At ν = 1 the front is pulled.
+    assert not tab.box("own-ratio").is_visible() and not tab.page.locator(".readout.own").count()

@@ -1,10 +1,11 @@
 """What people stored with a released version opens whole. The samples are never edited."""
 
 import json
+import re
 from urllib.parse import parse_qsl, urlsplit
 
 import pytest
-from answers import Regions, post
+from answers import Regions, post, shown
 from cases import ROOT
 from pytest import approx
 
@@ -26,3 +27,22 @@ def test_a_link_keeps_its_numbers(client, sample):
     page = Regions(post(client, "view", state | {"model": link.fragment[6:]}).text)
     assert page.problems == {} and page.find(className="reason") == []
     assert (page.readout("r0"), page.readout("speed")) == (sample["r0"], sample["speed"])
+
+
+@pytest.mark.parametrize("view", [{"view": "wave"}, {"run-mode": "wave"}], ids=["wave", "front"])
+@pytest.mark.parametrize(
+    ("query", "speed", "own"),
+    [({"c-ratio": "1.5"}, 1.5 * 2, 2.5), ({"nu": "3"}, 1.2 * 2, 5 / 6**0.5)],
+    ids=["chosen", "default"],
+)
+def test_a_link_to_a_pushed_front_counts_from_the_linear_speed(client, view, query, speed, own):
+    page = shown(client, "pushed-front", query | view)
+    assert re.search(rf"(of speed|set to) {speed:g}\b(?!\.\d)", page.text("caption"))
+    assert page.readout("speed") == "2"
+    assert page.answer["fields"]["own-ratio"]["value"] == approx(speed / own, rel=1e-5)
+    if "run-mode" in view:
+        assert float(page.readout("measured").split()[0]) == approx(speed, rel=2e-3)
+
+
+def test_a_link_to_a_pushed_front_still_opens_on_its_outbreak(client):
+    assert next(iter(shown(client, "pushed-front").figures)) == "Outbreak"

@@ -14,7 +14,9 @@ def page_of(client, name, **query):
     return shown(client, STATEMENTS.get(name, name), query)
 
 
-@pytest.mark.parametrize("name", BUILT_IN[:-1])
+@pytest.mark.parametrize(
+    "name", [name for name in BUILT_IN if name not in ("pushed-front", "wolbachia")]
+)
 def test_a_proved_model_keeps_its_plain_sentence(client, name):
     for mode in ("wave", "outbreak"):
         verdict = page_of(client, name, **{"run-mode": mode}).text("verdict")

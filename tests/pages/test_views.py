@@ -3,7 +3,7 @@ import json
 import numpy as np
 import plotly.graph_objects as go
 import pytest
-from answers import Regions, address, post, shown
+from answers import Regions, address, post, shown, words
 from cases import PAPERS, TYPED, scenario
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -19,6 +19,7 @@ OPTIONS = [
     "view",
     "dispersal",
     "c-ratio",
+    "own-ratio",
     "run-mode",
     "outbreaks-at",
     "pin-state",
@@ -60,8 +61,8 @@ ODD = [
 _OF_A_WAVE = {"wave", "critical", "stability"}
 #: The views that may refuse, for want of a single wave at their speed. All others must draw.
 REFUSALS = {
-    **dict.fromkeys(["pushed-front", "two-strains", "kink"], _OF_A_WAVE),
-    **dict.fromkeys(["bistable", "s-i-squared", "backward", "immobile"], _OF_A_WAVE | {"speed"}),
+    **dict.fromkeys(["two-strains", "kink"], _OF_A_WAVE),
+    "immobile": _OF_A_WAVE | {"speed"},
     "unbounded": _OF_A_WAVE | {"front"},
 }
 
@@ -70,7 +71,10 @@ REFUSALS = {
 @pytest.mark.parametrize("view", VIEWS)
 def test_every_view_of_a_paper_draws(client, model, view):
     page = shown(client, model, {"view": view})
-    assert page.problems == {} and page.find(className="reason") == []
+    reasons = [words(found["children"]) for found in page.find(className="reason")]
+    without_critical_pair = view == "critical" and model != "delayed-sir"
+    assert page.problems == {} and len(reasons) == without_critical_pair
+    assert all("pair" in reason for reason in reasons)
     assert float(page.readout("speed")) == pytest.approx(analyze(scenario(model)).c_star, 1e-3)
 
 
@@ -111,9 +115,10 @@ def test_a_bad_value_gets_a_message_beside_its_control(client, value):
 
 
 @pytest.mark.parametrize("model", ["bistable", "s-i-squared", "backward"])
-def test_no_wave_is_never_claimed_for_a_pushed_model(client, model):
-    assert "pushed" in shown(client, TYPED[model]).text("verdict")
-    assert "may still spread" in shown(client, TYPED[model], {"view": "wave"}).text("verdict")
+@pytest.mark.parametrize("view", ["front", "wave"])
+def test_no_wave_is_never_claimed_for_a_bistable_model(client, model, view):
+    verdict = shown(client, TYPED[model], {"view": view}).text("verdict")
+    assert "a large one forms a bistable front" in verdict
 
 
 def test_the_vaccination_page_states_the_coverage_or_the_leak(client):
