@@ -198,7 +198,7 @@ class FreeSpeed(Problem):
         if profile is None or self._ends_at_a_threshold(profile):
             return None
         # A tail that is steeper than any exponential soon needs a finer grid than the front.
-        profile, growth = self.with_whole_wake(profile), 0.7 if self.has_root else 0.2
+        profile, growth = self.with_whole_wake(profile, True), 0.7 if self.has_root else 0.2
         for _ in range(8):
             if profile is None or self._starts_at_rest(profile):
                 return profile

@@ -14,7 +14,7 @@ from ..errors import SolverError
 from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from .equation import Form, WaveEquation
-from .guess import rings, space_free_guess, with_tail
+from .guess import MOST_WAKE_CELLS, space_free_guess, with_tail
 from .profile import AGREEMENT, COARSE, FINER, Problem, Profile, slowest_decay
 from .simulated import front_from_tail
 from .wave import Wave
@@ -67,8 +67,12 @@ class GivenSpeed(Problem):
         guess = self._guess(
             spacing, lambda: space_free_guess(self.analysis, self.speed, self.rate, spacing)
         )
-        levels = np.pad(guess.levels, ((0, 0), (0, math.ceil(self.outflow / spacing))), "edge")
-        z = spacing * (np.arange(levels.shape[1]) + round(guess.z[0] / spacing))
+        ahead = -round(guess.z[0] / spacing)
+        levels = guess.levels
+        if self.most_wake < min(MOST_WAKE_CELLS, len(guess.z) - ahead):
+            levels, self.was_cut = levels[:, : ahead + self.most_wake], True
+        levels = np.pad(levels, ((0, 0), (0, math.ceil(self.outflow / spacing))), "edge")
+        z = spacing * (np.arange(levels.shape[1]) - ahead)
         return self._solved(replace(guess, z=z, levels=levels), 0.1)
 
     def from_run(self, spacing: float) -> Profile | None:
@@ -80,27 +84,21 @@ class GivenSpeed(Problem):
         guess = self.with_spent_hosts(guess)
         guess = self.lengthened(guess, math.ceil(self.outflow / spacing), len(guess.z) - 1)
         profile = self.relaxed(guess, 0.01)
-        # Each further swing of a wake that never rests would take a search of its own.
-        if profile and rings(self.analysis, profile.values) and not self.analysis.endemic_stable:
-            return profile
-        return profile and self.with_whole_wake(profile)
+        return profile and self.with_whole_wake(profile, hard=True)
 
     def from_pushed(self, pushed: Profile, spacing: float) -> Profile | None:
         """Just above a pushed front's speed, a wave is that front behind a faint, slower tail."""
         spacing *= self.rate / pushed.rate
         require(1e-4 * (self.ahead + self.outflow) / spacing, self.advice)
-        lead, infected = pushed.levels[self.model.lead_row], self.model.infected_rows
+        infected = self.model.infected_rows
+        foot = pushed.levels[self.model.lead_row, np.abs(pushed.z).argmin()]
         excess = min((self.speed - pushed.speed) * pushed.rate / pushed.form.pace, 0.3)
         last = math.ceil(max(pushed.z[-1], 20 / pushed.rate + self.outflow) / spacing)
         z = spacing * np.arange(-math.ceil(self.ahead / spacing), last)
         levels = pushed.spline()(z.clip(pushed.z[0], pushed.z[-1]))
         levels[infected] += pushed.rate * np.minimum(z - pushed.z[0], 0)
         tail = np.log(self.analysis.edge_vector(self.rate, self.speed))[:, None] + self.rate * z
-        tail += (
-            lead[np.abs(pushed.z).argmin()]
-            + math.log(excess / 0.1)
-            - np.logaddexp(0, pushed.rate * z)
-        )
+        tail += foot + math.log(10 * excess) - np.logaddexp(0, pushed.rate * z)
         levels[infected] = np.logaddexp(levels[infected], tail)
         form = replace(self.form, logged=pushed.form.logged)
         edge = levels[self.model.lead_row, 0]
@@ -123,7 +121,11 @@ class GivenSpeed(Problem):
         return None
 
     def quickly(self) -> Solution | None:
-        return self.converged(self.from_space_free, 1)
+        def start(spacing: float) -> Profile | None:
+            profile = self.from_space_free(spacing)
+            return profile if profile and self.has_tail(profile) else None
+
+        return self.converged(start, 1)
 
     def thoroughly(self) -> Solution | None:
         """For where `quickly` has failed."""
@@ -154,6 +156,10 @@ class GivenSpeed(Problem):
         # Y·e^{−λ1 z} = A − B·e^{(λ2 − λ1)z}, which at c* becomes a straight line.
         slope = -np.expm1(far - near) / (z[1] - z[0]) / exprel(self.rate_gap * (z[1] - z[0]))
         return float(near), float(1 + slope / self.rate_gap if self.rate_gap else slope)
+
+    def has_tail(self, profile: Profile) -> bool:
+        """A profile can also be positive on the grid alone, and pass through 0 beyond it."""
+        return self.tail_amplitude(profile.edge_spline(), profile.z[0] + 4 / self.rate)[1] > 0
 
     def shift(self, profile: Profile, spline: BSpline, start: float) -> float:
         near, amplitude = self.tail_amplitude(spline, start)

@@ -15,7 +15,7 @@ from ..linear.endemic import lsoda_lock
 #: A delay is stood in for by a chain of this many stages.
 _STAGES = 10
 #: A pulse is over, and a wake is settled, at these shares of the peak.
-_PULSE_OVER, _SETTLED = 1e-9, 1e-5
+_PULSE_OVER, SETTLED = 1e-9, 1e-5
 #: A wake that stays this close to a state that was not foreseen is at rest too.
 _AT_REST = 1e-7
 #: A front's foot is where the lead compartment first reaches this share of its peak.
@@ -24,7 +24,7 @@ FOOT = 0.03
 RINGING_CELLS, MOST_WAKE_CELLS = 1600, 12800
 
 
-def wake_end(analysis: Analysis, values: Array) -> int | None:
+def wake_end(analysis: Analysis, values: Array, at_rest: float = _AT_REST) -> int | None:
     """The first cell at which the epidemic is over, or at rest for good."""
     model = analysis.scenario.model
     infected = values[model.is_infected]
@@ -39,10 +39,10 @@ def wake_end(analysis: Analysis, values: Array) -> int | None:
         return int(np.flatnonzero(away).max(initial=0)) + 1
 
     endemic = analysis.endemic_state
-    if endemic is not None and (end := arrival(endemic, _SETTLED)) <= cells - 10:
+    if endemic is not None and (end := arrival(endemic, SETTLED)) <= cells - 10:
         return end
     # Where a whole line of states is at rest, as for phage without hosts, none is foreseen.
-    end = arrival(np.where(model.feeds_back, values[:, -1], np.nan), _AT_REST)
+    end = arrival(np.where(model.feeds_back, values[:, -1], np.nan), at_rest)
     front = int((values[model.lead_row] >= FOOT * values[model.lead_row, peak]).argmax())
     return end if cells - end > max((end - front) / 4, 10) else None
 

@@ -15,7 +15,7 @@ from ..linear.equilibrium import space_free_jacobian
 from ..origin import Origin
 from ..wake import observed_wake
 from .equation import Form, WaveEquation, to_values
-from .guess import longest_wake, wake_end
+from .guess import MOST_WAKE_CELLS, SETTLED, longest_wake, rings, wake_end
 from .newton import FreeAmplitude, relax
 from .wave import Wave
 
@@ -50,6 +50,11 @@ class Profile:
     def spline(self) -> BSpline:
         return make_interp_spline(self.z, self.levels, k=7, axis=1)
 
+    def edge_spline(self) -> BSpline:
+        """Of the tail's first twelve e-foldings."""
+        cells = math.ceil(12 / self.rate / self.spacing)
+        return make_interp_spline(self.z[:cells], self.levels[:, :cells], k=7, axis=1)
+
     def regridded(self, spacing: float) -> "Profile":
         z = spacing * np.arange(math.ceil(self.z[0] / spacing), self.z[-1] // spacing + 1)
         edge = self.edge + self.rate * (z[0] - self.z[0])
@@ -83,6 +88,9 @@ class Problem:
     #: The outflow end disturbs this much of the grid, which is then cut off.
     outflow: float
     advice: str
+    #: The cells of wake that are wanted, and whether that has left any out.
+    most_wake: int = MOST_WAKE_CELLS
+    was_cut = False
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.model = analysis, analysis.scenario.model
@@ -125,12 +133,20 @@ class Problem:
     def kept(self, profile: Profile) -> Array:
         return profile.z <= profile.z[-1] - self.outflow
 
-    def with_whole_wake(self, profile: Profile) -> Profile:
-        """Dispersal stretches the wake beyond the guess."""
+    def with_whole_wake(self, profile: Profile, hard: bool = False) -> Profile:
+        """Dispersal stretches the wake beyond the guess.
+
+        Where the front was `hard` to find, so is each further swing of a wake that never rests.
+        """
         while True:
             values = profile.values[:, self.kept(profile)]
             wake = values.shape[1] - int(np.abs(profile.z).argmin())
             if wake_end(self.analysis, values) or wake >= longest_wake(self.analysis, values):
+                return profile
+            if hard and not self.analysis.endemic_stable and rings(self.analysis, values):
+                return profile
+            if wake >= self.most_wake:
+                self.was_cut = True
                 return profile
             cells = max(wake // 2, 40)
             longer = self.relaxed(self.lengthened(profile, cells), damping=1e-3)
@@ -182,7 +198,7 @@ class Problem:
         is_noise = np.abs(levels).max(axis=1) < 1e-12 * analysis.sizes
         levels[is_noise & analysis.stays_empty] = 0.0
         values = to_values(levels, model.is_infected)
-        settled = wake_end(analysis, values) is not None
+        settled = wake_end(analysis, values, SETTLED) is not None
         pulse_only = (
             settled
             and analysis.endemic_state is not None

@@ -21,6 +21,7 @@ from .guess import FOOT
 
 #: The shortest run in e-folding times, its grid and its margins in units of 1/λ, and its frames.
 _E_FOLDS, _CELL, _MARGIN, _FRAMES = 30, 0.4, 20, 21
+FADED = "A large outbreak left none in a trial run, which is no proof that there is none."
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,8 +125,7 @@ def front_from_step(analysis: Analysis, effort: float) -> Sketch | str:
     run = _frames(analysis, past, span, steepness, scales.pace, t)
     if isinstance(run, str):
         return f"A trial run was stopped. {run}"
-    faded = "A large outbreak left none in a trial run, which is no proof that there is none."
-    return _sketch(analysis, run[0], t, run[1], margin / 2) or faded
+    return _sketch(analysis, run[0], t, run[1], margin / 2) or FADED
 
 
 def front_from_tail(

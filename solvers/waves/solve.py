@@ -10,7 +10,7 @@ from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
 from .free_speed import OwnFront
 from .given_speed import GivenSpeed, Solution
-from .slowest import slowest
+from .slowest import known_front, slowest
 from .wave import Wave
 
 #: A speed this close to a front's own, relatively, is that speed copied to six digits.
@@ -68,6 +68,9 @@ def _of_speed(analysis: Analysis, speed: float, refine: float) -> Wave:
         if found.own and not _is_own(found.own, speed):
             raise _too_slow(found.own, speed)
         return found.wave(analysis, refine)
+    # Spares the attempt at an ordinary wave, which at this speed only fails slowly.
+    if (known := known_front(analysis.scenario)) and _is_own(known, speed):
+        return known.refined(refine).wave()
     problem = GivenSpeed(analysis, speed, refine)
     solution = problem.quickly()
     if solution and not _nearly_pushed(problem, solution):
