@@ -31,6 +31,7 @@ from epifront.solvers import (
     analyze,
     build_bounds,
     load_model,
+    own_speed,
     simulate,
 )
 from epifront.solvers.budget import limited
@@ -98,8 +99,8 @@ def judge_upstream(run: Run, analysis: Analysis) -> float:
     return miss
 
 
-def true_speed(scenario: Scenario, run: Run) -> float:
-    """c*, a closed form, or for a pushed front without one, a longer run on a finer grid."""
+def true_speed(scenario: Scenario) -> float:
+    """c*, a closed form, or for a pushed front without one, the speed of its wave."""
     analysis = analyze(scenario)
     if analysis.sublinear:
         # Without the water route W only follows I, so the front has the speed of I alone.
@@ -107,7 +108,19 @@ def true_speed(scenario: Scenario, run: Run) -> float:
     if scenario.dispersal == "diffusion":
         nu = max(scenario["nu"], 2)
         return float((nu + 2) * np.sqrt(scenario["d_u"] / (2 * nu)))
-    return simulate(scenario, duration=3 * run.t[-1], refine=2).speed or np.nan
+    return own_speed(scenario) or analysis.spreading()[0]
+
+
+def judge_bistable(scenario: Scenario, run: Run) -> float:
+    """It has no linear speed, so the speeds of a run and of the wave's equation have to agree."""
+    with limited(BUDGET):
+        speed = own_speed(scenario)
+    require(speed is not None, "a bistable front was called pulled")
+    if speed > 0 and run.outcome == "front":
+        return judge_speed(run, speed)
+    require(run.outcome != "front", f"a run advances, but its wave has the speed {speed:.6g}")
+    with limited(BUDGET):
+        return judge_speed(simulate(scenario, speed=speed), speed)
 
 
 def judge(scenario: Scenario, ratio: float) -> float:
@@ -116,12 +129,14 @@ def judge(scenario: Scenario, ratio: float) -> float:
     analysis, lead = analyze(scenario), scenario.model.lead
     with limited(BUDGET):
         run = simulate(scenario)
+    if analysis.c_star is None and analysis.endemic and not analysis.sublinear:
+        return judge_bistable(scenario, run)
     if not analysis.c_star:
         require(run.speed is None and run.values.min() >= 0, "a front without growth or movement")
         dies = run[lead][-1].max() < 0.5 * run[lead].max()
         require(dies or analysis.c_star == 0, "the outbreak did not die out")
         return 0.0
-    miss = judge_speed(run, true_speed(scenario, run))
+    miss = judge_speed(run, true_speed(scenario))
     if scenario.model.has_drift:
         miss = max(miss, judge_upstream(run, analysis))
     require(run[lead][:, -1].max() < 1e-3 * run[lead].max(), "ignition ahead of the front")

@@ -14,6 +14,7 @@ from epifront.solvers import (
     Run,
     analyze,
     build_bounds,
+    own_speed,
     read_model,
     simulate,
     solve_wave,
@@ -89,6 +90,8 @@ class Judge:
             self.outcome(self.run, analysis)
         if self.case.drifts:
             self.left.both_fronts(analysis)
+        if with_wave and self.run and self.run.outcome == "front":
+            self.own_wave(scenario)
         # A front that only drifts has no steepness, and so no wave.
         if not (self.read(analysis, "c_star") and self.oracle.grows and self.edge.spreads):
             return
@@ -322,6 +325,14 @@ class Judge:
         elif pair and self.read(pair, "for_every_z"):
             fault = pair_fault(self.case, pair.upper, pair.lower, speed, pair.rate)
             self.check("every z", None if fault is None else not fault, fault or "")
+
+    def own_wave(self, scenario: Any) -> None:
+        """A pulled front is not judged here: a large outbreak can still start a faster one."""
+        speed = self.ask("own speed", lambda: own_speed(scenario), owed=False)
+        if speed is not None:
+            detail = f"{speed:.7g}; truly {self.truth}"
+            self.check("own speed", self.moves_at(speed, 1e-3 * abs(speed)), detail)
+            self.wave(self.ask("wave", lambda: solve_wave(scenario)), speed)
 
     def wave(self, wave: Any, speed: float) -> None:
         if isinstance(wave, NoWaveError):

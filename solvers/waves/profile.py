@@ -202,6 +202,7 @@ class Problem:
         pulse_only = (
             settled
             and analysis.endemic_state is not None
+            and analysis.endemic_state[model.lead_row] > 0
             and (levels[model.lead_row, -1] < levels[model.lead_row].max() - 15)
         )
         behind = z >= z[(levels[model.lead_row] > lead.max() - 5).argmax()]
