@@ -26,7 +26,7 @@ from .site import CUSTOM, Site
 from .state import LINEAR_RATIO, OWN_RATIO, Address, Page
 from .text import compact, values_text
 from .verdict import verdict
-from .views import render
+from .views import inequalities, render
 from .views.view import Prose, Refusal, Shown
 from .views.ways_out import ways_out
 from .widgets import Content, components, reason, setter, translatable
@@ -137,6 +137,12 @@ def view_answer(site: Site, address: Address) -> Answer:
     }
 
 
+def proof_answer(site: Site, address: Address) -> Answer:
+    """Whether the open view's pair is proved. The picture does not wait for this."""
+    contents = inequalities.proof_outcome(Page.open(site, address))
+    return {"regions": _regions(tuple(contents), contents)}
+
+
 def preview_answer(site: Site, address: Address) -> Answer:
     """R0 and c* alone, while a slider is held."""
     try:
@@ -164,6 +170,7 @@ def model_answer(_: Site, address: Address) -> Answer:
 #: By their routes under api/.
 ANSWERS = {
     "view": view_answer,
+    "proof": proof_answer,
     "preview": preview_answer,
     "model": model_answer,
     "paste": paste_answer,

@@ -4,6 +4,7 @@ import { before, held, showControls } from "./controls.js";
 import { all, byId, on, onAction, pause, root, until } from "./dom.js";
 import { Graph, graphs, redrawAll } from "./graph.js";
 import { load as loadPicture, mainRun, origin, picture, player, setOptions } from "./player.js";
+import { showProof } from "./proof.js";
 import { announce, Channel } from "./server.js";
 
 const QUIET_MILLISECONDS = 1000;
@@ -132,6 +133,7 @@ async function finish(request, answer) {
   writeHistory();
   markStale(Boolean(held.field));
   drawDetails(request);
+  showProof(request, () => channel.isLatest(request));
 }
 
 /** The callback: the main figure, the request's number, and the regions. */

@@ -4,6 +4,7 @@ from ...solvers import Analysis, NoWaveError, SolverError, __version__
 from ...solvers.linear.formula import r0_formulas
 from ...solvers.model.latex import name_latex, number_latex
 from ..equations import equations_latex
+from ..own_wave import gives_way
 from ..state import Page
 from ..text import SHIFTED_WAKE
 from ..verdict import has_two_fronts
@@ -68,6 +69,21 @@ def _speeds(page: Page) -> list[str]:
     ]
 
 
+def _own_speeds(page: Page) -> list[str]:
+    """Of a pushed or a bistable front."""
+    lines, unit = [], f" {escape(page.speed_unit)}".rstrip()
+    toward = " toward larger $x$" * page.scenario.transport.drifts
+    for wave, side in ((page.own, toward), (page.own_left, " toward smaller $x$")):
+        if wave is not None:
+            lines += [
+                "",
+                f"The front{side} is {wave.kind}, and moves at {_math(wave.speed, 7)}{unit}, with "
+                f"an estimated error of {_math(wave.speed_error, 1)}.",
+                "It retreats." * gives_way(wave),
+            ]
+    return lines
+
+
 def report(page: Page) -> str:
     model, analysis, scenario = page.model, page.analysis, page.scenario
     parameters = [
@@ -106,6 +122,7 @@ def report(page: Page) -> str:
         r"\section*{Threshold and speed}",
         r0,
         *_speeds(page),
+        *_own_speeds(page),
         r"\section*{Equilibria}",
         table("lll", [["Compartment", "Disease-free", "Endemic"], *states]),
         "The endemic state is unstable, so a wake does not settle there."

@@ -74,7 +74,7 @@ def critical_pair(page: Page) -> tuple[Pair | None, list[Content]]:
         pair = _at_c_star(page)
     except SolverError as error:
         return None, [section("The critical pair", reason(error), wide=True)]
-    close_up = {"view": "wave", "c-ratio": "1", "camera-mode": "edge"}
+    close_up = {"view": "wave", "c-ratio": "1", "own-ratio": None, "camera-mode": "edge"}
     parts = [
         html.P(summary(pair)),
         formula(pair.latex(), "The upper and lower solutions"),
@@ -84,7 +84,7 @@ def critical_pair(page: Page) -> tuple[Pair | None, list[Content]]:
     return pair, [section("The critical pair", parts, wide=True)]
 
 
-def proof_answer(page: Page) -> dict[str, Content]:
+def proof_outcome(page: Page) -> dict[str, Content]:
     """For the pair that the page's view shows."""
     try:
         is_critical = page.address.query.get("view") == "critical"

@@ -11,14 +11,14 @@ from ..widgets import Content, badge
 SUMMARY, BASIS = "proof-summary", "proof-basis"
 
 
-def _held(pair: Pair, how: str) -> Content:
-    failed = [f"{v.side} {v.compartment}" for v in pair.verdicts if not v.holds]
-    problem = f"Fails: {', '.join(failed)}." if failed else "The pair cannot be checked."
-    return badge(pair.holds, f"All {len(pair.verdicts)} inequalities hold{how}.", problem)
+def _all_hold(pair: Pair) -> str:
+    return f"All {2 * len(pair.uppers)} inequalities hold"
 
 
 def summary(pair: Pair) -> Content:
-    return html.Span(_held(pair, " on the grid"), id=SUMMARY)
+    failed = [f"{v.side} {v.compartment}" for v in pair.verdicts if not v.holds]
+    problem = f"Fails: {', '.join(failed)}." if failed else "The pair cannot be checked."
+    return html.Span(badge(pair.holds, f"{_all_hold(pair)} on the grid.", problem), id=SUMMARY)
 
 
 def pending_basis(pair: Pair) -> Content:
@@ -31,4 +31,5 @@ def outcome(pair: Pair) -> dict[str, Content]:
     if not pair.proved:
         return {BASIS: pair.basis}
     where = " The LaTeX report, under Export, has the proof written out."
-    return {SUMMARY: _held(pair, ", proved for every z"), BASIS: pair.basis + where}
+    proved = badge(True, f"{_all_hold(pair)}, proved for every z.", "")
+    return {SUMMARY: proved, BASIS: pair.basis + where}

@@ -152,6 +152,7 @@ class _Conditions:
         if needs.min() == np.inf:
             raise no_pair("no ε1 leaves the uninfected classes room")
         usual, admissible = float(firsts[needs.argmin()]), firsts[needs < np.inf]
+        highest = self.rate if needs[-1] < np.inf else float(admissible[-1])
         eps1 = given.get("eps1", usual) if needs_eps1 else usual
         if eps1 >= roles.scenario.steepest:
             raise ModelError("That ε is so large that the kernel's integral diverges: lower it.")
@@ -162,7 +163,7 @@ class _Conditions:
         least_m2 = self.least_m2(eps1, m1, heights)
         m2 = given.get("M2", least_m2 if least_m2 < np.inf else float(needs.min()))
         constants = {
-            "eps1": Constant(eps1, float(admissible[0]), self.rate, least_m1 < np.inf),
+            "eps1": Constant(eps1, float(admissible[0]), highest, least_m1 < np.inf),
             "M1": Constant(m1, least_m1, np.inf, m1 >= least_m1),
             "M2": Constant(m2, least_m2, np.inf, m2 >= least_m2),
         }

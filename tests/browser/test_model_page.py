@@ -138,8 +138,12 @@ def test_a_click_on_the_map_moves_two_sliders(open_tab):
 def test_a_verdict_turns_when_a_constant_leaves_its_range(open_tab):
     tab = open_tab("/cholera?view=wave")
     sentence = tab.page.locator(".sentence")
-    assert "All 6 inequalities hold" in sentence.inner_text()
-    tab.type("bound-M2", "2")
+    sentence.get_by_text("All 6 inequalities hold, proved for every z").wait_for()
+    # The word must not outlive its pair, even where the grid says the same of the next one.
+    tab.type("bound-M2", "1e4").type("bound-eps2", "0.31").type("bound-eps1", "0.3")
+    tab.page.locator("#proof-basis").get_by_text("It is not proved").wait_for()
+    assert "hold on the grid" in sentence.inner_text()
+    tab.press("Choose the constants for me").type("bound-M2", "2")
     assert "Fails: lower I" in sentence.inner_text()
     assert "not met" in tab.page.locator(".field[data-key=bound-M2]").inner_text()
     tab.press("Choose the constants for me").press("As printed")

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from pair_cases import FAMILIES
 
 from epifront.pages.exports.proof_notation import enclosure
+from epifront.solvers.bounds import pair
 from epifront.solvers.bounds.proof.record import Enclosed
 
 
@@ -58,3 +59,33 @@ def test_the_notes_show_the_pair_in_the_open_range(client):
     text = shown(client, "delayed-sir", {"view": "notes", "beta": "0.1"}).text("view")
     assert "needs more than 3.722, so the theorem leaves it open" in text
     assert "proves every inequality" in text and "do not claim that it is new" in text
+
+
+@pytest.mark.parametrize(
+    ("model", "query"),
+    [
+        (FAMILIES["waning-immunity"], {"view": "wave"}),
+        ("fisher-kpp", {"view": "wave", "c-ratio": "1"}),
+        ("delayed-sir", {"view": "critical", "tau": "3"}),
+    ],
+    ids=["waning", "wave", "critical"],
+)
+def test_the_picture_does_not_wait_for_the_proof(client, monkeypatch, model, query):
+    with monkeypatch.context() as patched:
+        patched.setattr(pair, "prove_pair", pytest.fail)
+        page = shown(client, model, query)
+        assert "hold on the grid" in page.text("view") and page.find(id="proof-basis")
+    assert "proved for every z" in shown(client, model, query, "proof").text("proof-summary")
+
+
+def test_a_view_without_a_pair_gets_no_word_of_a_proof(client):
+    assert shown(client, "cholera", {"view": "critical"}, "proof").regions == {}
+    assert set(shown(client, "cholera", {"bound-M2": "1"}, "proof").regions) == {"proof-basis"}
+
+
+@pytest.mark.parametrize(
+    ("model", "speed"),
+    [("pushed-front", "pushed, and moves at $2.5$"), ("wolbachia", "bistable, and moves")],
+)
+def test_the_report_gives_a_fronts_own_speed(client, model, speed):
+    assert speed in exported(client, "latex", model).decode()
