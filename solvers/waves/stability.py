@@ -1,35 +1,23 @@
-"""`perturb_wave`: disturb a wave, and measure how it returns.
+"""`perturb_wave`: disturb a wave, and measure how it returns."""
 
-The perturbed and the plain wave run side by side through the same steps, so their difference
-holds the perturbation and none of the discretisation's own drift. A wave of its
-own speed returns to a shifted copy, and the distance is then that to the nearest copy.
-"""
-
-import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import expit
 
 from ..arrays import Array, row_of
 from ..errors import ModelError, guarded
-from ..linear.analysis import Analysis, analyze
+from ..linear.analysis import analyze
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
-from ..runs.travelling import Track, wave_scales
-from ..stepping.march import March, plan_march
-from ..stepping.system import System
 from ..tables import Table, frames_table, table
 from .predicted_rates import front_pace, rate_ahead, rate_behind, weight_window
-from .shifts import shift_from_wave, without_shifts
+from .side_by_side import Bump, against_nearest_copy, against_plain
 from .solve import solve_wave
 from .wave import Wave
 
 #: Each kind's default size, and its default place ahead of the front in units of 1/λ1.
 PERTURBATIONS = {"ahead": (0.01, 5.3), "front": (0.3, 0.0), "tail": (1.0, 4.0)}
 _FRAMES = 161
-#: Differences below this share of the wave are rounding.
-_ROUNDING = 2e-14
 #: In the infected tail rounding adds up from step to step, and the weight would magnify it.
 _TAIL_ROUNDING = 1e-12
 
@@ -91,21 +79,6 @@ def fit_decay(t: Array, distance: Array, end: float) -> float | None:
     return late if steady else None
 
 
-@dataclass(frozen=True)
-class _Bump:
-    kind: str
-    size: float
-    place: float
-
-    def on(self, wave: Wave, z: Array) -> Array:
-        state, offset = wave.at(z), wave.rate * (z - wave.front + self.place)
-        if self.kind == "tail":
-            state[wave.is_infected] *= 1 + self.size * expit(-4 * offset)
-        else:
-            state[wave.names.index(wave.lead)] += self.size * wave.peak * np.exp(-(offset**2))
-        return np.maximum(state, 0.0)
-
-
 def _weighted_norms(difference: Array, z: Array, sigma0: float, spacing: float) -> list[Array]:
     root_weight = np.exp(np.minimum(sigma0 / 2 * np.maximum(-z, 0), 300))
     slopes = np.diff(difference, axis=2, append=0.0) / spacing
@@ -123,48 +96,6 @@ def _resolved_norms(
     )
     resolved = np.logical_and.accumulate(coarser[0] > 0.95 * norms[0])
     return [np.where(resolved, norm, np.nan) for norm in norms], int(resolved.sum())
-
-
-def _run_both(
-    analysis: Analysis, wave: Wave, bump: _Bump, sigma0: float, t: Array, shift: float = 0.0
-) -> tuple[Array, Array, Array]:
-    """x, the perturbed run and the plain one, which starts `shift` ahead of the wave."""
-    speed, rate, duration, place = wave.speed, wave.rate, float(t[-1]), bump.place
-    bulk, pace = wave_scales(analysis, wave)
-    # The bump's fastest relevant part, which the weight picks out, must not reach the far end.
-    steepness = min(max(sigma0 / 2, rate), 0.98 * float(analysis.linear.steepest))
-    drift, diffusivity = analysis.edge_motion(steepness)
-    own_pace = front_pace(analysis, speed, rate)
-    diffusivity = min(diffusivity, 100 * own_pace / rate**2)
-    ahead = max(place, 0) + 8 / rate + max(drift - speed, 0) * duration
-    behind = max(-place, 0) + 12 / rate
-    if wave.kind != "pulled":
-        # What is as steep as its edge fades in the weighted norm. The front itself may jump.
-        ahead, behind = (
-            max(place, 0) + 20 / rate + max(shift, 0),
-            behind + 12 / rate - min(shift, 0),
-        )
-    ahead += 6 * math.sqrt(diffusivity * duration)
-    resolved = max(bulk, steepness / 2)
-    spacing = analysis.scenario.spacing(0.25 / resolved)
-    track = Track.lay(analysis, wave, duration, spacing, behind, ahead)
-    x, held, points = track.x, track.held, len(track.x)
-    scaled = bump.size * (bump.kind == "tail" and wave.kind == "pulled")
-
-    def past(time: float) -> Array:
-        z = speed * time - x
-        return np.hstack([bump.on(wave, z), wave.at(z + shift)])
-
-    def hold(time: float, state: Array) -> None:
-        plain = wave.at(speed * time - x[held] + shift)
-        state[:, :points][:, held] = plain * (1 + scaled * wave.is_infected[:, None])
-        state[:, held] = plain
-
-    pace *= resolved / bulk
-    plan = plan_march(analysis, spacing, steepness, pace, 2 * points, duration, len(t), lines=2)
-    both = March(System(analysis, plan.grid, past), plan, hold).frames(t)
-    disturbed, plain = both[..., :points], both[..., points:]
-    return x[track.shown], disturbed[..., track.shown], plain[..., track.shown]
 
 
 def _note(rate: float | None, shift: float | None, behind: float | None, distance: Array) -> str:
@@ -196,38 +127,6 @@ def _own_note(
         f"The front returns to {copy}: the distance to the nearest copy decays exponentially, at "
         f"the rate {rate:.3g}."
     )
-
-
-@dataclass(frozen=True, eq=False)
-class _Comparison:
-    x: Array
-    values: Array
-    #: What the perturbed run is held against, and the share of it below which that is noise.
-    plain: Array
-    noise: float
-    shift: float | None
-
-
-def _against_plain(
-    analysis: Analysis, wave: Wave, bump: _Bump, sigma0: float, t: Array
-) -> _Comparison:
-    shift = math.log1p(bump.size) / wave.rate if bump.kind == "tail" else None
-    return _Comparison(*_run_both(analysis, wave, bump, sigma0, t), _ROUNDING, shift)
-
-
-def _against_nearest_copy(
-    analysis: Analysis, wave: Wave, bump: _Bump, sigma0: float, t: Array
-) -> _Comparison:
-    """A first run finds the shift. In the second, little is left of it to be interpolated."""
-    x, values, plain = _run_both(analysis, wave, bump, sigma0, t)
-    z = wave.speed * t[-1] - x
-    moved, drifted = (shift_from_wave(wave, z, run[:, -1]) for run in (values, plain))
-    if moved is None or drifted is None:
-        return _Comparison(x, values, plain, _ROUNDING, None)
-    x, values, plain = _run_both(analysis, wave, bump, sigma0, t, moved - drifted)
-    copies, left = without_shifts(wave, x, values, plain)
-    noise = max(1e-11, 1e-3 * abs(left) * wave.rate)
-    return _Comparison(x, values, copies, noise, moved - drifted + left)
 
 
 @guarded
@@ -266,8 +165,8 @@ def perturb_wave(
         duration = float(f"{max(natural, 40 / pace):.2g}")
     t = np.linspace(0, read_positive(duration, "duration"), _FRAMES)
     is_own = wave.kind != "pulled"
-    compare = _against_nearest_copy if is_own else _against_plain
-    found = compare(analysis, wave, _Bump(perturbation, size, place), sigma0, t)
+    compare = against_nearest_copy if is_own else against_plain
+    found = compare(analysis, wave, Bump(perturbation, size, place), sigma0, t)
     x, values, plain, shift = found.x, found.values, found.plain, found.shift
     stays_apart = (shift is None) == is_own
 

@@ -204,7 +204,7 @@ def test_check_accuracy_compares_with_a_finer_run():
     assert len(changes) == 3 and 0 < max(change.relative for change in changes) < 1e-3
 
 
-@pytest.mark.parametrize("index", range(1, 7 * len(sweep.MODELS), 7))
+@pytest.mark.parametrize("index", range(1, 119, 7))
 def test_random_sliders_give_a_sound_result_or_a_sentence(index):
     kind, _, _, why = sweep.trial((2, index))
     assert kind != "wrong", why
