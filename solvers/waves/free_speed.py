@@ -14,6 +14,8 @@ from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from ..linear.equilibrium import equilibrium_near
 from ..linear.magnitudes import infection_profile
+from ..model.model import Model
+from ..model.tree import Call, states_in, walk
 from .equation import Form, WaveEquation
 from .newton import FreeSteepness, relax
 from .predicted_rates import front_pace, steep_root
@@ -28,6 +30,11 @@ _SPEED_AGREEMENT, _WITH_CORNERS = 3e-7, 1e-4
 _AT_REST = 1e-6
 #: The seconds that a Newton step may be estimated to take where the front may be pinned.
 _PINNED_STEP = 0.04
+
+
+def _has_corners(model: Model) -> bool:
+    calls = (n for node in model.equations.values() for n in walk(node) if isinstance(n, Call))
+    return any(call.function in ("min", "max", "abs") and states_in(call) for call in calls)
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,18 +214,19 @@ class FreeSpeed(Problem):
 
     def converged(self, profile: Profile) -> OwnFront | None:
         """Each next grid is finer and reaches further ahead, so the speed's error covers both."""
-        moved = np.inf
+        # With a corner the speed jumps about from grid to grid, and two can agree by chance.
+        moved, cornered = np.inf, _has_corners(self.model)
         for _ in range(7):
             further = (2 if self.has_root else 0.3) / profile.rate
             if not (finer := self.refined(self.extended_ahead(profile, further))):
                 return None
             before, moved = moved, abs(finer[0].speed - profile.speed)
             profile, scale = finer[0], profile.form.pace / profile.rate
-            if finer[1] < AGREEMENT and moved < _SPEED_AGREEMENT * scale:
+            if finer[1] < AGREEMENT and moved < _SPEED_AGREEMENT * scale and not cornered:
                 return OwnFront(self, *finer, max(moved, 1e-9 * scale))
             # The usual order would have shrunk the change 17 times.
-            rough = moved > before / 8 and max(moved, before) < _WITH_CORNERS * scale
-            if finer[1] < AGREEMENT and rough:
+            rough = cornered or moved > before / 8
+            if finer[1] < AGREEMENT and rough and max(moved, before) < _WITH_CORNERS * scale:
                 return OwnFront(self, *finer, 2 * max(moved, before))
         return None
 

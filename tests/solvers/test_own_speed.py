@@ -133,6 +133,13 @@ def test_wolbachia_has_the_speed_that_shooting_finds(cost):
     assert own_speed(scenario("wolbachia", s_f=cost)) == approx(shot_speed(reaction), abs=1e-6)
 
 
+@pytest.mark.parametrize("a", [0.35, 0.55])
+def test_the_error_of_a_speed_covers_corners(a):
+    wave = solve_wave(scalar("max(-u, min(u - a, 1 - u))", a=a))
+    exact = shot_speed(lambda u: max(-u, min(u - a, 1 - u)))
+    assert abs(wave.speed - exact) < wave.speed_error < 5e-4
+
+
 def test_a_file_named_wolbachia_comes_before_the_built_in_model(tmp_path, monkeypatch):
     assert solve_wave(load_model("wolbachia").preset("retreat")).retreats
     monkeypatch.chdir(tmp_path)
