@@ -50,8 +50,14 @@ def _modes(page: Page) -> dict[str, str]:
 
 
 def _default_mode(page: Page) -> str:
-    """Only an outbreak shows both of the fronts that a drift makes."""
-    plain = page.analysis.lambda_star and not (page.analysis.caveat or page.model.has_drift)
+    """Only an outbreak shows both of the fronts that a drift makes.
+
+    Links to a model whose proof needs the sum rule rely on its opening on the outbreak.
+    """
+    analysis = page.analysis
+    plain = analysis.lambda_star and not (
+        analysis.caveat or analysis.totals or page.model.has_drift
+    )
     return "wave" if plain else "outbreak"
 
 

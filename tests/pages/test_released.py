@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from answers import Regions, post, shown
-from cases import ROOT
+from cases import ROOT, TYPED
 from pytest import approx
 
 from epifront.solvers import analyze, load_model
@@ -46,3 +46,8 @@ def test_a_link_to_a_pushed_front_counts_from_the_linear_speed(client, view, que
 
 def test_a_link_to_a_pushed_front_still_opens_on_its_outbreak(client):
     assert next(iter(shown(client, "pushed-front").figures)) == "Outbreak"
+
+
+def test_a_link_to_waning_immunity_keeps_its_outbreaks(client):
+    page = shown(client, TYPED["waning"], {"outbreaks-at": "30"})
+    assert "Outbreak" in page.figures and page.answer["fields"]["outbreaks-at"]["text"] == "30"
