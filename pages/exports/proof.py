@@ -73,8 +73,6 @@ class _Opening(Writer):
         lead = name_latex(self.model.lead)
         cap = rf"On the cap, ${lead} = K = {number_latex(self.form.cap, 15)}$, we have $f \le 0$"
         cap += ", if the class is nowhere above $K$."
-        if any(self.model.lead in t.members and t.level < self.form.cap for t in self.proof.limits):
-            cap = f"No state reaches the cap $K = {number_latex(self.form.cap, 15)}$, by its limit."
         return [
             r"\subsection*{Hypotheses}",
             "They hold wherever each class that the wave depletes lies between $0$ and its "

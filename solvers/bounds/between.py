@@ -100,7 +100,8 @@ def within(
             wanted = [replace(where, name=member) for member in total.members]
             rows = [row for row, slot in enumerate(slots) if slot in wanted]
             free = [row for row in rows if row != own]
-            excess = state[rows].sum(axis=0) - total.level
+            # Just inside, so that rounding cannot make 1 − I − R negative.
+            excess = state[rows].sum(axis=0) - total.level * (1 - 1e-14)
             spare = (state[free] - lower[free]).sum(axis=0)
             possible &= excess <= spare + 1e-12 * total.level
             given_up = np.where(excess > 0, np.minimum(excess / (spare + 1e-300), 1.0), 0.0)

@@ -79,19 +79,14 @@ def find_cap(roles: Roles) -> float:
 
 
 def any_cap(roles: Roles) -> float:
-    """That level, or a higher one for a gain that peaks at a lower density, or else a total's."""
+    """That level, or else a higher one, which a gain that peaks at a lower density needs."""
     if (cap := find_cap(roles)) < np.inf or len(roles.model.infected) > 1:
         return cap
     # The second of two levels that hold is clear of the edge, which the samples may miss.
     for low, high in pairwise(_levels(roles).tolist()):
         if _seems_to_hold(roles, low) and _seems_to_hold(roles, rounded := float(f"{high:.2g}")):
             return rounded
-    return _limit(roles) * (1 + 1e-9)
-
-
-def _limit(roles: Roles) -> float:
-    """The level of a total that the class belongs to. No state reaches a cap above it."""
-    return min((t.level for t in roles.limits if roles.model.lead in t.members), default=np.inf)
+    return np.inf
 
 
 def _past_rounding(roles: Roles, root: float) -> float:
@@ -135,8 +130,6 @@ def cap_holds(roles: Roles, balls: Balls, cap: float) -> bool:
     """Whether the reaction is proved ≤ 0 on the cap, whatever the other slots are."""
     model, level = roles.model, ball(decimal(cap))
     typed = model.equations[model.lead]
-    if cap > _limit(roles) * (1 + 1e-10):
-        return True
 
     def reach(slot: State) -> End:
         row = model.compartments.index(slot.name)

@@ -47,7 +47,6 @@ def test_a_proof_reaches_where_floats_underflow(name, ratio):
         scalar("u*(1 - u) - 5*u_x"),
         scalar("conv(u(t - 1), gaussian, 2)*(1 - u) - 0.2*u"),
         family("a-million"),
-        family("closed-waning"),
     ],
 )
 def test_the_critical_wave_lies_between_its_pair(case):
