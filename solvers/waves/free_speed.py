@@ -14,12 +14,10 @@ from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from ..linear.equilibrium import equilibrium_near
 from ..linear.magnitudes import infection_profile
-from ..model.model import Model
-from ..model.tree import Call, states_in, walk
 from .equation import Form, WaveEquation
 from .newton import FreeSteepness, relax
 from .predicted_rates import front_pace, steep_root
-from .profile import AGREEMENT, COARSE, FINER, Problem, Profile, slowest_decay
+from .profile import AGREEMENT, COARSE, FINER, Problem, Profile, has_corners, slowest_decay
 from .simulated import Sketch
 from .wave import Kind, Wave
 
@@ -30,11 +28,6 @@ _SPEED_AGREEMENT, _WITH_CORNERS = 3e-7, 1e-4
 _AT_REST = 1e-6
 #: The seconds that a Newton step may be estimated to take where the front may be pinned.
 _PINNED_STEP = 0.04
-
-
-def _has_corners(model: Model) -> bool:
-    calls = (n for node in model.equations.values() for n in walk(node) if isinstance(n, Call))
-    return any(call.function in ("min", "max", "abs") and states_in(call) for call in calls)
 
 
 @dataclass(frozen=True, eq=False)
@@ -215,7 +208,7 @@ class FreeSpeed(Problem):
     def converged(self, profile: Profile) -> OwnFront | None:
         """Each next grid is finer and reaches further ahead, so the speed's error covers both."""
         # With a corner the speed jumps about from grid to grid, and two can agree by chance.
-        moved, cornered = np.inf, _has_corners(self.model)
+        moved, cornered = np.inf, has_corners(self.model)
         for _ in range(7):
             further = (2 if self.has_root else 0.3) / profile.rate
             if not (finer := self.refined(self.extended_ahead(profile, further))):

@@ -12,6 +12,8 @@ from ..budget import require
 from ..errors import SolverError
 from ..linear.analysis import Analysis
 from ..linear.equilibrium import space_free_jacobian
+from ..model.model import Model
+from ..model.tree import Call, states_in, walk
 from ..origin import Origin
 from ..wake import observed_wake
 from .equation import Form, WaveEquation, to_values
@@ -59,6 +61,11 @@ class Profile:
         z = spacing * np.arange(math.ceil(self.z[0] / spacing), self.z[-1] // spacing + 1)
         edge = self.edge + self.rate * (z[0] - self.z[0])
         return replace(self, z=z, levels=self.spline()(z), edge=edge)
+
+
+def has_corners(model: Model) -> bool:
+    calls = (n for node in model.equations.values() for n in walk(node) if isinstance(n, Call))
+    return any(call.function in ("min", "max", "abs") and states_in(call) for call in calls)
 
 
 def slowest_decay(analysis: Analysis, speed: float, rate: float) -> float:
@@ -217,7 +224,8 @@ class Problem:
             profile.rate,
             rate_gap,
             residual=self._residual(profile, spline, start, end),
-            error=max(difference / 4, 1e-8),
+            # At a corner, two grids can be closer to each other than to the wave.
+            error=AGREEMENT if has_corners(model) else max(difference / 4, 1e-8),
             wake_settled=settled and not pulse_only,
             wake=observed_wake(analysis, z[behind] / flow, values[:, behind]),
             origin=Origin.of(analysis.scenario),
