@@ -6,7 +6,7 @@ The oracle alone says which fronts are pulled: a small outbreak grows and moves,
 below their linearisation, and no uninfected class runs ahead. Each is asked for at 1.2c* and at c*.
 A wave counts if it comes within the budget, and the oracle finds no fault in its own equations.
 Two strains make two fronts and no one wave, so there is a share without them and one with them.
-The command fails if a wave is wrong.
+The command fails if a wave or a proved pair is wrong.
 """
 
 import argparse
@@ -24,6 +24,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from typed import grammar
 from typed.case import Case
 from typed.oracle import Oracle
+from typed.pairs import pair_fault
 from typed.verdicts import close
 from typed.waves import wave_fault
 
@@ -61,13 +62,14 @@ def ask_wave(case: Case, scenario: Scenario, speed: float) -> Result:
     return Result(WRONG if fault else UNCHECKED if fault is None else FOUND, seconds, fault or "")
 
 
-def ask_pair(_: Case, scenario: Scenario, speed: float) -> Result:
+def ask_pair(case: Case, scenario: Scenario, speed: float) -> Result:
+    """A pair counts if it is proved, or else holds on its grid."""
     pair, started = build_bounds(scenario, speed), time.process_time()
-    try:
-        kind, why = (PROVED, "") if pair.proved else (FOUND, "a pair, but no proof")
-    except EpifrontError as reason:
-        kind, why = FOUND, f"a pair, but no proof: {reason}"
-    return Result(kind, time.process_time() - started, why)
+    proved, seconds = pair.proved, time.process_time() - started
+    if not proved:
+        return Result(FOUND if pair.holds else MISSED, seconds, pair.basis)
+    fault = case.is_plain and pair_fault(case, pair.upper, pair.lower, pair.speed, pair.rate)
+    return Result(WRONG if fault else PROVED, seconds, fault or "")
 
 
 def attempt(ask: Ask, case: Case, ratio: float, budget: float) -> Result:
@@ -90,7 +92,8 @@ def summary(results: list[Result], pairs: bool) -> str:
     seconds = [result.seconds for result in results if result.kind != MISSED] or [0.0]
     times = f"median {statistics.median(seconds):.2f} s, largest {max(seconds):.2f} s"
     if pairs:
-        return f"a pair for {share(FOUND, PROVED)}, proved for {share(PROVED)}; proofs: {times}"
+        found = f"a pair for {share(FOUND, PROVED)}, proved for {share(PROVED)}"
+        return f"{found}; {counts[WRONG]} wrong; proofs: {times}"
     checks = f"{counts[WRONG]} wrong, {counts[UNCHECKED]} too fine for the oracle's quadrature"
     return f"a wave for {share(FOUND, UNCHECKED)}; {checks}; {times}"
 

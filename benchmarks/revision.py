@@ -26,7 +26,9 @@ def measure() -> Times:
 
     def jobs(name: str) -> dict[str, Callable[[], object]]:
         scenario = solvers.load_model(name).scenario()
-        speed = (1.2 if name != "pushed-front" else 1.5) * solvers.analyze(scenario).c_star
+        c_star = solvers.analyze(scenario).c_star
+        ratio = 1.2 if name != "pushed-front" else 1.5
+        speed = ratio * c_star if c_star else solvers.solve_wave(scenario).speed
         first = next(iter(scenario.values))
         values = {first: scenario[first] * np.linspace(0.5, 2, 240)}
         return {

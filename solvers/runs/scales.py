@@ -80,6 +80,17 @@ def _large_outbreak(
         return seed, float(np.nan_to_num(growth / (worth @ states[infected])).max())
 
 
+def _within_totals(analysis: Analysis, seed: Array) -> Array:
+    """The first cases come out of the hosts where the proof rests on a total that is bounded."""
+    names, seed = analysis.scenario.model.compartments, seed.copy()
+    for total in analysis.totals:
+        cases = [names.index(name) for name in total.members if name != total.host]
+        seed[cases] *= total.level / max(2 * seed[cases].sum(), total.level)
+        if total.host:
+            seed[names.index(total.host)] -= seed[cases].sum()
+    return seed
+
+
 def outbreak_scales(analysis: Analysis, given: Array | None = None) -> Scales:
     """`given` is the highest state in a person's own start."""
     scenario, model = analysis.scenario, analysis.scenario.model
@@ -87,6 +98,7 @@ def outbreak_scales(analysis: Analysis, given: Array | None = None) -> Scales:
     mix, worth = infection_profile(analysis.linear, analysis.pace)
     seed = scenario.disease_free.copy()
     seed[model.infected_rows] = 0.15 * analysis.sizes[model.infected_rows]
+    seed = _within_totals(analysis, seed)
     if not analysis.sublinear:
         large, fastest = _large_outbreak(analysis, mix, worth, given)
         # Where size brings no advantage, a large seed would only add people that never go away.

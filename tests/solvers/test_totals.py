@@ -68,3 +68,8 @@ def test_with_unequal_rates_the_susceptibles_really_rise():
 def test_an_outbreak_with_waning_immunity_moves_at_c_star():
     run = simulate(family("waning-immunity"))
     assert run.conflict is None and run.speed == approx(2 * np.sqrt(1.2), rel=0.005)
+
+
+def test_an_outbreak_starts_within_the_total():
+    run = simulate(family("closed-waning"), duration=5)
+    assert run["I"][0].max() > 0.01 and np.allclose(run.values.sum(axis=0), 1, atol=1e-9)
