@@ -10,7 +10,8 @@ PHONE = {"viewport": {"width": 390, "height": 844}, "is_mobile": True, "has_touc
 MOVING = {"reduced_motion": "no-preference"}
 
 _SETTLED = """() => document.querySelector('.gallery, .mistake')
-  || (document.querySelector('#verdict')?.textContent && !document.querySelector('main.stale'))"""
+  || (document.querySelector('#verdict')?.textContent
+    && !document.querySelector('main.stale, #proof-basis[aria-busy=true]'))"""
 _PAINTED = """async () => {
   for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
   return !document.querySelector('.graph.outdated');

@@ -7,7 +7,8 @@ export async function showProof(question, isCurrent) {
   if (!byId("proof-basis")) return;
   // The grid's verdicts stay if there is no answer.
   const answer = await post("api/proof", JSON.stringify(question), { wanted: isCurrent }).catch(() => null);
-  for (const [id, children] of Object.entries(answer?.regions ?? {})) {
-    if (isCurrent() && byId(id)) window.dash_clientside.set_props(id, { children });
-  }
+  if (!isCurrent()) return;
+  const { set_props: setProps } = window.dash_clientside;
+  for (const [id, children] of Object.entries(answer?.regions ?? {})) setProps(id, { children });
+  setProps("proof-basis", { "aria-busy": "false" });
 }

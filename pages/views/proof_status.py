@@ -6,7 +6,7 @@ The view leaves two places for the answer, which say meanwhile what the grid che
 from dash import html
 
 from ...solvers import Pair
-from ..widgets import Content, badge
+from ..widgets import Content, attributes, badge
 
 SUMMARY, BASIS = "proof-summary", "proof-basis"
 
@@ -23,7 +23,7 @@ def summary(pair: Pair) -> Content:
 
 def pending_basis(pair: Pair) -> Content:
     grid = f"Checked on a grid of {len(pair.verdicts[0].z)} points that includes the corners."
-    return html.P(grid, id=BASIS, className="hint", role="status")
+    return html.P(grid, id=BASIS, className="hint", role="status", **attributes(aria_busy="true"))
 
 
 def outcome(pair: Pair) -> dict[str, Content]:
