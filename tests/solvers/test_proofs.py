@@ -66,9 +66,11 @@ def test_limits_of_the_uninfected_classes_are_found():
 
 
 def test_a_slider_reuses_the_proof(monkeypatch):
-    assert analyze(scenario("cholera")).proved
+    # Values that no other test has, whose remembered analysis would stand in for the proof.
+    case = scenario("cholera", beta_w=1.23456)
+    assert analyze(case).proved
     monkeypatch.setattr(sublinear, "_attempt", pytest.fail)
-    assert analyze(scenario("cholera", beta_w=1.2345, mu=0.0123)).proved
+    assert analyze(case.replace(beta_w=1.2345, mu=0.0123)).proved
 
 
 _FACTORS = st.sampled_from(
