@@ -132,6 +132,11 @@ class Page:
                     return value
         return None
 
+    def query_with(self, changes: Mapping[str, str | None]) -> dict[str, str]:
+        """None removes a key."""
+        query = {**self.address.query, **changes}
+        return {key: text for key, text in query.items() if text is not None}
+
     def with_query(self, query: Mapping[str, str]) -> "Page":
         return Page.open(self.site, Address(self.address.name, query, self.address.model))
 
@@ -232,9 +237,7 @@ class Page:
 
     def speed_at(self, ratio: float) -> float:
         """The speed at this place of the slider."""
-        if self.own is None:
-            return self.analysis.speed_at(ratio)
-        return self.own.speed + (ratio - 1) * (self.own.speed - self.analysis.mean_drift)
+        return self.analysis.speed_at(ratio, self.own.speed if self.own else None)
 
     @cached_property
     def ratio(self) -> float:

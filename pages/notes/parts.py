@@ -11,8 +11,7 @@ from ..widgets import Content, attributes, section, table
 
 def link_to(page: Page, words: str, state: Mapping[str, str | None]) -> Content:
     """To the page with these changes. None removes a key."""
-    query = {key: text for key, text in {**page.address.query, **state}.items() if text is not None}
-    address = page.site.link(page.address.name, query)
+    address = page.site.link(page.address.name, page.query_with(state))
     return html.A(words, href=address, **attributes(data_set=json.dumps(state)))
 
 

@@ -22,11 +22,6 @@ _MOST_PARAMETERS = 6
 _RATIOS = (DEFAULT_RATIO, 1.5, 2.5)
 
 
-def _changed(page: Page, changes: Changes) -> Page:
-    query = {**page.address.query, **changes}
-    return page.with_query({key: text for key, text in query.items() if text is not None})
-
-
 def _faster_waves(page: Page) -> Iterator[tuple[str, Changes]]:
     if not page.analysis.lambda_star or page.shown.get("view") == "critical":
         return
@@ -65,7 +60,8 @@ def _working_state(page: Page) -> Content | None:
             for label, changes in candidates(page):
                 if time.thread_time() - started > _PATIENCE:
                     return None
-                if not isinstance(render(_changed(page, changes)).picture, Refusal):
+                changed = page.with_query(page.query_with(changes))
+                if not isinstance(render(changed).picture, Refusal):
                     return setter(label, changes)
         except BusyError:
             raise

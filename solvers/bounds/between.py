@@ -72,14 +72,14 @@ def slot_ranges(
         operator = inner.mean.short_operator(values, rate, rate * speed)
         shifts, weights = operator.samples(rate * (1 if is_linear else 2), speed)
         require(3e-8 * len(z) * len(shifts) * len(inner.slots) ** 2)
+        function = without_gaps(inner.function, staged, inner.slots)
+        free = range(len(inner.slots) * (not is_linear))
         totals = dict.fromkeys(sides, 0 * z)
         for start in range(0, len(shifts), 100):
             checkpoint()
             at, share = z[:, None] - shifts[start : start + 100], weights[start : start + 100]
             upper, lower = (plain(side, inner.slots, at) for side in ("upper", "lower"))
             for side, sign, pair in (("upper", 1, (upper, lower)), ("lower", -1, (lower, upper))):
-                free = range(len(upper) * (not is_linear))
-                function = without_gaps(inner.function, staged, inner.slots)
                 state = least_favourable(function, sign, *pair, free)
                 totals[side] = totals[side] + function(state)[0] @ share
         for side in sides:

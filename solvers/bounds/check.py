@@ -83,6 +83,7 @@ def check_pair(
     sides = {"upper": upper, "lower": lower}
     with np.errstate(all="ignore"):
         rows = slot_ranges(analysis, sides, z, speed, rate)
+        lost = _lost_in_tail(analysis) if analysis.tail_floor else np.zeros(0)
     rest, sizes = staged.rest[:, None], staged.sizes[:, None]
     react, sizes_of, changes_of = (
         without_gaps(function, staged)
@@ -122,7 +123,7 @@ def check_pair(
         size = np.abs(spread) + np.abs(carried) + changes_of(state)[row] + 1e-5 * rounding
         if analysis.tail_floor:
             size = size + 1e-5 * analysis.passing_pace(speed, rate) * analysis.sizes[row]
-            size = size + 4 * _lost_in_tail(analysis)[row] / TOLERANCE
+            size = size + 4 * lost[row] / TOLERANCE
         relative = residual / (size + 1e-280)
         wrong = ~(sign * relative <= TOLERANCE)
         if wrong.any():

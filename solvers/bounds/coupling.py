@@ -17,10 +17,8 @@ from ..linear.analysis import Analysis
 from .cap import find_cap
 from .roles import Roles, no_pair, roles_of
 from .sampled import sampled_constants
-from .slopes import Slopes, bounded_slopes
+from .slopes import BOXES, UNBOUNDED, Slopes, bounded_slopes
 
-#: The largest s and t at the lower infection's corner, tried in turn: S/(S + I) needs S > 0.
-_BOXES = (1.0, 0.25, 0.02)
 #: The shares of λ1 that are tried for a class that disperses too fast for λ1 itself.
 _SLOWER = 0.7 ** np.arange(1, 25)
 
@@ -99,13 +97,13 @@ def measure_coupling(analysis: Analysis, speed: float, rate: float, eta: Array) 
     def reach(box: float) -> Array:
         return np.where(roles.in_product & (amplitudes > 0), np.inf, box * amplitudes)
 
-    for box in _BOXES:
+    for box in BOXES:
         if slopes := bounded_slopes(roles, reach(1.0), reach(box)):
             restoring, loss, gain, curvature = _summed(roles, slopes, amplitudes)
             bounded = restoring, loss, gain, curvature, cap, True, box
             return Coupling(roles.hosts, *bounded, filled, filled_rate)
     if filled:
-        raise no_pair("no bound was found on how far the reactions fall below their linearisation")
+        raise no_pair(UNBOUNDED)
     return sampled_coupling(roles, eta, gains, cap)
 
 

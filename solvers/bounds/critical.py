@@ -19,10 +19,8 @@ from .proof.edge import Edge
 from .proof.record import Unproved
 from .reach import bend, least_room
 from .roles import MARGIN, Roles, no_pair
-from .slopes import Slopes, bounded_slopes
+from .slopes import BOXES, UNBOUNDED, Slopes, bounded_slopes
 
-#: The shares of the hosts that may be gone at the lower infection's corner, tried in turn.
-_DEPLETIONS = (1.0, 0.25, 0.02)
 #: The grid check's quadrature needs the corner clear of its limit.
 _ROOM = 1.02
 
@@ -70,12 +68,12 @@ class _Conditions:
         full[roles.filled], full[model.lead_row] = np.inf, self.cap
         reach = np.where(roles.moves, full[model.slot_rows], 0.0)
         shrinks = np.isin(model.slot_rows, roles.hosts) & ~roles.in_product
-        self.depths = np.maximum(roles.gains(self.rate, self.speed), 1.0)
-        for share in _DEPLETIONS:
-            near = np.where(shrinks, reach * np.minimum(share * self.depths, 1), reach)
+        depths = np.maximum(roles.gains(self.rate, self.speed), 1.0)
+        for share in BOXES:
+            near = np.where(shrinks, reach * np.minimum(share * depths, 1), reach)
             if slopes := bounded_slopes(roles, reach, near):
                 return share, slopes
-        raise no_pair("no bound was found on how far the reactions fall below their linearisation")
+        raise no_pair(UNBOUNDED)
 
     def _log_envelope(self, rate: Array | float) -> Array:
         """Of the least C for which upper Y ≤ C·e^{rate·z}."""

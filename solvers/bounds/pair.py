@@ -134,10 +134,9 @@ class Pair:
 
 
 def _faster_form(
-    analysis: Analysis, speed: float, given: dict[str, float]
+    analysis: Analysis, speed: float, rate: float, given: dict[str, float]
 ) -> tuple[Form, dict[str, Constant], bool]:
     infected = analysis.scenario.model.infected
-    rate = analysis.decay_rates(speed)[0]
     eta = analysis.edge_vector(rate, speed)
     coupling = measure_coupling(analysis, speed, rate, eta)
     conditions = Conditions(analysis, speed, eta, coupling)
@@ -183,11 +182,11 @@ def build_bounds(
     offered = {"M1": M1, "M2": M2, "eps1": eps1, "eps2": eps2}
     given = {name: read_positive(v, name) for name, v in offered.items() if v is not None}
     speed = read_number(speed, "The speed")
-    analysis.decay_rates(speed)  # Says why, if there is no such wave.
+    rate = analysis.decay_rates(speed)[0]  # Says why, if there is no such wave.
     roles = roles_of(scenario)
     if analysis.is_critical(speed):
         (form, constants), exact = critical_form(roles, given), True
     else:
-        form, constants, exact = _faster_form(analysis, speed, given)
+        form, constants, exact = _faster_form(analysis, speed, rate, given)
     form = replace(form, still=tuple(roles.names(roles.still)), ceilings=roles.ceilings)
     return Pair(analysis, form.speed, form.rate, *form.bounds(scenario), constants, exact, form)

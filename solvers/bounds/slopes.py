@@ -21,6 +21,10 @@ from .roles import Roles
 
 #: For each monomial in the slots, the most that it takes away.
 Losses = dict[tuple[int, ...], arb]
+#: The shares of the hosts that may be gone at the lower infection's corner, to be tried in turn:
+#: S/(S + I) needs S > 0.
+BOXES = (1.0, 0.25, 0.02)
+UNBOUNDED = "no bound was found on how far the reactions fall below their linearisation"
 
 
 def expansion(roles: Roles, balls: Balls, reach: Sequence[End]) -> Expansion:

@@ -92,8 +92,13 @@ class Analysis:
         """How fast a front of this speed and steepness changes things, at rest or in the flow."""
         return rate * max(abs(speed), speed - self.mean_drift)
 
-    def speed_at(self, ratio: float) -> float:
-        """`ratio`·c*. With drift both are counted from `mean_drift`, as c* can be 0 or less."""
+    def speed_at(self, ratio: float, slowest: float | None = None) -> float:
+        """`ratio` times c*, or times a pushed front's `slowest` speed.
+
+        With drift both are counted from `mean_drift`, as c* can be 0 or less.
+        """
+        if slowest is not None:
+            return slowest + (ratio - 1) * (slowest - self.mean_drift)
         c_star, _ = self.spreading()
         return ratio * c_star + (ratio - 1) * (self._own_speed - c_star)
 

@@ -49,11 +49,10 @@ def critical_limit(scenario: Scenario) -> CriticalLimit:
             else f"The waves above this front's speed of {critical.speed:.7g} have no exponential "
             "edge, and are not computed."
         )
+    pushed = None if critical.kind == "pulled" else critical.speed
     leads, distances = [], []
     for ratio in _RATIOS:
-        above_pushed = analysis.mean_drift + ratio * (critical.speed - analysis.mean_drift)
-        speed = analysis.speed_at(ratio) if critical.kind == "pulled" else above_pushed
-        wave = solve_wave(scenario, speed)
+        wave = solve_wave(scenario, analysis.speed_at(ratio, pushed))
         z = critical.z - critical.front + wave.front
         leads.append(wave.at(z)[row])
         distances.append(np.abs(leads[-1] - critical.values[row])[z <= wave.z[-1]].max())

@@ -129,8 +129,7 @@ class FreeSpeed(Problem):
         # Far down the slower branch the tail no longer forgets its first cell, and Newton strays.
         lowest = 0.9 * (self.analysis.lambda_star or guess.rate / 10)
         limits = math.log(lowest / guess.rate), math.log(highest / guess.rate)
-        anchor = int(np.abs(guess.z).argmin())
-        unknowns = FreeSteepness(at, anchor, limits if self.has_root else (-2.0, 2.0))
+        unknowns = FreeSteepness(at, guess.anchor, limits if self.has_root else (-2.0, 2.0))
         cost = unknowns.equation.cost(len(guess.z))
         # A pinned front has a jump, which finer grids would chase at ever greater cost.
         if self.may_be_pinned and cost > _PINNED_STEP:
@@ -178,7 +177,7 @@ class FreeSpeed(Problem):
     def _starts_at_rest(self, profile: Profile) -> bool:
         """Whether the grid's first part is disease-free, and its infection a plain exponential."""
         values, lead = profile.values, profile.levels[self.model.lead_row]
-        cell, hosts = int(np.abs(profile.z).argmin()) // 6, ~self.model.is_infected
+        cell, hosts = profile.anchor // 6, ~self.model.is_infected
         off = np.abs(values[:, cell] - self.analysis.scenario.disease_free)
         room = _AT_REST * np.ptp(values, axis=1) + 1e-9 * self.analysis.sizes
         return bool((off <= room)[hosts].all()) and lead[0] < lead.max() - 18

@@ -91,7 +91,7 @@ class GivenSpeed(Problem):
         spacing *= self.rate / pushed.rate
         require(1e-4 * (self.ahead + self.outflow) / spacing, self.advice)
         infected = self.model.infected_rows
-        foot = pushed.levels[self.model.lead_row, np.abs(pushed.z).argmin()]
+        foot = pushed.levels[self.model.lead_row, pushed.anchor]
         excess = min((self.speed - pushed.speed) * pushed.rate / pushed.form.pace, 0.3)
         last = math.ceil(max(pushed.z[-1], 20 / pushed.rate + self.outflow) / spacing)
         z = spacing * np.arange(-math.ceil(self.ahead / spacing), last)

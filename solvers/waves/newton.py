@@ -27,6 +27,8 @@ class FreeAmplitude:
         self.equation, self.anchor = equation, anchor
         rows, lead_row = list(equation.rows), equation.model.lead_row
         self.lead = rows.index(lead_row) if lead_row in rows else None
+        #: What a change in each row is measured against.
+        self.units = np.where(equation.form.logged, 1.0, equation.analysis.sizes)[rows, None]
 
     def residual(self, levels: Array, free: float) -> tuple[Array, Array]:
         return self.equation.residual(levels, free)
@@ -85,8 +87,7 @@ def _damped(
 ) -> tuple[Array, float] | None:
     """Steps of pseudo-time, which grow for as long as the residual falls."""
     equation, rows = unknowns.equation, unknowns.equation.rows
-    logged = equation.form.logged[rows, None]
-    units = np.where(logged, 1.0, equation.analysis.sizes[rows, None])
+    logged, units = equation.form.logged[rows, None], unknowns.units
     residual, sizes = unknowns.residual(levels, free)
     least = np.inf
     for _ in range(unknowns.most_steps):
@@ -129,9 +130,7 @@ def _plain(unknowns: FreeAmplitude, levels: Array, free: float) -> tuple[Array, 
     Near R0 = 1 fast rates hold the classes in proportion. A good step upsets that a little, which
     the next one mends, but the residual magnifies it so much that `_damped` turns the step down.
     """
-    equation, levels = unknowns.equation, levels.copy()
-    rows = equation.rows
-    units = np.where(equation.form.logged[rows, None], 1.0, equation.analysis.sizes[rows, None])
+    rows, units, levels = unknowns.equation.rows, unknowns.units, levels.copy()
     for _ in range(_MOST_STRIDES):
         checkpoint()
         change, free_change = unknowns.step(levels, free, unknowns.residual(levels, free)[0], 0.0)

@@ -46,6 +46,11 @@ class Profile:
         return float(self.z[1] - self.z[0])
 
     @property
+    def anchor(self) -> int:
+        """The cell at z = 0."""
+        return int(np.abs(self.z).argmin())
+
+    @property
     def values(self) -> Array:
         return to_values(self.levels, self.form.logged)
 
@@ -113,7 +118,7 @@ class Problem:
     def relaxed_rows(self, guess: Profile, rows: Array, damping: float) -> Profile | None:
         equation = self.equation(guess, guess.spacing).only(np.flatnonzero(rows))
         require(10 * equation.cost(len(guess.z)), self.advice)
-        unknowns = FreeAmplitude(equation, int(np.abs(guess.z).argmin()))
+        unknowns = FreeAmplitude(equation, guess.anchor)
         solved = relax(unknowns, guess.levels, guess.edge, damping)
         return solved and replace(guess, levels=solved[0], edge=solved[1])
 
@@ -147,7 +152,7 @@ class Problem:
         """
         while True:
             values = profile.values[:, self.kept(profile)]
-            wake = values.shape[1] - int(np.abs(profile.z).argmin())
+            wake = values.shape[1] - profile.anchor
             if wake_end(self.analysis, values) or wake >= longest_wake(self.analysis, values):
                 return profile
             if hard and not self.analysis.endemic_stable and rings(self.analysis, values):

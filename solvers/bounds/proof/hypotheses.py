@@ -96,7 +96,6 @@ def exact_values(scenario: Scenario, nodes: Sequence[Node]) -> dict[Node, float 
     return values
 
 
-@lru_cache(maxsize=64)
 def hypotheses(scenario: Scenario, still: frozenset[str]) -> Hypotheses:
     """`still` are the classes that stay at their disease-free level."""
     model = scenario.model
