@@ -19,7 +19,7 @@ DEFAULT_WORK_LIMIT = 120.0
 GENERAL_ADVICE = "Solves take longest where rates differ widely, or where R0 is close to 1."
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Budget:
     seconds: float
     deadline: float
@@ -27,6 +27,7 @@ class _Budget:
 
 
 _current: ContextVar[_Budget | None] = ContextVar("epifront_budget", default=None)
+_listener: ContextVar[Callable[[float], None] | None] = ContextVar("epifront_report", default=None)
 
 
 @contextmanager
@@ -37,6 +38,17 @@ def limited(seconds: float, on_checkpoint: Callable[[], None] | None = None) -> 
         yield
     finally:
         _current.reset(token)
+
+
+@contextmanager
+def uncounted() -> Iterator[None]:
+    """The time of this block is not taken from the budget."""
+    started = time.thread_time()
+    try:
+        yield
+    finally:
+        if budget := _current.get():
+            budget.deadline += time.thread_time() - started
 
 
 def work_limit() -> float:
@@ -64,3 +76,26 @@ def checkpoint() -> None:
         )
     if budget.on_checkpoint:
         budget.on_checkpoint()
+
+
+@contextmanager
+def reporting(listener: Callable[[float], None]) -> Iterator[None]:
+    """Tell `listener` the share that a long solve has done. What it raises stops the solve."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+def report(share: float) -> None:
+    if listener := _listener.get():
+        listener(min(share, 1.0))
+
+
+@contextmanager
+def part_of_work(start: float, end: float) -> Iterator[None]:
+    """What this block reports lies between these two shares of the whole."""
+    outer = _listener.get() or (lambda share: None)
+    with reporting(lambda share: outer(start + (end - start) * share)):
+        yield

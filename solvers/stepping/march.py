@@ -60,7 +60,7 @@ def _explicit_limit(analysis: Analysis, steepness: float) -> float:
     return 1 / max(fastest_loss / loss_per_step, *smoothing, carrying, 1e-300)
 
 
-def _delay_limit(analysis: Analysis, pace: float) -> float:
+def longest_step_for_delays(analysis: Analysis, pace: float) -> float:
     """A step stays within each delay, unless that delay is short and matters little."""
     readings = [reading for reading in analysis.scenario.readings if reading.has_past]
     if not readings:
@@ -90,7 +90,10 @@ def plan_march(
     count = len(scenario.disease_free)
     cells = whole_blocks(min(points, 1e15))
     grid = Grid(spacing, steepness, pace * refine, cells, duration + 25 / analysis.pace, lines)
-    explicit_limit, delay_limit = _explicit_limit(analysis, steepness), _delay_limit(analysis, pace)
+    explicit_limit, delay_limit = (
+        _explicit_limit(analysis, steepness),
+        longest_step_for_delays(analysis, pace),
+    )
     reach = moves.reach(steepness) / spacing + 4
     lookups = 1e-4 * np.count_nonzero(analysis.staged.delays) + 4 * means_cost(analysis, grid)
 
