@@ -1,0 +1,1 @@
+"""Fronts on a map: landscapes, their grids, and the compiled solver."""
