@@ -1,10 +1,7 @@
 """The addresses that are not pages: health, plotly.js, a page's answers, pictures and files."""
 
 import json
-import queue
-import threading
 from base64 import b64encode
-from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -20,12 +17,11 @@ from ..pages.exports.offline import PLOTLY_JS
 from ..pages.pictures import model_picture
 from ..pages.site import Site
 from ..pages.state import Address, Page
-from ..solvers import EpifrontError, ModelError, __version__
+from ..solvers import ModelError, __version__
 from ..solvers.budget import limited
-from ..solvers.errors import BusyError
 from ..solvers.model.textfile import decode_file
 from .gate import Gate
-from .http import UNEXPECTED, log
+from .stream import Progress, streamed
 
 PLOTLY_PATH = f"api/plotly-{plotly.__version__}.min.js"
 
@@ -94,31 +90,11 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
         """Lines of JSON: progress while the file is made, and then the file or a message."""
         if kind not in EXPORTS:
             abort(404)
-        address, asker = Address.read(request.get_json()), f"{person()} export"
-        lines: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
+        address = Address.read(request.get_json())
 
-        def work() -> None:
-            try:
-                with gate.turn(asker):
-                    page = Page.open(site, address)
-                    made = EXPORTS[kind](page, lambda share: lines.put({"progress": share}))
-                file = b64encode(made.data).decode()
-                lines.put({"name": made.name, "file": file, "note": made.note})
-            except EpifrontError as error:
-                lines.put({"message": str(error), "busy": isinstance(error, BusyError)})
-            except Exception:
-                log.exception("Unexpected failure in the %s export", kind)
-                lines.put({"message": UNEXPECTED})
+        def work(progress: Progress) -> str:
+            made = EXPORTS[kind](Page.open(site, address), progress)
+            file = b64encode(made.data).decode()
+            return json.dumps({"name": made.name, "file": file, "note": made.note})
 
-        def stream(line: dict[str, Any]) -> Iterator[str]:
-            while "progress" in line:
-                yield json.dumps(line) + "\n"
-                line = lines.get()
-            yield json.dumps(line) + "\n"
-
-        threading.Thread(target=work, daemon=True).start()
-        first = lines.get()
-        if "message" in first:
-            raise (BusyError if first.get("busy") else EpifrontError)(first["message"])
-        headers = {"X-Accel-Buffering": "no"}
-        return Response(stream(first), mimetype="application/x-ndjson", headers=headers)
+        return streamed(gate, f"{person()} export", work)

@@ -2,10 +2,10 @@
 import { address, change, link } from "./address.js";
 import { all, byId, element, on, onAction, root, setValue } from "./dom.js";
 import { graphs } from "./graph.js";
+import { chosenSliders, page, question } from "./page.js";
 import { picture } from "./player.js";
 import { bytesOf, saveFigure, saveFile } from "./save.js";
-import { post } from "./server.js";
-import { chosenSliders, page, question } from "./view.js";
+import { lastLine, post } from "./server.js";
 
 const show = (name) => byId(`dialog-${name}`).open || byId(`dialog-${name}`).showModal();
 onAction("dialog", ({ dataset }) => show(dataset.dialog));
@@ -45,19 +45,9 @@ onAction("share", async () => {
 async function download(kind, { hidden, title = "" }) {
   const body = JSON.stringify(question({ "hidden-curves": [...hidden].join("\n"), "figure-title": title }));
   const response = await post(`api/export/${kind}`, body, { read: (streaming) => streaming });
-  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
-  const next = () => reader.read().catch(() => ({ done: true }));
-  for (let pending = "", part = await next(); !part.done; part = await next()) {
-    const lines = part.value.split("\n");
-    lines[0] = pending + lines[0];
-    pending = lines.pop();
-    for (const line of lines.map((text) => JSON.parse(text))) {
-      if (line.message) throw new Error(line.message);
-      if (line.name) return line;
-      byId("export-progress").value = line.progress;
-    }
-  }
-  throw new Error("The connection was lost before the file was complete. Try again.");
+  const line = await lastLine(response, (share) => (byId("export-progress").value = share));
+  if (line?.name) return line;
+  throw new Error(line?.message ?? "The connection was lost before the file was complete. Try again.");
 }
 
 async function exportFile(kind, graph = picture) {

@@ -2,9 +2,10 @@
 import { address, change, onChange, writeHistory } from "./address.js";
 import { byId, element, on, onAction } from "./dom.js";
 import { draftText, keepDraft } from "./drafts.js";
+import { page } from "./page.js";
 import { saveFile } from "./save.js";
 import { announce, Channel, post } from "./server.js";
-import { eachComponent, editorLink, page, start } from "./view.js";
+import { eachComponent, editorLink, start } from "./view.js";
 
 const QUIET_MILLISECONDS = 500;
 const LARGEST_FILE = 200004;

@@ -1,8 +1,8 @@
 // While a slider is held, one small request at a time keeps R0 and c* up to date.
 import { held } from "./controls.js";
 import { byId, on, pause } from "./dom.js";
+import { markStale, page, question } from "./page.js";
 import { Channel } from "./server.js";
-import { markStale, page, question } from "./view.js";
 
 const SPACING_MILLISECONDS = 100;
 const channel = new Channel("preview");

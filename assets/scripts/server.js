@@ -14,9 +14,9 @@ export function announce(message) {
  * Gives what `read` makes of the response, or null once the request is no longer `wanted`.
  * Throws the server's sentence if it refuses.
  */
-export async function post(path, body, { wanted = () => true, read = (response) => response.json() } = {}) {
+export async function post(path, body, { wanted = () => true, read = (response) => response.json(), signal } = {}) {
   for (let failures = 0; wanted(); failures++) {
-    const response = await fetch(home + path, { method: "POST", body, headers }).catch(() => null);
+    const response = await fetch(home + path, { method: "POST", body, headers, signal }).catch(() => null);
     // An answer that is cut short counts as a lost connection.
     const answer = response?.ok && (await Promise.resolve(read(response)).catch(() => null));
     if (!wanted()) break;
@@ -29,6 +29,22 @@ export async function post(path, body, { wanted = () => true, read = (response) 
     announce(response?.status === 503 ? BUSY : LOST);
     // The jitter keeps a whole class from coming back at the same moment.
     await pause(Math.min(500 * 1.5 ** failures, 3000) * (0.7 + 0.6 * Math.random()));
+  }
+  return null;
+}
+
+/** The line of JSON that follows those of progress, or null if the connection ends before it. */
+export async function lastLine(response, onProgress) {
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+  const next = () => reader.read().catch(() => ({ done: true }));
+  for (let pending = "", part = await next(); !part.done; part = await next()) {
+    const lines = part.value.split("\n");
+    lines[0] = pending + lines[0];
+    pending = lines.pop();
+    for (const line of lines.map((text) => JSON.parse(text))) {
+      if (!("progress" in line)) return line;
+      onProgress(line.progress);
+    }
   }
   return null;
 }

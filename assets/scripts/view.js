@@ -3,6 +3,7 @@ import { address, change, link, onChange, writeHistory } from "./address.js";
 import { before, held, showControls } from "./controls.js";
 import { all, byId, on, onAction, pause, root, until } from "./dom.js";
 import { Graph, graphs, redrawAll } from "./graph.js";
+import { chosenSliders, markStale, page, question } from "./page.js";
 import { load as loadPicture, mainRun, origin, picture, player, setOptions } from "./player.js";
 import { showProof } from "./proof.js";
 import { announce, Channel } from "./server.js";
@@ -10,22 +11,8 @@ import { announce, Channel } from "./server.js";
 const QUIET_MILLISECONDS = 1000;
 const NOTHING = { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } } };
 const channel = new Channel("view");
-/** `facts` describe the model on the page, also while the editor's text is wrong. */
-export const page = { facts: null, fileName: null };
 /** The stretch of line in which an outbreak was just seeded. */
 let seededIn = null;
-
-export const question = (changes = {}) => ({
-  name: decodeURIComponent(address.name),
-  query: { ...address.query, ...changes },
-  model: address.name === "custom" ? page.facts.packed : "",
-});
-export const chosenSliders = () => address.query["show-sliders"]?.split(",") ?? page.facts.mainSliders;
-
-export function markStale(isStale) {
-  byId("view").parentElement.classList.toggle("stale", isStale);
-  byId("view").ariaBusy = player.isHeld = isStale;
-}
 
 function refresh() {
   markStale(true);
