@@ -1,0 +1,90 @@
+"""Reads a landscape from a mapping, a text or a file."""
+
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import ModelError
+from ..model.textfile import read_tables
+from .entries import MOST_OUTBREAKS, MOST_POINTS, MOST_ZONES, build_landscape
+from .files import FILE_BYTES, plain_text, read_json, text_of
+from .ground import Landscape
+from .places import check_landscape
+from .zones import MOST_PATCHES, Patch, Point, Zone
+
+__all__ = [
+    "MOST_OUTBREAKS",
+    "MOST_PATCHES",
+    "MOST_POINTS",
+    "MOST_ZONES",
+    "Landscape",
+    "Patch",
+    "Point",
+    "Zone",
+    "landscape_from_bytes",
+    "landscape_from_text",
+    "read_landscape",
+]
+
+#: TOML's reader takes a time in the square of a dotted key's length.
+_DOTTED = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){50}""")
+
+
+def read_landscape(
+    source: Mapping[str, Any] | str | os.PathLike[str] | Landscape, check_places: bool = True
+) -> Landscape:
+    """The landscape in a mapping or a TOML file. A ModelError names the fault.
+
+    Without `check_places` the geometry may be faulty, so that it can be shown and put right.
+    """
+    if isinstance(source, str | os.PathLike):
+        return landscape_from_bytes(_contents(source), check_places)
+    if not isinstance(source, Landscape | Mapping):
+        raise ModelError(
+            f"A landscape is a mapping or the path of a TOML file, not {type(source).__name__}."
+        )
+    landscape = source if isinstance(source, Landscape) else build_landscape(source)
+    if check_places:
+        check_landscape(landscape)
+    return landscape
+
+
+def landscape_from_bytes(data: bytes, check_places: bool = True) -> Landscape:
+    return landscape_from_text(text_of(data), check_places)
+
+
+def landscape_from_text(text: str, check_places: bool = True) -> Landscape:
+    """From TOML, or from the JSON of `Landscape.text`."""
+    text = plain_text(text)
+    return read_landscape(
+        read_json(text) if text.lstrip()[0] == "{" else _tables(text), check_places
+    )
+
+
+def _tables(text: str) -> dict[str, Any]:
+    if _DOTTED.search(text):
+        raise ModelError("The file's keys are nested too deeply.")
+    try:
+        # A saved file must come back exactly, so the repairs of typed text come second.
+        return tomllib.loads(text)
+    except (RecursionError, ValueError):
+        pass
+    try:
+        return read_tables(text)
+    except ModelError as error:
+        if "beta*S*I" not in error.cause:
+            raise
+        cause = 'This value cannot be read. Text needs quotes, as in name = "belt", and true is '
+        raise ModelError(f"{cause}in small letters.", line=error.line) from None
+
+
+def _contents(source: str | os.PathLike[str]) -> bytes:
+    try:
+        with Path(source).open("rb") as file:
+            return file.read(FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise ModelError(f"The landscape {str(source)[:200]} cannot be read: {cause}.") from None
