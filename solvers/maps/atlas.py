@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,7 +11,7 @@ import shapely
 
 from ..arrays import Array
 from .projection import Region
-from .shapes import mended, polygons_of
+from .shapes import area_of, mended, polygons_of
 
 _FILE = Path(__file__).with_name("world_50m.json")
 
@@ -35,10 +34,13 @@ def _members(geometry: dict[str, Any]) -> list[Any]:
 
 @cache
 def _topology() -> _Topology:
-    world = json.loads(_FILE.read_bytes())
-    lengths = np.array([len(arc) for arc in world["arcs"]])
-    starts = np.concatenate([[0], np.cumsum(lengths)])
-    steps = np.fromiter(chain.from_iterable(chain.from_iterable(world["arcs"])), int).reshape(-1, 2)
+    # NumPy reads the arcs, which are most of the file, ten times as fast as json makes lists.
+    head, opening, tail = _FILE.read_text(encoding="ascii").rpartition('"arcs":[[[')
+    arcs, closing, tail = tail.partition("]]]")
+    world = json.loads(head + opening + closing + tail)
+    starts = np.cumsum([0, *(arc.count("[") + 1 for arc in arcs.split("]],[["))])
+    lengths = np.diff(starts)
+    steps = np.fromstring(arcs.translate(str.maketrans("", "", "[]")), int, sep=",").reshape(-1, 2)
     totals = np.cumsum(steps, axis=0)
     whole = totals - np.repeat((totals - steps)[starts[:-1]], lengths, axis=0)
     points = whole * world["transform"]["scale"] + world["transform"]["translate"]
@@ -76,9 +78,9 @@ def _near(layer: str, box: Region) -> Iterator[list[list[int]]]:
     """The layer's members whose bounds meet the box."""
     world = _topology()
     members = world.layers[layer]
-    arcs = np.fromiter(chain.from_iterable(paths[0] for paths in members), int)
+    arcs = np.array([arc for paths in members for path in paths for arc in path])
     arcs = np.maximum(arcs, ~arcs)
-    firsts = np.cumsum([0, *(len(paths[0]) for paths in members[:-1])])
+    firsts = np.cumsum([0, *(sum(map(len, paths)) for paths in members[:-1])])
     low = np.minimum.reduceat(world.low[arcs], firsts)
     high = np.maximum.reduceat(world.high[arcs], firsts)
     west, south, east, north = box
@@ -101,11 +103,11 @@ def areas(layer: str, box: Region) -> list[Any]:
     """One shape for each island or lake. The box has west < east."""
     found = []
     for paths in _near(layer, box):
-        outer, *holes = (
-            shapely.union_all(polygons_of(_cut(_ring(p), box) or [None])) for p in paths
-        )
+        # On a globe no ring is the outer one, and the file may put a hole first.
+        rings = sorted(map(_ring, paths), key=lambda ring: -ring.area)
+        outer, *holes = (shapely.union_all(polygons_of(_cut(r, box) or [None])) for r in rings)
         if not outer.is_empty:
-            found.append(outer - shapely.union_all(holes) if holes else outer)
+            found.append(area_of(outer - shapely.union_all(holes)) if holes else outer)
     return found
 
 

@@ -10,7 +10,7 @@ from ..model.parameters import read_number
 from .entries import MOST_POINTS, MOST_ZONES, too_many_points
 from .files import plain_text, read_json, text_of
 
-#: In degrees. GeoJSON's edges are straight in degrees, and a zone's on the map, so long ones are cut.
+#: In degrees. GeoJSON's edges are straight in degrees and a zone's on the map: long ones are cut.
 _LONGEST_EDGE = 1.0
 _DEGREES = re.compile(r"CRS:?84|\b(4326|4979|4258|4269|4283|4490|4171|4167|4674)\b", re.IGNORECASE)
 _REPROJECT = "Export it in longitude and latitude (WGS 84, EPSG:4326)."
