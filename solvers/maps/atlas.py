@@ -108,7 +108,16 @@ def areas(layer: str, box: Region) -> list[Any]:
         outer, *holes = (shapely.union_all(polygons_of(_cut(r, box) or [None])) for r in rings)
         if not outer.is_empty:
             found.append(area_of(outer - shapely.union_all(holes)) if holes else outer)
-    return found
+    return _welded(found)
+
+
+def _welded(shapes: list[Any]) -> list[Any]:
+    """The file cuts Chukotka and some islands in two along the 180° meridian."""
+    seams = shapely.multilinestrings([[(x, -90), (x, 90)] for x in (-180, 180, 540)])
+    is_cut = [shape.intersects(seams) for shape in shapes]
+    halves = [shape for shape, cut in zip(shapes, is_cut, strict=True) if cut]
+    whole = [shape for shape, cut in zip(shapes, is_cut, strict=True) if not cut]
+    return [*whole, *polygons_of(shapely.union_all(halves))]
 
 
 def _lines(paths: Iterator[Sequence[int]], box: Region) -> list[Any]:
