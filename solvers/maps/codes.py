@@ -1,6 +1,6 @@
 """What a tape and the compiled loops agree on. This file loads without Numba."""
 
-#: Cells are worked in blocks of this many, so that a block's scratch rows stay in the fastest cache.
+#: Cells are worked in blocks of this many, so that the scratch rows stay in the fastest cache.
 BLOCK = 512
 
 # An instruction is a row: its code, which operands are layers, and the addresses out, a, b, c, d.
