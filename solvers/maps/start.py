@@ -1,0 +1,94 @@
+"""The state at t = 0 on a map: outbreaks, or a person's own functions, on the state at rest."""
+
+import itertools
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from ..arrays import Array, row_of
+from ..errors import ModelError
+from .cells import Cells
+from .resolution import UnresolvedError
+from .terrain import Terrain
+
+Profile = Callable[[Array, Array], Array] | float
+Initial = Mapping[str, Profile]
+#: An outbreak ends this many times 1/λ from its flat top, at 1e-16 of its height.
+_SEED_REACH = 12.0
+
+
+def _outbreak(terrain: Terrain, cells: Cells, x: float, y: float) -> tuple[Array, Array]:
+    """The cells that it covers and its height there. It does not reach across a wall or water."""
+    scales = terrain.seeding.sides[0]
+    nodes, weights = cells.grid.weights_at(np.array([x]), np.array([y]))
+    if not weights.any():
+        east, north = terrain.landscape.unproject(x, y)
+        raise UnresolvedError(
+            f"The outbreak at ({east:.4g}, {north:.4g}) is on a piece of land that is smaller than "
+            f"the grid's cells of {cells.grid.dx:.3g}. Move it, or choose a smaller map."
+        )
+    beyond = scales.steepness * (np.hypot(cells.x - x, cells.y - y) - scales.plateau).clip(0)
+    near = np.flatnonzero(beyond < _SEED_REACH)
+    if cells.beside_barrier.any():
+        centre = cells.index.ravel()[nodes[0, weights.argmax()]]
+        jumps = np.column_stack([cells.rows[near], cells.columns[near]])
+        near = near[cells.in_sight(np.array([centre]), jumps - jumps[near == centre])[:, 0]]
+    return near, np.exp(-((beyond[near] / 2) ** 2))
+
+
+def _sample(name: str, profile: Profile, x: Array, y: Array) -> Array:
+    try:
+        values = np.asarray(profile(x, y) if callable(profile) else profile, dtype=float)
+        values = np.broadcast_to(values, x.shape)
+    except (TypeError, ValueError) as fault:
+        raise ModelError(
+            f"The start of {name} must be a number, or a function of two arrays x and y that "
+            f"gives a number for each place ({fault})."
+        ) from None
+    if not (np.isfinite(values) & (values >= 0)).all():
+        raise ModelError(f"The start of {name} must be finite, and 0 or more, everywhere.")
+    return values
+
+
+def _own_profile(
+    terrain: Terrain, cells: Cells, name: str, profile: Profile, on_sites: bool
+) -> Array:
+    """Its values at the centres, or its means over the cells where those miscount its people."""
+
+    def shifted(right: float, up: float) -> Array:
+        x, y = cells.x + right * cells.grid.dx, cells.y + up * cells.grid.dy
+        return _sample(name, profile, *terrain.landscape.unproject(x, y))
+
+    def mean(count: int) -> Array:
+        shifts = ((np.arange(count) + 0.5) / count - 0.5).tolist()
+        return sum(itertools.starmap(shifted, itertools.product(shifts, shifts))) / count**2
+
+    centres = shifted(0.0, 0.0)
+    if on_sites or not callable(profile):
+        return centres
+    halves = mean(2)
+    # A sharp edge can be counted alike by both, so the cells are compared as well as their sums.
+    smooth = np.abs(halves - centres).max() <= 0.15 * centres.max() > 0
+    return centres if smooth and np.isclose(halves.sum(), centres.sum(), 2e-3, 0) else mean(8)
+
+
+def names_infection(terrain: Terrain, initial: Initial) -> bool:
+    return any(name in terrain.model.infected for name in initial)
+
+
+def start_state(
+    terrain: Terrain, cells: Cells, rest: Array, initial: Initial, on_sites: bool
+) -> Array:
+    """A start that names an infected class takes the place of the landscape's outbreaks."""
+    state = rest.copy()
+    for name, profile in initial.items():
+        row = row_of(terrain.model.compartments, name)
+        state[row] = _own_profile(terrain, cells, name, profile, on_sites)
+    if names_infection(terrain, initial):
+        return state
+    height = np.zeros(cells.count)
+    for place in terrain.landscape.outbreaks:
+        near, heights = _outbreak(terrain, cells, *map(float, terrain.landscape.project(*place)))
+        height[near] = np.maximum(height[near], heights)
+    seed = terrain.seeding.sides[0].seed - terrain.seeding.scenario.disease_free
+    return np.maximum(state + seed[:, None] * height, 0.0)
