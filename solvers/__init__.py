@@ -7,6 +7,9 @@ from .linear.analysis import Analysis, analyze
 from .linear.control import elasticities, route_shares, speeds_by_dispersal
 from .linear.sweeps import sweep
 from .linear.thresholds import thresholds
+from .maps.landscape import Landscape, read_landscape
+from .maps.run import MapRun
+from .maps.simulate import simulate_map
 from .model.loader import load_model, read_model
 from .model.model import Model, Scenario
 from .paste.proposal import from_equations
@@ -23,6 +26,8 @@ from .waves.wave import Wave
 __all__ = [
     "Analysis",
     "EpifrontError",
+    "Landscape",
+    "MapRun",
     "Model",
     "ModelError",
     "ModelWarning",
@@ -45,9 +50,11 @@ __all__ = [
     "load_model",
     "own_speed",
     "perturb_wave",
+    "read_landscape",
     "read_model",
     "route_shares",
     "simulate",
+    "simulate_map",
     "solve_wave",
     "speeds_by_dispersal",
     "sweep",

@@ -1,0 +1,120 @@
+"""A run with its error: a coarse grid goes first, and finer ones until the error is small."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ..budget import part_of_work, work_limit
+from ..errors import SolverError
+from .estimate import arrival_error
+from .resolution import UnresolvedError, require_affordable, seconds_for
+from .trace import Setting, Trace
+
+Result = TypeVar("Result")
+#: A run refines itself above the first error, or the second with walls, coasts or zones.
+_AIM, _AIM_WITH_BORDERS = 0.004, 0.03
+#: Above this error a picture is no result.
+_UNRESOLVED = 0.06
+#: Seconds that a run may add for the sake of its aim alone.
+_SPARE_SECONDS = 6.0
+
+
+@dataclass(frozen=True)
+class Study(Generic[Result]):
+    fine: Trace
+    coarse: Trace
+    duration: float
+    error: float | None
+    #: What `follow` gave on the fine grid.
+    result: Result
+
+
+def expected_duration(setting: Setting) -> float:
+    """The time to cross the map in a straight line, and for a front to take shape."""
+    terrain = setting.terrain
+    landscape, scales = terrain.landscape, terrain.leading.sides[0]
+    if terrain.leading.analysis.dies_out or not terrain.decay_rates:
+        return 10 / terrain.leading.analysis.pace
+    x0, y0, x1, y1 = landscape.land.bounds
+    starts = np.array([landscape.project(*place) for place in landscape.outbreaks] or [(x0, y0)])
+    corners = np.array([[x0, y0], [x0, y1], [x1, y0], [x1, y1]])
+    farthest = np.linalg.norm(corners[:, None] - starts, axis=-1).min(axis=1).max()
+    return float(farthest / (scales.speed - scales.carried) + 8 / scales.pace)
+
+
+def study(
+    setting: Setting,
+    duration: float | None,
+    refine: float | None,
+    follow: Callable[[Trace, float], Result],
+    kept_per_cell: float = 0.0,
+    trace: Callable[[Setting, float], Trace] = Trace,
+) -> Study[Result]:
+    """`follow` takes a trace to the duration. A `refine` of None leaves the grid to the error."""
+    for start in (1.0, 1.5, 2.25):
+        try:
+            return _study(
+                setting, duration, refine or start, refine is None, follow, kept_per_cell, trace
+            )
+        except UnresolvedError as fault:
+            if refine or start > 2 or setting.resolution.on_sites:
+                raise SolverError(str(fault)) from None
+    raise AssertionError
+
+
+def _study(
+    setting: Setting,
+    duration: float | None,
+    refine: float,
+    may_refine: bool,
+    follow: Callable[[Trace, float], Result],
+    kept_per_cell: float,
+    trace: Callable[[Setting, float], Trace],
+) -> Study[Result]:
+    terrain, resolution = setting.terrain, setting.resolution
+
+    def seconds(refine: float, duration: float) -> float:
+        return seconds_for(terrain, resolution, refine, duration, setting.caution)
+
+    def require(refine: float, duration: float, further: float = 0.0) -> None:
+        kept = kept_per_cell + 8 * len(terrain.model.compartments)
+        require_affordable(terrain, resolution, refine, seconds(refine, duration) + further, kept)
+
+    expected = duration or expected_duration(setting)
+    first = seconds(refine / 2, expected)
+    require(refine, expected, first)
+    share = first / (first + seconds(refine, expected))
+    with part_of_work(0.0, share):
+        coarse = trace(setting, refine / 2)
+        if duration is None:
+            duration = coarse.run_until_done(expected, 8 * expected)
+        else:
+            coarse.run_for(duration)
+    while True:
+        require(refine, duration)
+        with part_of_work(share, 1.0):
+            fine = trace(setting, refine)
+            result = follow(fine, duration)
+        error = arrival_error(fine, coarse)
+        plain = len(terrain.on_map) == 1 and not fine.cells.beside_barrier.any()
+        aim = _AIM if plain and not fine.system.links.leans_upstream else _AIM_WITH_BORDERS
+        if error is None or error <= aim or not may_refine:
+            break
+        finer = refine * min(max(math.sqrt(error / aim) * 1.15, 1.4), 2.0)
+        if error > _UNRESOLVED:
+            cause = (
+                f"On cells of {fine.cells.grid.dx:.3g} the arrival times are unsure by {error:.0%}"
+            )
+            if refine >= 4:
+                raise SolverError(
+                    f"{cause}, so there is no result. A level far below the peak, a smoother start "
+                    "or wider gaps may give one."
+                )
+            resolution = replace(resolution, cause=cause, remedy="choose a lower level")
+        elif seconds(finer, duration) > min(_SPARE_SECONDS, work_limit() / 3) or refine >= 4:
+            break
+        coarse, refine = fine, finer
+    return Study(fine, coarse, duration, error, result)
