@@ -11,7 +11,7 @@ MOVING = {"reduced_motion": "no-preference"}
 
 _SETTLED = """() => document.querySelector('.gallery, .mistake')
   || (document.querySelector('#verdict')?.textContent
-    && !document.querySelector('main.stale, #proof-basis[aria-busy=true]'))"""
+    && !document.querySelector('main.stale, :is(#proof-basis, .finding)[aria-busy=true]'))"""
 _PAINTED = """async () => {
   for (let frame = 0; frame < 3; frame++) await new Promise(requestAnimationFrame);
   return !document.querySelector('.graph.outdated');

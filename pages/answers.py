@@ -4,6 +4,8 @@ An answer's `regions` are the children of elements, by their ids, in the order t
 pages/callbacks.py declares.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from dash import html
@@ -18,6 +20,8 @@ from .exports.names import name_parts
 from .figures.animation import Animation
 from .lessons.panel import lesson_panel
 from .links import pack_model, unpack_model
+from .maps.edits import edited
+from .maps.findings import FINDINGS, finding
 from .model_page import model_facts, model_regions
 from .paste import paste_answer
 from .pictures import kernel_picture
@@ -27,7 +31,7 @@ from .state import LINEAR_RATIO, OWN_RATIO, Address, Page
 from .text import compact, values_text
 from .verdict import verdict
 from .views import inequalities, render
-from .views.view import Prose, Refusal, Shown
+from .views.view import MapPicture, Prose, Refusal, Shown
 from .views.ways_out import ways_out
 from .widgets import Content, components, reason, setter, translatable
 
@@ -39,6 +43,7 @@ VIEW_REGIONS = (
     "stray-problems",
     "caption",
     "instead",
+    "beside",
     "printed-values",
     "details",
 )
@@ -83,7 +88,8 @@ def _fields(page: Page) -> dict[str, dict[str, Any]]:
 
 def _stray_problems(page: Page, shown: Shown) -> list[Content]:
     """The problems that have no control to stand beside."""
-    placed = {getattr(part, "data-key", None) for part in components(shown.details + shown.tools)}
+    parts = components(shown.details + shown.tools + shown.beside)
+    placed = {getattr(part, "data-key", None) for part in parts}
     placed |= {*page.model.parameters, "dispersal", *_SPEED_FIELDS, "pin-state"}
     return [
         html.P([f"{message} ", setter("Remove it", {key: None})], className="notice")
@@ -99,6 +105,8 @@ def _picture(page: Page, shown: Shown) -> tuple[Content, Answer]:
             return reason(why, *ways_out(page)), {"kind": "reason"}
         case Prose(content):
             return content, {"kind": "prose"}
+        case MapPicture(figure, data, moves):
+            return None, {"kind": "animation" if moves else "figure", "figure": figure, "map": data}
         case Animation() as moving:
             figure = moving.figure(moving.camera())
             return None, {"kind": "animation", "figure": figure, "scene": moving.scene()}
@@ -124,6 +132,7 @@ def view_answer(site: Site, address: Address) -> Answer:
         "stray-problems": _stray_problems(page, shown),
         "caption": [html.P(shown.sentence, className="sentence"), *shown.tools],
         "instead": instead,
+        "beside": shown.beside,
         "printed-values": values,
         "details": shown.details,
     }
@@ -141,6 +150,11 @@ def proof_answer(site: Site, address: Address) -> Answer:
     """Whether the open view's pair is proved. The picture does not wait for this."""
     contents = inequalities.proof_outcome(Page.open(site, address))
     return {"regions": _regions(tuple(contents), contents)}
+
+
+def finding_answer(name: str, site: Site, address: Address) -> Answer:
+    """One of the findings that follow a map."""
+    return {"regions": {name: translatable(finding(name, Page.open(site, address)))}}
 
 
 def preview_answer(site: Site, address: Address) -> Answer:
@@ -168,10 +182,12 @@ def model_answer(_: Site, address: Address) -> Answer:
 
 
 #: By their routes under api/.
-ANSWERS = {
+ANSWERS: dict[str, Callable[[Site, Address], Answer]] = {
     "view": view_answer,
     "proof": proof_answer,
     "preview": preview_answer,
     "model": model_answer,
     "paste": paste_answer,
+    "map-edit": lambda site, address: edited(Page.open(site, address)),
+    **{name: partial(finding_answer, name) for name in FINDINGS},
 }

@@ -14,8 +14,9 @@ _RATES = (0.25, 0.5, 1, 2, 4)
 _NOTHING = {"data": [], "layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 
 
-def _graph(name: str, figure: Figure) -> Content:
-    return dcc.Graph(id=name, figure=figure, config=CONFIG, responsive=True, className="graph")  # type: ignore[arg-type]
+def _graph(name: str, figure: Figure, **options: bool) -> Content:
+    config = CONFIG | options
+    return dcc.Graph(id=name, figure=figure, config=config, responsive=True, className="graph")  # type: ignore[arg-type]
 
 
 def _save_buttons(name: str) -> Content:
@@ -38,6 +39,13 @@ def plot(figure: Figure, height: int = 320) -> Content:
         **attributes(aria_label=title),
     )
     return html.Div([frame, _save_buttons(name)], className="plot")
+
+
+def bare_plot(name: str, figure: Figure) -> Content:
+    """A small figure without buttons."""
+    graph = _graph(name, figure, displayModeBar=False)
+    label = attributes(aria_label=figure["layout"]["meta"]["title"])
+    return html.Div(graph, className="screen", role="figure", **label)
 
 
 def toolbar() -> Content:

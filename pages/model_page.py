@@ -17,7 +17,7 @@ from .links import pack_model
 from .shell import dialogs, masthead
 from .site import Site
 from .views import VIEWS
-from .widgets import Content, action, attributes
+from .widgets import Content, action, attributes, setter
 
 
 def model_regions(model: Model) -> dict[str, Content]:
@@ -36,6 +36,12 @@ def model_facts(model: Model) -> dict[str, Any]:
     }
 
 
+def _map_progress() -> Content:
+    bar = html.Progress(max=1, **attributes(aria_label="Progress of the map"))
+    parts = [html.Span("Computing the map"), bar, setter("Cancel", {"map-run": "off"})]
+    return html.Div(parts, id="map-progress", hidden=True)
+
+
 def model_page(site: Site, model: Model | None) -> list[Content]:
     """Without a model this is the editor's page, which finds its model in the address."""
     regions = model_regions(model) if model else {"model-title": "Your own model"}
@@ -43,7 +49,10 @@ def model_page(site: Site, model: Model | None) -> list[Content]:
         action(view.title, "view", view=name, opening=json.dumps(view.opening))
         for name, view in VIEWS.items()
     ]
-    picture = html.Div([html.Div(id="instead"), player()], className="picture")
+    picture = html.Div(
+        [html.Div(id="instead"), player(), html.Div(id="beside"), _map_progress()],
+        className="picture",
+    )
     first_screen = [
         html.Div(id="lesson"),
         html.Div(id="readouts"),

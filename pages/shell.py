@@ -24,10 +24,16 @@ INDEX = """<!DOCTYPE html>
 </body>
 </html>""".replace("ICON", _ICON)
 
+#: Those that only the Map view offers, and those that only the others do.
+_OFFERED_FOR = {"map-gif": "map", "map-csv": "map", "map-landscape": "map"}
+_OFFERED_FOR |= dict.fromkeys(("gif", "html", "csv"), "line")
 _EXPORTS = (
     ("gif", "Animation as a GIF", "For slides."),
     ("html", "Animation as one HTML file", "It plays offline, with its controls."),
     ("csv", "Animation's data as CSV", "Every frame, at full precision."),
+    ("map-gif", "Map as a GIF", "For slides."),
+    ("map-csv", "Arrival times as CSV", "For each place of the grid."),
+    ("map-landscape", "Landscape file", "The page and Python both read it."),
     ("latex", "Report as LaTeX", "Equations, parameters, R0, c*, equilibria and bounds."),
     ("python", "Python snippet", "It reproduces this page's numbers."),
     ("model", "Model file", "With the current values as its defaults."),
@@ -79,7 +85,9 @@ def dialogs() -> list[Content]:
     )
     exports = [
         html.Div(
-            [action(title, "export", kind=kind), html.Span(note, className="hint")], className="row"
+            [action(title, "export", kind=kind), html.Span(note, className="hint")],
+            className="row",
+            **attributes(data_for=_OFFERED_FOR.get(kind)),
         )
         for kind, title, note in _EXPORTS
     ]
@@ -102,7 +110,13 @@ def dialogs() -> list[Content]:
                 id="export-progress", max=1, hidden=True, **attributes(aria_label="Progress")
             ),
             html.P(id="export-status", role="status"),
-            html.P("Each figure also has its own SVG, PNG and CSV buttons.", className="hint"),
+            *(
+                html.P(text, className="hint", **attributes(data_for=view))
+                for view, text in (
+                    ("line", "Each figure also has its own SVG, PNG and CSV buttons."),
+                    ("map", "The picture has its own SVG and PNG buttons, under the map."),
+                )
+            ),
         ),
         _dialog(
             "present",

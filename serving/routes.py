@@ -18,7 +18,7 @@ from ..pages.pictures import model_picture
 from ..pages.site import Site
 from ..pages.state import Address, Page
 from ..solvers import ModelError, __version__
-from ..solvers.budget import limited
+from ..solvers.budget import limited, reporting
 from ..solvers.model.textfile import decode_file
 from .gate import Gate
 from .stream import Progress, streamed
@@ -43,6 +43,8 @@ def _json(answer: dict[str, Any]) -> str:
 
 
 def add_routes(server: Flask, site: Site, gate: Gate) -> None:
+    kinds = ", ".join(f'"{kind}"' for kind in ANSWERS)
+
     @server.get("/health")
     def health() -> Response:
         return jsonify(status="ok", version=__version__)
@@ -51,11 +53,21 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
     def plotly_js() -> Response:
         return Response(PLOTLY_JS.read_bytes(), mimetype="text/javascript")
 
-    @server.post(f"/api/<any({', '.join(ANSWERS)}):kind>")
+    @server.post(f"/api/<any({kinds}):kind>")
     def answer(kind: str) -> Response:
         address = Address.read(request.get_json())
         with gate.turn(person()):
             return Response(_json(ANSWERS[kind](site, address)), mimetype="application/json")
+
+    @server.post(f"/api/stream/<any({kinds}):kind>")
+    def answer_with_progress(kind: str) -> Response:
+        address = Address.read(request.get_json())
+
+        def work(progress: Progress) -> str:
+            with reporting(progress):
+                return _json(ANSWERS[kind](site, address))
+
+        return streamed(gate, person(), work)
 
     @lru_cache(maxsize=256)
     def picture_of(name: str) -> str:

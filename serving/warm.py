@@ -1,4 +1,4 @@
-"""Computes the presets in the background after the start, giving way to real requests."""
+"""Computes presets and maps in the background after the start, giving way to real requests."""
 
 import os
 import threading
@@ -6,10 +6,13 @@ import time
 from contextlib import suppress
 
 from ..pages.answers import view_answer
+from ..pages.maps.chosen import PRESET
 from ..pages.pictures import model_picture
 from ..pages.site import Site
 from ..pages.state import Address, preset_state
 from ..solvers import EpifrontError
+from ..solvers.maps.compiled import warm_up
+from ..solvers.maps.shipped import SHIPPED
 from .gate import Gate
 from .http import log
 
@@ -26,6 +29,7 @@ class Warmer:
             threading.Thread(target=self._work, daemon=True).start()
 
     def _work(self) -> None:
+        warm_up()  # Outside the gate: it has no checkpoint at which to give way.
         models = self.site.models.values()
         pages = [Address(model.name, {}) for model in models]
         pages += [Address(m.name, preset_state(m, name)) for m in models for name in m.file.presets]
@@ -36,3 +40,13 @@ class Warmer:
                     model_picture(self.site, self.site.models[address.name])
             time.sleep(0.02)
         log.info("The presets are warm.")
+        maps = [Address(model.name, {"view": "map"}) for model in models]
+        maps += [
+            Address(each.model or next(iter(self.site.models)), {"view": "map", PRESET: name})
+            for name, each in SHIPPED.items()
+        ]
+        for address in maps:
+            with suppress(EpifrontError), self.gate.turn("warming"):
+                view_answer(self.site, address)
+            time.sleep(0.02)
+        log.info("The maps are warm.")

@@ -4,6 +4,8 @@ import { withStorage } from "./dom.js";
 export const home = new URL("../../", import.meta.url).href;
 /** `model` is a typed-in model, packed. `query` has no prototype, as a parameter may have any name. */
 export const address = { name: "", query: {}, model: "" };
+/** A landscape stands after the #, like a model, where no limit on a request line applies. */
+export const LAND = "map-land";
 
 // Safari throws after 100 writes to the history in 30 s. These allow at most 80.
 const WINDOW_MILLISECONDS = 30000;
@@ -17,14 +19,16 @@ const withoutNulls = (query) =>
 
 function read() {
   address.name = location.pathname.slice(new URL(home).pathname.length).replace(/\/+$/, "");
-  address.query = withoutNulls(Object.fromEntries(new URLSearchParams(location.search)));
-  address.model = new URLSearchParams(location.hash.slice(1)).get("model") ?? "";
+  const [search, hash] = [location.search, location.hash.slice(1)].map((part) => new URLSearchParams(part));
+  address.query = withoutNulls({ ...Object.fromEntries(search), [LAND]: hash.get(LAND) ?? search.get(LAND) });
+  address.model = hash.get("model") ?? "";
 }
 
 export function link(changes = {}) {
   const { name, query, model } = { ...address, ...changes };
-  const search = new URLSearchParams(withoutNulls(query)).toString();
-  return `${home}${name}${search && `?${search}`}${model && `#model=${model}`}`;
+  const [search, hash] = [{ ...query, [LAND]: null }, { model: model || null, [LAND]: query[LAND] }]
+    .map((part) => new URLSearchParams(withoutNulls(part)).toString());
+  return `${home}${name}${search && `?${search}`}${hash && `#${hash}`}`;
 }
 
 /** Brings the address bar up to date, as soon as the budget allows. */
@@ -54,8 +58,8 @@ export function change(changes, { recompute = true, whole = false, gesture, amen
     writeHistory();
     Object.assign(record, { gesture, needsEntry: true });
   }
-  // The check of accuracy describes one scenario, and ends with it.
-  const kept = whole ? {} : { ...address.query, ...(recompute && { "check-accuracy": null }) };
+  // The check of accuracy and a cancelled map describe one scenario, and end with it.
+  const kept = whole ? {} : { ...address.query, ...(recompute && { "check-accuracy": null, "map-run": null }) };
   address.query = withoutNulls({ ...kept, ...changes });
   address.model = model ?? address.model;
   record.isBehind = true;

@@ -3,7 +3,7 @@ import { address, change, onChange, writeHistory } from "./address.js";
 import { byId, element, on, onAction } from "./dom.js";
 import { draftText, keepDraft } from "./drafts.js";
 import { page } from "./page.js";
-import { saveFile } from "./save.js";
+import { packed, saveFile } from "./save.js";
 import { announce, Channel, post } from "./server.js";
 import { eachComponent, editorLink, start } from "./view.js";
 
@@ -16,13 +16,6 @@ let [inBox, inDraft] = [null, null];
 const scrollNumbers = () => (byId("editor-lines").scrollTop = box().scrollTop);
 let timer = null;
 let wrongLine = null;
-
-async function pack(text) {
-  const stream = new Blob([text]).stream().pipeThrough(new CompressionStream("deflate-raw"));
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
-  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
-  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-}
 
 function numberLines() {
   const numbers = box().value.split("\n", 5000).map((_, index) =>
@@ -37,7 +30,7 @@ async function edited(how) {
   const text = box().value;
   numberLines();
   clearTimeout(timer);
-  const model = await pack(text);
+  const model = await packed(text);
   if (text !== box().value) return;
   byId("draft-status").textContent = keepDraft(text, model, inDraft)
     ? "A draft is kept in this browser, and listed in the gallery."
@@ -78,7 +71,7 @@ export async function load(request) {
 /** Puts another text in the box, and gives the earlier one, which also stays as a draft. */
 export async function replaceText(text) {
   const earlier = box().value;
-  keepDraft(earlier, await pack(earlier), null);
+  keepDraft(earlier, await packed(earlier), null);
   box().value = text;
   byId("upload-warning").textContent = "";
   inDraft = null;

@@ -25,6 +25,12 @@ export class Graph {
   /** The range of each zoomed axis. */
   zoom = {};
   onClick = null;
+  onHover = null;
+  /** Is given the shape that one of Plotly's drawing modes has made. */
+  onDraw = null;
+  /** Shapes on top of the figure, for what was drawn and is not yet part of it. */
+  trails = [];
+  isDrawing = false;
   /** Settles when Plotly has finished the last frame of an animation. */
   lastFrame = null;
 
@@ -77,6 +83,7 @@ export class Graph {
       ...(trace.line?.width && { line: { ...trace.line, width: trace.line.width * boldness() } }),
       ...(trace.marker?.size && phone.matches && { marker: { ...trace.marker, size: trace.marker.size * 0.7 } }),
     });
+    layout.shapes = [...(layout.shapes ?? []), ...structuredClone(this.trails)];
     return { data: data.map(dressed), layout: { ...layout, dragmode: this.dragmode, clickanywhere: true } };
   }
 
@@ -100,6 +107,8 @@ export class Graph {
   }
 
   async redraw() {
+    // A new figure would take an unfinished stroke away.
+    if (this.isDrawing) await until(() => !this.isDrawing);
     await this.stop();
     if (!this.source || !byId(this.id)) return;
     if (window.dash_clientside) window.dash_clientside.set_props(this.id, { figure: this.nextFigure() });
@@ -118,6 +127,7 @@ export class Graph {
     plot.on("plotly_transitioned", () => (isInFrame = false));
     plot.on("plotly_afterplot", () => isInFrame && graphs.get(id).redraw());
     plot.on("plotly_click", ({ event }) => graphs.get(id).click(event));
+    plot.on("plotly_hover", ({ points: [point] }) => point && graphs.get(id).onHover?.(point));
   }
 
   toggle(key) {
@@ -128,6 +138,7 @@ export class Graph {
 
   remember(changes) {
     this.dragmode = changes.dragmode ?? this.dragmode;
+    if (changes.shapes?.at(-1)?.editable) this.onDraw?.(changes.shapes.at(-1));
     const keys = Object.keys(changes).map((key) => key.split(".")).filter(([name]) => isAxis(name));
     // Plotly's own reset goes back to the ranges of the first figure that it drew here.
     if (keys.some(([, part]) => part === "range" || part === "autorange")) {
@@ -154,6 +165,15 @@ export class Graph {
 export const redrawAll = () => graphs.forEach((graph) => graph.redraw());
 phone.addEventListener("change", redrawAll);
 onAction("theme", redrawAll);
+
+addEventListener("pointerdown", ({ target }) => {
+  const graph = graphs.get(target.closest(".graph")?.id);
+  if (graph) graph.isDrawing = Boolean(graph.dragmode?.startsWith?.("draw"));
+}, true);
+// Plotly ends its stroke on the mouse's or the finger's own event, which comes after the pointer's.
+for (const type of ["pointerup", "pointercancel"]) {
+  addEventListener(type, () => setTimeout(() => graphs.forEach((graph) => (graph.isDrawing = false)), 30), true);
+}
 
 // With no drag to make, Plotly would count a tap twice and a scroll as a click. The mouse events of a tap suffice.
 addEventListener("touchstart", (event) => {

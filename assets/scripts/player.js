@@ -15,8 +15,9 @@ let loop = null;
 let isInSight = true;
 const sight = new IntersectionObserver((entries) => (isInSight = entries.at(-1).isIntersecting));
 
-const lastFrame = () => scene.runs.main.t.length - 1;
-const now = () => Math.min(player.progress, 1) * scene.runs.main.end;
+const timeline = () => scene.map ?? scene.runs.main;
+const lastFrame = () => timeline().t.length - 1;
+const now = () => Math.min(player.progress, 1) * timeline().end;
 const clockText = () => `t = ${Number(now().toPrecision(4))} ${scene.timeUnit}`.trim();
 const camera = () => scene.cameras.get(options["camera-mode"]) ?? [...scene.cameras.values()][0];
 export const mainRun = () => scene?.runs.main;
@@ -26,6 +27,7 @@ export const origin = () => (camera().origin ? scene.runs.main.between(now(), (f
 /** Each trace's points at this moment. pages/figures/animation.py describes `meta`. */
 function points() {
   const [time, shift] = [now(), origin()];
+  if (scene.map) return scene.figure.data.map((trace) => scene.map.points(trace, time, player.playing));
   return scene.figure.data.map(({ meta = {}, x }) => {
     const run = scene.runs[meta.run];
     if (run) return { x: run.x.map((place) => place - shift), y: run.valuesAt(meta.row, time) };
@@ -35,10 +37,11 @@ function points() {
 
 function figureNow() {
   const { data, layout } = scene.figure;
-  const axes = camera()[options["y-axis"] === "log" ? "log" : "linear"];
+  const axes = camera()[options["y-axis"] === "log" && camera().log ? "log" : "linear"];
   const meta = { ...layout.meta, time: clockText().replaceAll("&", "&amp;").replaceAll("<", "&lt;") };
   // Plotly moves hundreds of dots too slowly, so a lattice plays as steps, one for each site.
-  const asSteps = ({ mode, line }) => mode === "markers" && { mode: "lines", line: { ...line, shape: "hvh" } };
+  const asSteps = ({ mode, line }) =>
+    mode === "markers" && !scene.map && { mode: "lines", line: { ...line, shape: "hvh" } };
   const traces = points().map((moved, i) => ({ ...data[i], ...moved, ...(player.playing && asSteps(data[i])) }));
   return { data: traces, layout: { ...layout, ...axes, meta } };
 }
@@ -65,7 +68,7 @@ function restartLoop() {
     const seconds = Math.min(time - (before ?? time), 100) / 1000;
     before = time;
     // An outdated picture holds still, which leaves the processor to its successor.
-    if (player.isHeld || !isInSight || document.hidden || !picture.isDrawn) return;
+    if (player.isHeld || picture.isDrawing || !isInSight || document.hidden || !picture.isDrawn) return;
     player.progress += (seconds / SECONDS_PER_RUN) * byId("playback-rate").value;
     if (player.progress > REST_AT_END) player.progress = 0;
     drawFrame();
@@ -102,7 +105,7 @@ export function setOptions(chosen) {
   for (const button of all("[data-action=toggle]")) {
     const { key, value } = button.dataset;
     button.ariaPressed = options[key] === value;
-    button.hidden = key === "camera-mode" && !scene.cameras.has(value);
+    button.hidden = key === "camera-mode" ? !scene.cameras.has(value) : !camera().log;
   }
   picture.show(figureNow);
 }

@@ -12,6 +12,14 @@ export function bytesOf(base64) {
   return Uint8Array.fromBase64?.(plain) ?? Uint8Array.from(atob(plain), (letter) => letter.charCodeAt(0));
 }
 
+/** A text or a file, as pages/links.py unpacks it. */
+export async function packed(data) {
+  const stream = new Blob([data]).stream().pipeThrough(new CompressionStream("deflate-raw"));
+  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const base64 = btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(""));
+  return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
+}
+
 /** `model` and `values` are the ends of the file's name, from pages/exports/names.py. */
 export async function saveFigure(graph, kind, { model, values }) {
   const figure = graph.figure({ forPaper: true });

@@ -6,6 +6,9 @@ const LOST = "The server cannot be reached. The page keeps trying, and nothing y
 const BUSY = "The server is busy. Trying again…";
 const headers = { "Content-Type": "application/json", "X-Epifront-Tab": Math.random().toString(36).slice(2) };
 
+// The jitter keeps a whole class from coming back at the same moment.
+const backOff = (failures) => pause(Math.min(500 * 1.5 ** failures, 3000) * (0.7 + 0.6 * Math.random()));
+
 export function announce(message) {
   if (byId("connection").textContent !== message) byId("connection").textContent = message;
 }
@@ -27,8 +30,7 @@ export async function post(path, body, { wanted = () => true, read = (response) 
       throw new Error(message ?? `The server refused the request (${response.status}).`);
     }
     announce(response?.status === 503 ? BUSY : LOST);
-    // The jitter keeps a whole class from coming back at the same moment.
-    await pause(Math.min(500 * 1.5 ** failures, 3000) * (0.7 + 0.6 * Math.random()));
+    await backOff(failures);
   }
   return null;
 }
@@ -49,6 +51,24 @@ export async function lastLine(response, onProgress) {
   return null;
 }
 
+/** An answer with its progress. Once it is not `wanted` the connection closes, which stops the solve. */
+export async function follow(kind, question, wanted, onProgress) {
+  const lifeline = new AbortController();
+  const watch = setInterval(() => wanted() || lifeline.abort(), 50);
+  const options = { wanted, signal: lifeline.signal, read: (response) => lastLine(response, onProgress) };
+  try {
+    for (let failures = 0; ; failures++) {
+      const line = await post(`api/stream/${kind}`, JSON.stringify(question), options);
+      if (!line?.message) return line;
+      if (!line.busy) throw new Error(line.message);
+      announce(BUSY);
+      await backOff(failures);
+    }
+  } finally {
+    clearInterval(watch);
+  }
+}
+
 /** One kind of question to the server, of which only the latest matters. */
 export class Channel {
   serial = 0;
@@ -66,11 +86,12 @@ export class Channel {
   isLatest = (question) => question.serial === this.serial;
 
   /** At most two at a time: a held arrow key would otherwise queue a solve for every step. */
-  async ask(question) {
+  async ask(question, onProgress) {
     const wanted = () => this.isLatest(question);
     await until(() => this.inFlight < 2 || !wanted());
     this.inFlight++;
     try {
+      if (onProgress) return await follow(this.name, question, wanted, onProgress);
       return await post(`api/${this.name}`, JSON.stringify(question), { wanted });
     } finally {
       this.inFlight--;

@@ -32,6 +32,7 @@ export function onScreen({ layout }) {
       modebar: { ...layout.modebar, color: faint, activecolor: accent },
       // Under a finger, a drag scrolls the page until the zoom button is pressed.
       dragmode: fingers.matches ? false : "zoom",
+      newshape: { line: { color: accent, width: 3 } },
       xaxis: axis,
       yaxis: axis,
     },

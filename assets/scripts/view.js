@@ -3,6 +3,7 @@ import { address, change, link, onChange, writeHistory } from "./address.js";
 import { before, held, showControls } from "./controls.js";
 import { all, byId, on, onAction, pause, root, until } from "./dom.js";
 import { Graph, graphs, redrawAll } from "./graph.js";
+import { askForMap, finishMap, prepareMap } from "./map.js";
 import { chosenSliders, markStale, page, question } from "./page.js";
 import { load as loadPicture, mainRun, origin, picture, player, setOptions } from "./player.js";
 import { showProof } from "./proof.js";
@@ -93,7 +94,7 @@ function holdBackDetails(regions) {
 }
 
 async function drawDetails(request) {
-  const waiting = [...graphs.values()].filter((graph) => graph !== picture);
+  const waiting = [...graphs.values()].filter(({ id }) => byId(id)?.closest("#details"));
   // A presentation hides them, and they are redrawn when it ends.
   const areShown = !("present" in root.dataset);
   for (const graph of waiting) byId(graph.id).classList.toggle("outdated", areShown);
@@ -121,11 +122,13 @@ async function finish(request, answer) {
   markStale(Boolean(held.field));
   drawDetails(request);
   showProof(request, () => channel.isLatest(request));
+  finishMap(answer, request, () => channel.isLatest(request));
 }
 
 /** The callback: the main figure, the request's number, and the regions. */
 export async function load(request) {
-  const answer = await channel.ask(request).catch((error) => announce(error.message));
+  const asked = request.query.view === "map" ? askForMap(channel, request) : channel.ask(request);
+  const answer = await asked.catch((error) => announce(error.message));
   if (answer) await picture.stop();
   if (!answer || !channel.isLatest(request)) return window.dash_clientside.no_update;
   const { kind, figure, scene, regions } = answer;
@@ -135,6 +138,7 @@ export async function load(request) {
   picture.onClick = figure && clickAction(figure, scene);
   // The run gets a longer line, yet its new outbreak has to appear under the pointer.
   if (seededIn && scene?.seeds) picture.zoom.xaxis = seededIn;
+  prepareMap(answer);
   holdBackDetails(regions);
   finish(request, answer);
   return [figure ? picture.nextFigure() : NOTHING, request.serial, ...Object.values(regions)];

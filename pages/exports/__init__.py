@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from ...solvers import ModelError
 from ..figures.animation import Animation
+from ..maps.chosen import drawn_landscape
 from ..state import Page
 from ..views import VIEWS, front, render
 from ..views.view import Refusal
 from ..widgets import components
 from .gif import Painter, Progress, gif
 from .model_file import model_file
-from .names import file_name
+from .names import file_name, name_parts
 from .offline import offline_page
 from .report import report
 from .snippet import snippet
@@ -68,6 +69,12 @@ def _figure(page: Page, progress: Progress) -> File:
     return _frames(page, shown.picture, progress)
 
 
+def _landscape(page: Page, _: Progress) -> File:
+    """Also one with a fault, so that no drawing is lost."""
+    name = f"{name_parts(page)['model']}_landscape.toml"
+    return File(name, drawn_landscape(page).to_toml().encode())
+
+
 def _latex(page: Page, _: Progress) -> File:
     source = report(page)
     return File(file_name(page, "report", ".tex"), source.encode(), font_note(source))
@@ -78,6 +85,7 @@ EXPORTS: dict[str, Callable[[Page, Progress], File]] = {
     "html": _html,
     "csv": lambda page, progress: _frames(page, _animation(page), progress),
     "figure": _figure,
+    "map-landscape": _landscape,
     "latex": _latex,
     "python": lambda page, _: File(file_name(page, "", ".py"), snippet(page).encode()),
     "model": lambda page, _: File(file_name(page, "", ".toml"), model_file(page).encode()),

@@ -4,6 +4,7 @@ from typing import Any
 
 from ...solvers import __version__
 from ...solvers.model.loader import is_built_in
+from ..maps.chosen import chosen_map
 from ..state import OWN_RATIO, Page
 from ..views import VIEWS
 from ..views.control import chosen_parameter
@@ -29,8 +30,22 @@ def _speed(page: Page) -> str:
     )
 
 
+def _map_lines(page: Page) -> list[str]:
+    chosen = chosen_map(page)
+    options = {"duration": chosen.duration, "level": chosen.level}
+    given = _arguments({name: value for name, value in options.items() if value})
+    return [
+        f"landscape = solvers.read_landscape({chosen.landscape.to_mapping()!a})",
+        f"run = solvers.simulate_map(scenario, landscape{given})",
+        'print("last arrival =", run.arrival[run.arrival >= 0].max(initial=0))',
+        'print("relative error =", run.error)',
+    ]
+
+
 def _view_lines(page: Page, view: str) -> list[str]:
     lead, analysis = page.model.lead, page.analysis
+    if view == "map":
+        return _map_lines(page)
     if view == "control":
         return [
             f"print(solvers.thresholds(scenario, {chosen_parameter(page)!r}))",

@@ -2,7 +2,7 @@
 
 from ...solvers.errors import BusyError, EpifrontError
 from ..state import Page
-from . import control, critical, front, notes, speed, stability, wave
+from . import control, critical, front, map, notes, speed, stability, wave
 from .view import Refusal, Shown, View
 
 VIEWS = {
@@ -12,6 +12,7 @@ VIEWS = {
     "stability": View("Stability", stability.render, stability.animate, stability.VISIBLE_BUMP),
     "speed": View("Speed", speed.render),
     "control": View("Control", control.render),
+    "map": View("Map", map.render),
     "notes": View("Notes", notes.render),
 }
 

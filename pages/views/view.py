@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from dash import html
 
@@ -27,16 +28,27 @@ class Prose:
 
 
 @dataclass(frozen=True)
+class MapPicture:
+    """`data` is for assets/scripts/map.js, which fills the figure with it."""
+
+    figure: Figure
+    data: Mapping[str, Any]
+    moves: bool = False
+
+
+@dataclass(frozen=True)
 class Shown:
-    """One sentence and one picture, with the detail below. The last three feed the readouts."""
+    """One sentence and one picture, with the detail below. The runs and `wake` feed readouts."""
 
     sentence: Content
-    picture: Figure | Animation | Refusal | Prose
+    picture: Figure | Animation | MapPicture | Refusal | Prose
     details: list[Content] = field(default_factory=list)
     tools: list[Content] = field(default_factory=list)
     run: Run | None = None
     pinned_run: Run | None = None
     wake: Wake | None = None
+    #: What stands next to the picture.
+    beside: list[Content] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

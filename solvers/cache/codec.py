@@ -16,12 +16,15 @@ from ..linear.control import Elasticity
 from ..linear.formula import Formulas
 from ..linear.sweeps import Sweep
 from ..linear.thresholds import Thresholds
+from ..maps.compare import Crossing
 from ..origin import Origin
 from ..runs.run import Run
 from ..wake import Wake
 from ..waves.critical import CriticalLimit
 from ..waves.stability import Trial
 from ..waves.wave import Wave
+from .map_records import DelayMap, Film
+from .rounded import Rounded
 
 _MAGIC = b"EPIFRONT1"
 _RECORDS: dict[str, Any] = {
@@ -29,9 +32,13 @@ _RECORDS: dict[str, Any] = {
     for kind in (
         Change,
         CriticalLimit,
+        Crossing,
+        DelayMap,
         Elasticity,
+        Film,
         Formulas,
         Origin,
+        Rounded,
         Run,
         Sweep,
         Thresholds,
@@ -40,7 +47,7 @@ _RECORDS: dict[str, Any] = {
         Wave,
     )
 }
-_ARRAY_TYPES = ("<f8", "|b1")
+_ARRAY_TYPES = ("<f8", "|b1", "|u1")
 
 
 class DamagedEntryError(ValueError):
@@ -58,7 +65,7 @@ def encode(key: str, result: Any) -> bytes:
 
     def describe(value: Any) -> Any:
         if isinstance(value, np.ndarray):
-            kind = "|b1" if value.dtype == bool else "<f8"
+            kind = value.dtype.str if value.dtype.str in _ARRAY_TYPES else "<f8"
             blocks.append(value.astype(kind, copy=False).tobytes())
             return {"array": kind, "shape": value.shape}
         if dataclasses.is_dataclass(value):

@@ -1,0 +1,165 @@
+"""One change to the page's landscape, as assets/scripts/map-edit.js asks for it.
+
+A change that leaves a place wrong is made all the same: the view draws it, and names the fault.
+"""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import BaseModel, Field, ValidationError
+
+from ...solvers import ModelError
+from ...solvers.arrays import Array
+from ...solvers.maps.files import FILE_BYTES
+from ...solvers.maps.geojson import read_geojson
+from ...solvers.maps.landscape import Landscape, landscape_from_bytes, read_landscape
+from ...solvers.maps.shapes import polygons_of
+from ..links import pack, unpack
+from ..state import Page
+from ..text import compact
+from .chosen import LAND, PLAIN, PRESET, drawn_landscape, shipped_for
+from .kinds import zone_kinds
+from .listing import Plan, typed, zone_at
+from .outlines import belt_width, extent
+from .strokes import line_of, placed, polygon_of, touched
+
+Length = Annotated[float, Field(ge=-1e13, le=1e13)]
+#: What the list's buttons add, in shares of the map.
+_READY = {
+    "outbreak": [(0.2, 0.5)],
+    "wall": [(0.7, -0.02), (0.7, 0.7)],
+    "belt": [(0.8, -0.02), (0.8, 1.02)],
+    "zone": [(0.15, 0.15), (0.35, 0.15), (0.35, 0.4), (0.15, 0.4)],
+}
+
+
+class Edit(BaseModel):
+    do: str
+    #: In the plane, where `pixel` is the length that one pixel of the screen stands for.
+    points: list[tuple[Length, Length]] = []
+    pixel: Annotated[float, Field(ge=1e-20, le=1e13)] = 1.0
+    #: The kind of a new zone.
+    kind: str = ""
+    zone: int = 0
+    box: str = ""
+    text: str = ""
+
+    @property
+    def stroke(self) -> Array:
+        if not self.points:
+            raise _unknown()
+        return np.array(self.points)
+
+
+def _unknown() -> ModelError:
+    return ModelError("This is not a change that the page makes. Reload it.")
+
+
+def _add(page: Page, land: Landscape, plan: Plan, edit: Edit, points: Array) -> None:
+    places = placed(land, points, edit.pixel)
+    if edit.do == "outbreak":
+        plan["outbreaks"] += places[:1]
+    elif edit.do == "wall":
+        plan["zones"].append({"line": places, "wall": True})
+    else:
+        kinds = zone_kinds(page.scenario)
+        kind = kinds.get(edit.kind) or next(iter(kinds.values()))
+        belt = {"line": places, "width": belt_width(land)}
+        shape = belt if edit.do == "belt" else {"polygon": places}
+        plan["zones"].append({"name": kind.name, "values": kind.values, **shape})
+
+
+def _draw(page: Page, land: Landscape, plan: Plan, edit: Edit) -> None:
+    points = edit.stroke
+    if edit.do == "zone":
+        points = polygon_of(points, edit.pixel)
+    elif edit.do != "outbreak":
+        points = line_of(land, points, edit.pixel)
+    _add(page, land, plan, edit, points)
+
+
+def _inland(land: Landscape) -> Array:
+    """A place well inside the largest piece of land."""
+    pieces = polygons_of(land.open_ground)
+    if not len(pieces):
+        raise ModelError("This map has no open land for an outbreak.")
+    return np.array(max(pieces, key=lambda piece: piece.area).representative_point().coords)
+
+
+def _add_ready(page: Page, land: Landscape, plan: Plan, edit: Edit) -> None:
+    if edit.text not in _READY:
+        raise _unknown()
+    low, high = np.reshape(land.bounds, (2, 2))
+    points = low + np.array(_READY[edit.text]) * (high - low)
+    if edit.text == "outbreak" and not land.is_open(*points[0]):
+        points = _inland(land)
+    _add(page, land, plan, Edit(do=edit.text, kind=edit.kind, pixel=extent(land) / 500), points)
+
+
+def _erase(_: Page, land: Landscape, plan: Plan, edit: Edit) -> None:
+    name, index = touched(land, edit.stroke[0], edit.pixel)
+    del plan[name][index]
+
+
+def _remove(_: Page, __: Landscape, plan: Plan, edit: Edit) -> None:
+    zone_at(plan, edit.zone)
+    del plan["zones"][edit.zone]
+
+
+def _file(edit: Edit) -> bytes:
+    data = unpack(edit.text, FILE_BYTES, f"It is larger than {compact(FILE_BYTES / 1e6)} MB.")
+    if data is None:
+        raise _unknown()
+    return data
+
+
+_CHANGES: dict[str, Callable[[Page, Landscape, Plan, Edit], None]] = {
+    **dict.fromkeys(_READY, _draw),
+    "add": _add_ready,
+    "erase": _erase,
+    "remove": _remove,
+    "type": lambda page, land, plan, edit: typed(page.model, land, plan, edit.box, edit.text),
+}
+
+
+def _answer(land: Landscape | None, note: str = "", **more: str | None) -> dict[str, Any]:
+    return {
+        "changes": {LAND: pack(land.text) if land else None, PRESET: None, **more},
+        "note": note,
+    }
+
+
+def _choose(page: Page, name: str) -> dict[str, Any]:
+    """A duration suits one landscape only."""
+    if name == PLAIN or name in shipped_for(page):
+        return _answer(None, "", **{PRESET: None if name == PLAIN else name, "map-time": None})
+    land = read_landscape({"country": name})
+    outbreaks = placed(land, _inland(land), extent(land) / 2000)
+    land = read_landscape(land.to_mapping() | {"outbreaks": outbreaks}, check_places=False)
+    return _answer(land, "", **{"map-time": None})
+
+
+def edited(page: Page) -> dict[str, Any]:
+    """The `changes` to the address, and a `note` for the person."""
+    try:
+        edit = Edit.model_validate_json(page.address.query.get("map-edit", ""))
+    except ValidationError:
+        raise _unknown() from None
+    if edit.do == "choose":
+        return _choose(page, edit.text)
+    if edit.do == "landscape":
+        return _answer(landscape_from_bytes(_file(edit), check_places=False))
+    land, note = drawn_landscape(page), ""
+    # These words describe the landscape as it was.
+    plan = {k: v for k, v in land.to_mapping().items() if k not in ("title", "description")}
+    if edit.do == "geojson":
+        found = read_geojson(_file(edit), list(page.model.parameters), degrees=bool(land.region))
+        plan["zones"] += found.zones
+        plan["outbreaks"] += found.outbreaks
+        note = " ".join(found.remarks)
+    elif edit.do in _CHANGES:
+        _CHANGES[edit.do](page, land, plan, edit)
+    else:
+        raise _unknown()
+    return _answer(read_landscape(plan, check_places=False), note)

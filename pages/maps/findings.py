@@ -1,0 +1,130 @@
+"""What is found out after the picture is there: the zones' delay, a belt's leak, and the accuracy.
+
+Each costs runs of its own. The view leaves a place for it, and the page asks for it by its id.
+"""
+
+from collections.abc import Callable
+
+from dash import html
+
+from ...solvers import EpifrontError
+from ...solvers.cache.map_records import DelayMap, Film, delay_map, film_map
+from ...solvers.errors import BusyError
+from ...solvers.maps.compare import Crossing, belt_crossing, check_map
+from ..state import Page
+from ..text import number, symbol_text
+from ..views.view import accuracy_check
+from ..widgets import Content, action, attributes
+from .chosen import ChosenMap, chosen_map, positive
+
+DELAY, BELT, CHECK = "map-delay", "map-belt", "map-check"
+_WAITING = {
+    DELAY: (" Running it without the zones", " The comparison without the zones was cancelled."),
+    BELT: (" Looking for a belt", " The belt was not measured."),
+    CHECK: ("Running it on a finer grid", "The check was cancelled."),
+}
+
+
+def _options(chosen: ChosenMap) -> dict[str, str | float | None]:
+    return {"landscape": chosen.landscape.text, "duration": chosen.duration, "level": chosen.level}
+
+
+def film_of(page: Page, chosen: ChosenMap) -> Film:
+    return page.solve(film_map, **_options(chosen))
+
+
+def delay_of(page: Page, chosen: ChosenMap) -> DelayMap:
+    return page.solve(delay_map, **_options(chosen))
+
+
+def pending(name: str) -> Content:
+    doing, cancelled = _WAITING[name]
+    bar = html.Progress(max=1, **attributes(aria_label=doing.strip()))
+    return (html.Div if name == CHECK else html.Span)(
+        [doing, bar, action("Cancel", "cancel-findings")],
+        id=name,
+        className="finding",
+        role="status",
+        **attributes(aria_busy="true", data_cancelled=cancelled),
+    )
+
+
+def timed(page: Page, value: float, digits: int = 3) -> str:
+    return f"{number(value, digits)}\xa0{page.units.get('time', '')}".strip()
+
+
+def _within(page: Page, value: float, error: float | None) -> str:
+    """A size of time, to the digits that its error leaves."""
+    digits = 3 if not error or abs(value) > 100 * error else 2 if abs(value) > 10 * error else 1
+    return timed(page, abs(value), digits)
+
+
+def delay_sentence(page: Page, found: DelayMap) -> str:
+    spared = f"{found.spared:.0%}" if found.spared >= 0.01 else "a part"
+    kept = f" They keep it from {spared} of the land in this run." * (found.spared > 0.002)
+    error, last, largest = found.error, found.last, found.largest
+    if largest is None:
+        return kept or " No place is reached both with and without the zones."
+    if abs(largest) <= error:
+        return f" The zones change no arrival by more than {timed(page, error, 1)}.{kept}"
+    most = _within(page, largest, error)
+    if last is None or abs(last) <= error or last * largest < 0:
+        return f" The zones {'delay' if largest > 0 else 'hasten'} it by up to {most}.{kept}"
+    does, there = "delay" if last > 0 else "hasten", _within(page, last, error)
+    elsewhere = f", and by up to {most} elsewhere" * (there != most)
+    return f" The zones {does} it by {there} at the last place reached{elsewhere}.{kept}"
+
+
+def safe_level(page: Page, film: Film) -> float:
+    return positive(page, "map-safe", "The level") or film.level
+
+
+def belt_sentence(page: Page, crossing: Crossing | None, safe: float) -> str:
+    if crossing is None:
+        return ""
+    # Where a small outbreak fades, as behind a bistable front, a trace does not regrow.
+    regrows = page.analysis.c_star is not None
+    never = " In these equations a belt never stops a front: a trace always crosses and regrows."
+    if not crossing.closed or crossing.highest is None:
+        return never * regrows + " The front can also go round this one."
+    highest, error = crossing.highest, crossing.error or 0.0
+    across = f"{symbol_text(page.model.lead)}\xa0=\xa0{number(highest, 2 if error < 0.05 else 1)}"
+    if abs(highest - safe) <= error * highest:
+        outcome = f"too close to your level of {number(safe)} to call"
+    elif highest < safe:
+        outcome = f"below your level of {number(safe)}, so it counts as holding"
+    else:
+        outcome = f"above your level of {number(safe)}, so it does not hold"
+    return f"{never * regrows} Up to {across} gets across: {outcome}."
+
+
+def _delay(page: Page) -> Content:
+    return delay_sentence(page, delay_of(page, chosen_map(page)))
+
+
+def _belt(page: Page) -> Content:
+    chosen = chosen_map(page)
+    crossing = page.solve(belt_crossing, landscape=chosen.landscape.text, duration=chosen.duration)
+    return belt_sentence(page, crossing, safe_level(page, film_of(page, chosen)))
+
+
+def _check(page: Page) -> Content:
+    return accuracy_check(page, lambda: page.solve(check_map, **_options(chosen_map(page))))
+
+
+_FINDERS: dict[str, tuple[Callable[[Page], Content], str]] = {
+    DELAY: (_delay, " The zones’ delay is not known."),
+    BELT: (_belt, " What crosses the zones is not known."),
+    CHECK: (_check, "The accuracy is not checked."),
+}
+FINDINGS = tuple(_FINDERS)
+
+
+def finding(name: str, page: Page) -> Content:
+    find, failure = _FINDERS[name]
+    try:
+        return find(page)
+    except BusyError:
+        raise
+    except EpifrontError as error:
+        return f"{failure} {error}"

@@ -1,0 +1,115 @@
+"""What a landscape looks like: land, borders and rivers as shapes, and what was drawn as traces."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import shapely
+
+from ...solvers.maps import world
+from ...solvers.maps.landscape import Landscape
+from ..figures.parts import Trace, line, points
+from ..palette import FAINT, GREEN, INK, SKY
+from ..text import compact, plot_text
+
+_LAND, _WALL, _ZONE = "rgba(129,140,155,0.13)", "rgba(129,140,155,0.9)", "rgba(0,158,115,0.16)"
+#: Detail below this share of the map is dropped from the coasts: it is under a pixel.
+_FINEST = 4e-4
+_MOST_LABELS, _LONGEST_LABEL = 12, 24
+
+
+def extent(landscape: Landscape) -> float:
+    left, bottom, right, top = landscape.bounds
+    return max(right - left, top - bottom)
+
+
+def belt_width(landscape: Landscape) -> float:
+    """Of a new belt, until the list changes it."""
+    return float(compact(extent(landscape) / 20, 1))
+
+
+def _curves(geometry: Any) -> list[np.ndarray]:
+    """The points of each line and each ring. A hole runs the other way, and stays unfilled."""
+    curves = []
+    for part in shapely.get_parts(shapely.get_parts(geometry)):
+        is_area = isinstance(part, shapely.Polygon)
+        rings = shapely.get_rings(shapely.geometry.polygon.orient(part)) if is_area else [part]
+        curves += [shapely.get_coordinates(ring) for ring in rings if not ring.is_empty]
+    return curves
+
+
+def joined(curves: Iterable[np.ndarray], span: float) -> np.ndarray:
+    """x and y with a gap after each curve, to the digits that a close zoom can show."""
+    parts = [np.vstack([curve, [np.nan, np.nan]]) for curve in curves]
+    return np.round(np.vstack([np.empty((0, 2)), *parts]), 5 - math.floor(math.log10(span))).T
+
+
+def _path(geometry: Any, span: float, layer: str, end: str = "", **look: Any) -> list[Trace]:
+    decimals = max(4 - math.floor(math.log10(span)), 0)
+    path = "".join(
+        "M" + "L".join(f"{x:.{decimals}f},{y:.{decimals}f}" for x, y in curve.tolist()) + end
+        for curve in _curves(shapely.simplify(geometry, _FINEST * span))
+    )
+    return [{"type": "path", "path": path, "layer": layer, **look}] if path else []
+
+
+def _lines(curves: list[np.ndarray]) -> Any:
+    return shapely.MultiLineString(curves)
+
+
+def ground(landscape: Landscape) -> list[Trace]:
+    """Shapes, which Plotly does not draw again for each frame."""
+    span, coast = extent(landscape), {"color": FAINT, "width": 1}
+    shapes = _path(landscape.land, span, "below", "Z", fillcolor=_LAND, line={"width": 0})
+    if landscape.region:
+        shapes += _path(
+            _lines(world.rivers(landscape)), span, "below", line={"color": SKY, "width": 0.6}
+        )
+        shapes += _path(
+            _lines(world.borders(landscape)), span, "above", line=coast | {"width": 0.5}
+        )
+    return shapes + _path(landscape.land, span, "above", "Z", line=coast)
+
+
+def _plane(landscape: Landscape, places: Any) -> np.ndarray:
+    return np.column_stack(landscape.project(*np.array(places, float).reshape(-1, 2).T))
+
+
+def outline_of(landscape: Landscape, index: int) -> Any:
+    """A zone in the plane. A wall without a width, or a faulty polygon, is the line as drawn."""
+    zone = landscape.zones[index]
+    drawn = landscape.outline(zone)
+    if zone.polygon:
+        return drawn if drawn.is_valid else shapely.LineString(drawn.exterior.coords)
+    return landscape.zone_shapes[index] if zone.width else drawn
+
+
+def marks(landscape: Landscape) -> list[Trace]:
+    """Zones, walls and outbreaks. A zone has the number that the list and the messages give it."""
+    span, traces, labels = extent(landscape), [], []
+    outlines = [outline_of(landscape, index) for index in range(len(landscape.zones))]
+    for is_wall, name, colour, fill in ((False, "zone", GREEN, _ZONE), (True, "wall", INK, _WALL)):
+        own = [o for o, zone in zip(outlines, landscape.zones, strict=True) if zone.wall == is_wall]
+        for has_area in (True, False):
+            curves = [curve for o in own if (o.area > 0) == has_area for curve in _curves(o)]
+            if curves:
+                is_new = all(trace["name"] != name for trace in traces)
+                trace = line(*joined(curves, span), name, colour, legendgroup=name)
+                trace["line"] |= {"width": 1.5 if has_area else 3, "simplify": False}
+                filled = {"fill": "toself", "fillcolor": fill} if has_area else {}
+                traces.append(trace | filled | {"showlegend": is_new})
+    field = shapely.box(*landscape.bounds)
+    for index, zone in enumerate(landscape.zones if len(outlines) <= _MOST_LABELS else ()):
+        inside = shapely.clip_by_rect(outlines[index], *field.bounds)
+        if not inside.is_empty:
+            text = f"{index + 1} {(zone.name or '')[:_LONGEST_LABEL]}".strip()
+            labels.append((*inside.representative_point().coords[0], plot_text(text)))
+    if labels:
+        x, y, text = zip(*labels, strict=True)
+        words = {"mode": "text", "text": list(text), "textposition": "top right"}
+        traces.append(line(x, y, "numbers", **words, showlegend=False, textfont={"size": 11}))
+    if landscape.outbreaks:
+        starts = points(*_plane(landscape, landscape.outbreaks).T, "outbreak")
+        traces.append(starts | {"marker": {"symbol": "x", "size": 9}, "cliponaxis": True})
+    return [trace | {"hoverinfo": "skip"} for trace in traces]

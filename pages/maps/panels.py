@@ -1,0 +1,124 @@
+"""The map's controls: the tools beside the picture, and the folded cards below it."""
+
+from dash import html
+
+from ...solvers.maps import world
+from ...solvers.maps.landscape import Landscape
+from ..figures.parts import Figure
+from ..graphs import bare_plot
+from ..state import Page
+from ..text import compartment_label, number, symbol_text
+from ..widgets import Content, action, attributes, field, menu, text_box
+from .chosen import PLAIN, has_kilometres, shipped_for
+from .kinds import zone_kinds
+
+OWN = "own"
+_TOOLS = {
+    "outbreak": "Click or tap the map to start an outbreak.",
+    "wall": "Drag along a line that nothing can cross.",
+    "belt": "Drag along a strip with values of its own.",
+    "zone": "Drag a loop around land with values of its own.",
+    "erase": "Click or tap an outbreak, a wall or a zone.",
+    "read": "Point at a place, or tap it, to read it.",
+}
+
+
+def _options(titles: dict[str, str]) -> list[Content]:
+    return [html.Option(title, value=value) for value, title in titles.items()]
+
+
+def _chooser(label: str, name: str, options: list[Content], *after: Content) -> Content:
+    parts = [html.Label(label, htmlFor=name), html.Select(options, id=name), *after]
+    return html.Div(parts, className="map-choice")
+
+
+def _landscapes(page: Page, landscape: Landscape) -> Content:
+    titles = {PLAIN: "A plain field"} | {name: s.title for name, s in shipped_for(page).items()}
+    own = "" if landscape.title in titles.values() else landscape.title
+    options = [*_options(titles), html.Option(own or "Your own", value=OWN, disabled=True)]
+    if has_kilometres(page):
+        for label, places in (("Regions", world.REGIONS), ("Countries", world.countries())):
+            options.append(html.Optgroup(_options({p.id: p.name for p in places}), label=label))
+    return _chooser("Land", "map-choice", options)
+
+
+def _layers(page: Page) -> Content:
+    model = page.model
+    titles = {name: compartment_label(model, name) for name in model.compartments}
+    titles = titles | {"arrival": "Arrival time", "delay": "Delay by the zones"} | titles
+    return menu("Show", "map-show", titles, model.lead)
+
+
+def tools(page: Page, landscape: Landscape) -> list[Content]:
+    buttons = [action(name.title(), "map-tool", tool=name, how=how) for name, how in _TOOLS.items()]
+    kinds = {key: f"{k.name}: {k.change}" for key, k in zone_kinds(page.scenario).items()}
+    return [
+        _landscapes(page, landscape),
+        _layers(page),
+        _chooser("New zone", "map-kind", _options(kinds), action("Undo", "map-undo")),
+        html.Div(buttons, className="switch", role="group", **attributes(aria_label="Tool")),
+        html.P(id="map-how", className="hint"),
+        html.P(id="map-problem", className="problem", role="alert"),
+    ]
+
+
+def _setting(key: str, label: str) -> Content:
+    return field(key, [html.Label(label, htmlFor=f"box-{key}"), text_box(key)])
+
+
+def safe_level_box(page: Page) -> Content:
+    return _setting("map-safe", f"A belt holds if {symbol_text(page.model.lead)} stays below")
+
+
+def place_panel(curve: Figure) -> list[Content]:
+    return [html.P(id="map-place"), bare_plot("graph-place", curve)]
+
+
+def small_print(landscape: Landscape) -> Content:
+    parts = [html.Strong("A map is an illustration of the model, not a forecast.")]
+    if landscape.region:
+        stretch = f"{number(100 * landscape.distortion, 2)}%"
+        parts += [f" The flat map stretches lengths by up to {stretch}. {world.CREDIT}"]
+    return html.P(parts, className="source")
+
+
+def _folded(title: str, *children: Content, wide: bool = False) -> Content:
+    card = html.Details([html.Summary(title), *children])
+    return html.Section(card, className="card wide" if wide else "card")
+
+
+def settings(page: Page) -> Content:
+    unit, lead = page.units.get("time"), symbol_text(page.model.lead)
+    boxes = [
+        _setting("map-time", f"Duration ({unit})" if unit else "Duration"),
+        _setting("map-level", f"It arrives when {lead} passes"),
+    ]
+    hint = "Empty a box for the automatic value. The run then lasts until the front has finished."
+    return _folded(
+        "Duration and arrival level",
+        html.Div(boxes, className="map-settings"),
+        html.P(hint, className="hint"),
+    )
+
+
+def landscape_list(page: Page, landscape: Landscape) -> Content:
+    """assets/scripts/map-list.js fills it."""
+    shapes = {"outbreak": "an outbreak", "wall": "a wall", "belt": "a belt", "zone": "a zone"}
+    adders = [action(f"Add {words}", "map-add", shape=name) for name, words in shapes.items()]
+    files = [
+        action("Save the landscape", "export", kind="map-landscape"),
+        action("Load a landscape", "map-load", format="landscape", accept=".toml,.json,.txt"),
+        action("Load zones from GeoJSON", "map-load", format="geojson", accept=".geojson,.json"),
+    ]
+    names = ", ".join(name for name in page.model.parameters if name != "kernel_width")
+    return _folded(
+        "The landscape as a list, and as a file",
+        html.P(landscape.description, hidden=not landscape.description),
+        html.Div(id="map-list"),
+        html.P(f"A zone can set {names}, as in name = value; name = value.", className="hint"),
+        html.Div(adders, className="row"),
+        html.P(id="map-list-problem", className="problem", role="alert"),
+        html.Div(files, className="row"),
+        html.P(id="map-file-status", role="status"),
+        wide=True,
+    )
