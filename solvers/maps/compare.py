@@ -11,7 +11,7 @@ from ..budget import part_of_work
 from ..errors import guarded
 from ..model.model import Scenario
 from .crossing import Crossing, belt_crossing
-from .estimate import at_nodes_of, error_factor
+from .estimate import at_nodes_of, corrected_arrival, error_factor
 from .resolution import choose_resolution, require_affordable, seconds_for
 from .simulate import optional_duration, setting_for
 from .study import Study, study
@@ -57,19 +57,15 @@ def zone_delay(
     with part_of_work(0.5, 1.0):
         plain = _arrivals(Setting(bare, resolution, setting.level, {}), None, zoned.fine.refine)
 
-    def delays(ours: Trace, theirs: Trace) -> tuple[Array, Array]:
-        without = at_nodes_of(ours, theirs, theirs.march.arrival, beside_barriers=True)
-        return ours.march.arrival - without, without
-
-    (delay, without), (rough, _) = (
-        delays(zoned.fine, plain.fine),
-        delays(zoned.coarse, plain.coarse),
-    )
+    without = at_nodes_of(zoned.fine, plain.fine, plain.arrival, beside_barriers=True)
+    delay = zoned.arrival - without
+    rough = at_nodes_of(zoned.coarse, plain.coarse, plain.coarse.march.arrival)
+    rough = zoned.coarse.march.arrival - rough
     cells = zoned.fine.cells
     judged = np.isfinite(delay) & zoned.fine.outside_belts
     last = largest = None
     if judged.any():
-        last = float(delay[judged][zoned.fine.march.arrival[judged].argmax()])
+        last = float(delay[judged][zoned.arrival[judged].argmax()])
         largest = float(delay[judged][np.abs(delay[judged]).argmax()])
     changes = np.abs(at_nodes_of(zoned.coarse, zoned.fine, delay) - rough)
     changes = changes[np.isfinite(changes) & zoned.coarse.outside_belts]
@@ -95,7 +91,7 @@ def check_map(
     with part_of_work(0.1, 1.0):
         finer = Trace(setting, refine)
         finer.run_for(found.duration)
-    ours, theirs = shown.march.arrival, at_nodes_of(shown, finer, finer.march.arrival)
+    ours, theirs = found.arrival, at_nodes_of(shown, finer, corrected_arrival(finer, shown))
     peaks = (float(trace.march.peak.max()) for trace in (shown, finer))
     changes = [Change(f"Highest {terrain.model.lead}", *peaks)]
     judged = np.flatnonzero((ours > 0) & (theirs > 0) & shown.outside_belts)

@@ -1,14 +1,19 @@
-"""The error of a map's arrival times, from the same run on a coarser grid (Richardson)."""
+"""What the same run on a coarser grid tells of the arrival times' error (Richardson)."""
 
 import numpy as np
-from scipy.ndimage import map_coordinates
+from scipy.ndimage import distance_transform_edt, map_coordinates
 
 from ..arrays import Array
+from .between import between_nodes
 from .trace import Trace
 
 #: An arrival earlier than this many e-folding times is judged against that time.
 _EARLY = 5.0
 _SHARE_OF_PLACES = 0.99
+#: What both grids have in common goes unseen, such as the first steps and a kernel's cut.
+_LEAST_ERROR = 1e-3
+#: Two grids that differ by more than this are too far from their limit to point to it.
+_MOST_CORRECTED = 0.08
 
 
 def _order(fine: Trace, coarse: Trace) -> float:
@@ -34,8 +39,7 @@ def at_nodes_of(trace: Trace, other: Trace, values: Array, beside_barriers: bool
     grid, cells = other.cells.grid, trace.cells
     if np.array_equal(grid.x, cells.grid.x) and np.array_equal(grid.y, cells.grid.y):
         return other.cells.on_grid(values)[cells.grid.open]
-    places = [(cells.y - grid.y[0]) / grid.dy, (cells.x - grid.x[0]) / grid.dx]
-    found = map_coordinates(other.cells.on_grid(values), places, order=1, mode="nearest")
+    found = between_nodes(other.cells.on_grid(values), grid.x, grid.y, cells.x, cells.y)
     hindered = cells.beside_barrier[cells.grid.open]
     return found if beside_barriers or hindered.all() else np.where(hindered, np.nan, found)
 
@@ -45,12 +49,31 @@ def arrival_error(fine: Trace, coarse: Trace) -> float | None:
     end, terrain = fine.march.time, fine.terrain
     if not (fine.march.arrival > 0).any():
         return None
-    ours = at_nodes_of(coarse, fine, np.nan_to_num(fine.march.arrival, nan=end))
-    theirs = np.nan_to_num(coarse.march.arrival, nan=end)
+    ours, theirs = (np.nan_to_num(run.march.arrival_or_soon(), nan=end) for run in (fine, coarse))
+    ours, theirs = (
+        at_nodes_of(coarse, fine, ours.clip(max=2 * end)).clip(max=end),
+        theirs.clip(max=end),
+    )
     judged = (np.minimum(ours, theirs) < end * (1 - 1e-12)) & (np.maximum(ours, theirs) > 0)
     judged &= coarse.outside_belts if (judged & coarse.outside_belts).any() else True
     if not judged.any():
         return None
     early = min(_EARLY / terrain.pace, end)
     differences = np.abs(ours - theirs)[judged] / np.maximum(ours[judged], early)
-    return float(np.quantile(differences, _SHARE_OF_PLACES)) * error_factor(fine, coarse)
+    error = float(np.quantile(differences, _SHARE_OF_PLACES)) * error_factor(fine, coarse)
+    return max(error, _LEAST_ERROR)
+
+
+def corrected_arrival(fine: Trace, coarse: Trace) -> Array:
+    """`arrival_or_soon`, less its error of second order. The stated error is that before this."""
+    times, theirs = fine.march.arrival_or_soon(), coarse.march.arrival_or_soon()
+    change = at_nodes_of(coarse, fine, times) / theirs - 1
+    change[~(np.abs(change) < _MOST_CORRECTED) | ~coarse.outside_belts] = np.nan
+    change = coarse.cells.on_grid(change)
+    if np.isnan(change).all():
+        return times
+    nearest = distance_transform_edt(np.isnan(change), return_distances=False, return_indices=True)
+    grid, cells = coarse.cells.grid, fine.cells
+    places = [(cells.y - grid.y[0]) / grid.dy, (cells.x - grid.x[0]) / grid.dx]
+    change = map_coordinates(change[tuple(nearest)], places, order=1, mode="nearest")
+    return times * (1 + change / ((fine.refine / coarse.refine) ** 2 - 1))

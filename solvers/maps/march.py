@@ -32,8 +32,18 @@ class March:
         self.arrival = np.where(self.lead >= level, 0.0, np.nan)
         self._usual = np.maximum(system.terrain.leading.analysis.sizes, self.state.max(axis=1))
         self._sizes, self._loops = self._usual.tolist(), loops()
+        delays = system.terrain.leading.analysis.staged.delays
+        self._kinks = sorted({count * delay for delay in delays for count in (1, 2)})
 
     def advance_to(self, end: float) -> None:
+        # The kink at t = 0 comes back after each delay, and a step must not straddle it.
+        margin = self.pacing.step / 8
+        for kink in self._kinks:
+            if self.time + margin < kink < end - margin:
+                self._advance_to(kink)
+        self._advance_to(end)
+
+    def _advance_to(self, end: float) -> None:
         while (left := end - self.time) > 1e-12 * end:
             longest = min(self.pacing.step, max(self.pacing.first_step, _RAMP * self.time))
             step = left / math.ceil(left / longest - 1e-9)
@@ -42,6 +52,18 @@ class March:
                 self._checked_step(step)
             else:
                 self._step(step)
+
+    def arrival_or_soon(self) -> Array:
+        """With the times at which places just ahead would be reached, at their present growth.
+
+        They let the arrival be read between the nodes right up to the front.
+        """
+        ahead = np.isnan(self.arrival) & (self.lead > 1e-4 * self.level) & (self._before > 0)
+        growth = np.log(self.lead[ahead] / self._before[ahead]) / self._last_step
+        wait = np.log(self.level / self.lead[ahead]) / growth
+        times = self.arrival.copy()
+        times[ahead] = np.where(growth > 0, self.time + wait, np.nan)
+        return times
 
     def _step(self, step: float) -> None:
         system, stages = self.system, self.pacing.stages(step)

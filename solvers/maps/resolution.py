@@ -19,8 +19,10 @@ from .terrain import Patch, Terrain
 
 #: λh for a pulled front, and for one that its bulk drives. The trace in a belt needs less.
 _PULLED, _PUSHED = 0.5, 0.25
-#: A small map gets cells of this much of the above, up to this many.
-_SPARE, _FEW_CELLS = 0.6, 40_000
+#: A kernel that spans several cells is summed far more exactly than a Laplacian.
+_JUMPING = 0.65
+#: A map that takes less than this many seconds gets finer cells, by at most this factor.
+_QUICK, _MOST_SPARE = 0.15, 1.6
 #: However wide the front, a map's longer side has this many cells, and more with a coast.
 _LEAST_CELLS, _LEAST_WITH_COAST = 80, 200
 #: The most nodes of a grid, and the most numbers that a run may keep: 1 GB.
@@ -48,8 +50,19 @@ def _length(terrain: Terrain, value: float) -> str:
     return f"{float(f'{value:.3g}'):g} {unit}".strip()
 
 
+def _shortest_jump(patch: Patch) -> float:
+    """The standard deviation of the narrowest kernel; 0 if anything diffuses."""
+    scenario = patch.scenario
+    variances = [float(each.variance) for each in scenario.readings if each.variance > 0]
+    if scenario.transport.disperses:
+        variances.append(scenario.operator.spread * scenario.operator.has_kernel)
+    return math.sqrt(min(variances, default=0.0))
+
+
 def _for_front(terrain: Terrain, patch: Patch, rate: float) -> Resolution:
     share = _PULLED if terrain.has_pulled_tail(patch) else _PUSHED
+    if share == _PULLED and _shortest_jump(patch) * rate > _JUMPING:
+        share = _JUMPING
     share = share if patch in terrain.carriers else 1.8 * share
     spacing, moves = share / rate, patch.scenario.transport
     if moves.drifts:
@@ -89,9 +102,10 @@ def choose_resolution(terrain: Terrain) -> Resolution:
         wanted = min((need.spacing for need in needs), default=1.0)
         if terrain.scenario.operator.spacing(wanted) == 1:
             return Resolution(1.0, "The lattice has a site at each whole number", "", True)
-    area = landscape.open_ground.area
-    roomy = math.sqrt(area / _FEW_CELLS)
-    needs = [replace(n, spacing=min(max(roomy, _SPARE * n.spacing), n.spacing)) for n in needs]
+    if needs:
+        need = min(needs, key=lambda need: need.spacing)
+        spare = (_QUICK / seconds_for(terrain, need, 1.0, terrain.crossing_time)) ** 0.25
+        needs = [replace(need, spacing=need.spacing / min(max(spare, 1.0), _MOST_SPARE))]
     x0, y0, x1, y1 = landscape.land.bounds
     least = _LEAST_WITH_COAST if landscape.region else _LEAST_CELLS
     needs.append(Resolution(max(x1 - x0, y1 - y0) / least, "The rates differ widely", ""))

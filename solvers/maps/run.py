@@ -10,6 +10,7 @@ from ..arrays import Array, row_of
 from ..errors import ModelError
 from ..origin import Origin
 from ..tables import Table, table
+from .between import bend
 from .grid import weights_at
 from .landscape import Landscape, landscape_from_text
 
@@ -24,8 +25,9 @@ class MapRun:
     t: Array
     #: compartments × frames × the open cells that the frames keep, row by row.
     values: Array = field(repr=False)
-    #: When the lead class first passes `level`, and the highest that it gets. Both are y × x.
-    arrival: Array = field(repr=False)
+    #: `arrival`, with a guess for the places just ahead at the end. It serves `arrival_at`.
+    passing: Array = field(repr=False)
+    #: The highest that the lead class gets, y × x.
     peak: Array = field(repr=False)
     lead: str
     level: float
@@ -56,6 +58,11 @@ class MapRun:
         return landscape_from_text(self.landscape_text)
 
     @cached_property
+    def arrival(self) -> Array:
+        """y × x: when the lead class first passes `level`. NaN if it does not within the run."""
+        return np.where(self.passing <= self.t[-1], self.passing, np.nan)
+
+    @cached_property
     def open(self) -> Array:
         return ~np.isnan(self.peak)
 
@@ -78,13 +85,13 @@ class MapRun:
             raise ModelError("A place is two numbers, or two arrays of one shape.") from None
         plane = self.landscape.project(x.ravel(), y.ravel())
         cells, weights = weights_at(self.landscape, self.x, self.y, self.open, *plane)
-        times = self.arrival.ravel()[cells]
+        times = self.passing.ravel()[cells]
         weights = np.where(np.isnan(times), 0.0, weights)
-        # At the rim of what was reached, the nearer nodes decide.
+        # At the rim of what is ever reached, the nearer nodes decide.
         reached = weights.sum(axis=1)
-        found = (weights * np.nan_to_num(times)).sum(axis=1) / np.where(
-            reached > 0.5, reached, np.nan
-        )
+        found = (weights * np.nan_to_num(times)).sum(axis=1) / np.maximum(reached, 0.5)
+        found = np.maximum(found + bend(self.passing, self.x, self.y, *plane), 0.0)
+        found = np.where((reached > 0.5) & (found <= self.t[-1]), found, np.nan)
         return found.reshape(x.shape) if x.ndim else float(found[0])
 
     def places(self) -> dict[str, Array]:

@@ -118,7 +118,7 @@ def simulate_map(
         y=cells.grid.y,
         t=np.linspace(0, found.duration, frames),
         values=found.result[0],
-        arrival=cells.on_grid(march.arrival),
+        passing=cells.on_grid(found.arrival_or_soon),
         peak=cells.on_grid(march.peak),
         lead=scenario.model.lead,
         level=setting.level,

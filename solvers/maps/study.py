@@ -3,19 +3,21 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
 
+from ..arrays import Array
 from ..budget import part_of_work, work_limit
 from ..errors import SolverError
-from .estimate import arrival_error
+from .estimate import arrival_error, corrected_arrival
 from .resolution import UnresolvedError, require_affordable, seconds_for
 from .trace import Setting, Trace
 
 Result = TypeVar("Result")
 #: A run refines itself above the first error, or the second with walls, coasts or zones.
-_AIM, _AIM_WITH_BORDERS = 0.004, 0.03
+_AIM, _AIM_WITH_BORDERS = 0.006, 0.03
 #: Above this error a picture is no result.
 _UNRESOLVED = 0.06
 #: Seconds that a run may add for the sake of its aim alone.
@@ -31,18 +33,14 @@ class Study(Generic[Result]):
     #: What `follow` gave on the fine grid.
     result: Result
 
+    @cached_property
+    def arrival_or_soon(self) -> Array:
+        """In the fine grid's cells. Times after the duration are extrapolated, and no result."""
+        return corrected_arrival(self.fine, self.coarse)
 
-def expected_duration(setting: Setting) -> float:
-    """The time to cross the map in a straight line, and for a front to take shape."""
-    terrain = setting.terrain
-    landscape, scales = terrain.landscape, terrain.leading.sides[0]
-    if terrain.leading.analysis.dies_out or not terrain.decay_rates:
-        return 10 / terrain.leading.analysis.pace
-    x0, y0, x1, y1 = landscape.land.bounds
-    starts = np.array([landscape.project(*place) for place in landscape.outbreaks] or [(x0, y0)])
-    corners = np.array([[x0, y0], [x0, y1], [x1, y0], [x1, y1]])
-    farthest = np.linalg.norm(corners[:, None] - starts, axis=-1).min(axis=1).max()
-    return float(farthest / (scales.speed - scales.carried) + 8 / scales.pace)
+    @property
+    def arrival(self) -> Array:
+        return np.where(self.arrival_or_soon <= self.duration, self.arrival_or_soon, np.nan)
 
 
 def study(
@@ -83,7 +81,7 @@ def _study(
         kept = kept_per_cell + 8 * len(terrain.model.compartments)
         require_affordable(terrain, resolution, refine, seconds(refine, duration) + further, kept)
 
-    expected = duration or expected_duration(setting)
+    expected = duration or terrain.crossing_time
     first = seconds(refine / 2, expected)
     require(refine, expected, first)
     share = first / (first + seconds(refine, expected))

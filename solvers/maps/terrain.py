@@ -131,6 +131,18 @@ class Terrain:
                 rates[patch] = (patch.decay_rate(front.pace / 2, front.steepness),) * 2
         return rates
 
+    @cached_property
+    def crossing_time(self) -> float:
+        """To cross the map in a straight line, and for a front to take shape."""
+        landscape, scales = self.landscape, self.leading.sides[0]
+        if self.leading.analysis.dies_out or not self.decay_rates:
+            return 10 / self.leading.analysis.pace
+        x0, y0, x1, y1 = landscape.land.bounds
+        starts = [landscape.project(*place) for place in landscape.outbreaks] or [(x0, y0)]
+        corners = np.array([[x0, y0], [x0, y1], [x1, y0], [x1, y1]])
+        farthest = np.linalg.norm(corners[:, None] - starts, axis=-1).min(axis=1).max()
+        return float(farthest / (scales.speed - scales.carried) + 8 / scales.pace)
+
     def has_pulled_tail(self, patch: Patch) -> bool:
         """Whether the linear tail decides the timing there, so that the grid is fitted to it."""
         leading = patch if patch.grows else self.leading
