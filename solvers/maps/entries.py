@@ -15,6 +15,7 @@ from ..model.parameters import read_number
 from ..model.syntax import suggestion
 from .ground import FORMAT, Landscape
 from .projection import Projection, Region
+from .tangles import check_tangles
 from .world import find_country
 from .zones import Point, Zone
 
@@ -266,11 +267,14 @@ def build_landscape(table: Mapping[Any, Any]) -> Landscape:
         )
     size = _size(entries["size"]) if "size" in entries else None
     region = None if size else _region(entries.get("region", country and country.region))
+    zones = _zones(entries.get("zones", ()), not size)
+    west, south, east, north = Projection(region).box if region else (0, 0, *(size or ()))
+    check_tangles(zones, max(east - west, north - south))
     return Landscape(
         size,
         region,
         _outbreaks(entries.get("outbreaks", ()), not size),
-        _zones(entries.get("zones", ()), not size),
+        zones,
         _text(entries.get("title", ""), "title", 200),
         _text(entries.get("description", ""), "description", 4000),
         country.id if country else "",

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..errors import ModelError
 from ..model.parameters import read_number
+from ..model.syntax import suggestion
 from .entries import MOST_POINTS, MOST_ZONES, too_many_points
 from .files import plain_text, read_json, text_of
 
@@ -14,6 +15,8 @@ from .files import plain_text, read_json, text_of
 _LONGEST_EDGE = 1.0
 _DEGREES = re.compile(r"CRS:?84|\b(4326|4979|4258|4269|4283|4490|4171|4167|4674)\b", re.IGNORECASE)
 _REPROJECT = "Export it in longitude and latitude (WGS 84, EPSG:4326)."
+_CONTROLS = re.compile("\x1b\\[[\\d;]*m|[\0-\x1f\ud800-\udfff]")
+_OWN = ("name", "wall", "width", "values", "id", "fid")
 _YES, _NO = ("true", "yes", "1", "1.0"), ("false", "no", "0", "0.0")
 
 
@@ -48,10 +51,12 @@ def read_geojson(
         _check_system(document)
     found = Imported([], [], [])
     assumed, points = 0, 0
+    unread: dict[str, None] = {}
     for number, feature in enumerate(_features(document), start=1):
         properties = feature.get("properties")
         properties = properties if isinstance(properties, Mapping) else {}
-        name = str(_property(properties, "name") or "")[:100]
+        name = " ".join(_CONTROLS.sub(" ", str(_property(properties, "name") or "")).split())[:100]
+        unread |= {str(key)[:40]: None for key in properties if key not in parameters}
         try:
             for kind, coordinates in _parts(feature.get("geometry")):
                 if kind == "Point":
@@ -82,6 +87,9 @@ def read_geojson(
             if assumed == 1
             else f"{assumed} shapes have no values of the model's parameters, and became walls."
         )
+    for key in list(unread)[:100]:
+        if key.lower() not in _OWN and (hint := suggestion(key, parameters)) != ".":
+            found.remarks.append(f"The property {key} is no parameter, and was not read{hint}")
     return found
 
 

@@ -66,8 +66,11 @@ def lay_grid(landscape: Landscape, spacing: float, sites: bool = False) -> MapGr
     return MapGrid(landscape, x, y, dx, dy, is_open, intact, shares)
 
 
-def _edges(shape: Any, origin: tuple[float, float], steps: tuple[float, float]) -> list[Array]:
-    return [(points - origin) / steps for points in edges_of(shape)]
+def _edges(
+    shape: Any, origin: tuple[float, float], steps: tuple[float, float]
+) -> tuple[Array, Array]:
+    starts, ends = edges_of(shape)
+    return (starts - origin) / steps, (ends - origin) / steps
 
 
 def _links(

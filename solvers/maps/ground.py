@@ -18,6 +18,7 @@ from .world import land_and_lakes
 from .zones import Patch, Point, Zone, overlay
 
 FORMAT = 1
+_STRETCH = 100
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,7 +128,12 @@ class Landscape:
         outline, margin = self.outline(zone), self.hair * zone.wall
         if zone.line:
             radius = (zone.width or 0) / 2 + margin
-            return mended(outline.buffer(radius, quad_segs=16 if zone.width else 2))
+            # In stretches, as GEOS is very slow on a long line that overlaps itself.
+            points = shapely.get_coordinates(outline)
+            firsts = range(0, len(points) - 1, _STRETCH)
+            lines = [shapely.LineString(points[first : first + _STRETCH + 1]) for first in firsts]
+            stretches = shapely.buffer(lines, radius, quad_segs=16 if zone.width else 2)
+            return area_of(shapely.union_all(list(map(mended, stretches))))
         return mended(mended(outline).buffer(margin, join_style="mitre") if margin else outline)
 
     @cached_property

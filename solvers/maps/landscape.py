@@ -4,6 +4,7 @@ import os
 import re
 import tomllib
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -46,9 +47,15 @@ def read_landscape(
         raise ModelError(
             f"A landscape is a mapping or the path of a TOML file, not {type(source).__name__}."
         )
-    landscape = source if isinstance(source, Landscape) else build_landscape(source)
+    landscape = source if isinstance(source, Landscape) else _shared(build_landscape(source))
     if check_places:
         check_landscape(landscape)
+    return landscape
+
+
+@lru_cache(maxsize=8)
+def _shared(landscape: Landscape) -> Landscape:
+    """The first of equal landscapes, which has its geometry already."""
     return landscape
 
 

@@ -130,7 +130,7 @@ def _last_passage(ground: Any, chords: Array, below: float, hair: float) -> int 
     room = -1
     groups = DisjointSet([room, *range(len(faces))])
     for face in np.unique(sides):
-        if not faces[face].buffer(-below / 2, quad_segs=4).is_empty:
+        if not shapely.buffer(faces[face], -below / 2, quad_segs=4).is_empty:
             groups.merge(room, face)
     found = None
     for index in reversed(range(len(chords))):

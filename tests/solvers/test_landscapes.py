@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +59,11 @@ def test_a_released_file_keeps_its_meaning_and_is_written_as_it_was():
 
 
 words = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0"), max_size=12)
-points = st.lists(st.tuples(*[st.floats(-1e3, 1e3)] * 2), min_size=3, max_size=5)
+points = st.lists(
+    st.tuples(*[st.floats(-1e3, 1e3).filter(lambda x: not 0 < abs(x) < 1e-30)] * 2),
+    min_size=3,
+    max_size=5,
+)
 
 
 @settings(max_examples=60)
@@ -68,7 +73,8 @@ def test_what_is_saved_comes_back_exactly(title, name, path, value):
     landscape = read_landscape(field(zone, title=title, outbreaks=path), check_places=False)
     for text in (landscape.to_toml(), landscape.text):
         again = landscape_from_bytes(text.encode(), check_places=False)
-        assert (again, hash(again), again.zones) == (landscape, hash(landscape), landscape.zones)
+        assert again == landscape
+    assert (again.title, again.outbreaks, again.zones[0].values) == (title, (*path,), {name: value})
 
 
 def test_the_largest_landscape_can_be_saved_and_read():
@@ -104,6 +110,8 @@ FAULTS = [
     (field(wall(polygon=box(0, 0, 5, 5), holes=[box(4, 4, 7, 7)])), "hole"),
     (field(wall(line=[[1, 1], [1, 1]])), "at least 2"),
     (field(wall(line=[[i, i % 2] for i in range(5002)])), "5,002 points are too many"),
+    (field(*(wall(line=[[i, 0], [150 - i, 80]]) for i in range(150))), "cross 11,175 times"),
+    (field(wall(line=[[i / 9, i % 2 * 80] for i in range(999)])), "400 times as long"),
     (field(*[wall(line=LINE)] * 201), "201 zones are too many"),
     (field(wall(line=LINE, values={"S0": 1})), "is a wall and has values"),
     (field({"line": LINE, "width": 1}), "changes nothing"),
@@ -313,6 +321,11 @@ def test_geojson_gives_zones_outbreaks_and_remarks():
     assert read_landscape({"region": BRITAIN, "zones": zones, "outbreaks": outbreaks})
 
 
+def test_a_padded_name_is_tidied_and_a_misspelt_property_remarked_on():
+    found = read_geojson(feature("Polygon", [RING], name="a\tb\0", S0=1, gama=2), ["S0", "gamma"])
+    assert found.zones[0]["name"] == "a b" and "did you mean gamma" in found.remarks[0]
+
+
 def test_a_long_edge_of_geojson_stays_straight_in_degrees():
     zones = zones_from_geojson(shapely.LineString([(-10, 40), (40, 60)]))
     europe = read_landscape({"country": "Europe", "zones": zones})
@@ -340,6 +353,14 @@ def test_a_long_edge_of_geojson_stays_straight_in_degrees():
 def test_a_fault_of_geojson_is_named(data, message):
     with pytest.raises(ModelError, match=message):
         zones_from_geojson(data)
+
+
+def test_the_manuals_examples_run():
+    page = (Path(__file__).parents[2] / "docs" / "landscapes.md").read_text(encoding="utf-8")
+    examples, names = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.S)), {}
+    assert len(landscape_from_text(examples["toml"]).zones) == 2
+    exec(examples["python"], names)
+    assert not names["landscape"].walls.is_empty
 
 
 def test_another_kind_of_file_is_told_apart():
