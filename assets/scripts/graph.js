@@ -139,6 +139,8 @@ export class Graph {
   remember(changes) {
     this.dragmode = changes.dragmode ?? this.dragmode;
     if (changes.shapes?.at(-1)?.editable) this.onDraw?.(changes.shapes.at(-1));
+    // Axes of one scale widen to fit each new size, and would never narrow again.
+    if (changes.autosize && this.plot.layout.yaxis?.scaleanchor) this.redraw();
     const keys = Object.keys(changes).map((key) => key.split(".")).filter(([name]) => isAxis(name));
     // Plotly's own reset goes back to the ranges of the first figure that it drew here.
     if (keys.some(([, part]) => part === "range" || part === "autorange")) {

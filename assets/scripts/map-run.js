@@ -1,4 +1,5 @@
 // A map's run in the browser: its layers of values, and what its figure's traces show at a time.
+import { bands } from "./map-bands.js";
 import { bytesOf } from "./save.js";
 
 const RING = Array.from({ length: 121 }, (_, step) => (step * Math.PI) / 60);
@@ -31,18 +32,22 @@ class Layer {
     return (/e\+[0-4]$/.test(text) ? String(Number(text)) : text.replace("e+", "e")).replaceAll("-", "−");
   }
 
-  /** Rows for a heatmap. A frame with a fraction lies between two. */
   rows(frame = 0) {
+    return this.y.map((_, row) => this.x.map((__, column) => this.at(row * this.x.length + column, frame)));
+  }
+
+  /** As `bands` takes them. A frame with a fraction lies between two. */
+  rimmed(frame) {
     const { codes, x, y, least, step } = this;
     const [size, share] = [x.length * y.length, frame % 1];
     const [start, next] = [Math.floor(frame) * size, share ? size : 0];
-    return y.map((_, row) => {
-      const values = new Array(x.length);
-      for (let column = 0, i = start + row * x.length; column < x.length; column++, i++) {
-        values[column] = codes[i] ? (codes[i] + share * (codes[i + next] - codes[i]) - 1 + least) * step : null;
+    const values = (this.room ??= new Float64Array((x.length + 2) * (y.length + 2)).fill(NaN));
+    for (let row = 0, i = start; row < y.length; row++) {
+      for (let place = (row + 1) * (x.length + 2) + 1, end = i + x.length; i < end; i++, place++) {
+        if (codes[i]) values[place] = (codes[i] + share * (codes[i + next] - codes[i]) - 1 + least) * step;
       }
-      return values;
-    });
+    }
+    return values;
   }
 
   /** Rows of hover labels. Many cells share a code, and so a label. */
@@ -78,18 +83,25 @@ export class MapRun {
     const text = name === "delay"
       ? this.delay.labels((delay) => escaped(this.delayText(delay)))
       : this.arrival.labels((time) => escaped(this.arrivalText(time)));
-    return { ...trace, x: this[name].x, y: this[name].y, z: this[name].rows(), text };
+    // Under the bands, the heatmap is clear and gives only its labels.
+    const clear = (row) => row.map((value) => (value === null ? null : trace.zmin));
+    const z = name === "frames" ? this.frames.rows().map(clear) : this[name].rows();
+    return { ...trace, x: this[name].x, y: this[name].y, z, text };
   };
 
-  /** What the player changes in a trace for this time. */
-  points({ meta = {}, hovertemplate }, time, isPlaying) {
-    if (meta.layer === "frames") {
-      const frame = (time / this.end) * (this.t.length - 1);
-      // A value between two frames was not computed, so only a paused map gives one.
-      if (isPlaying) return { z: this.frames.rows(frame) };
-      return { z: this.frames.rows(Math.round(frame)), hovertemplate: `${meta.value}<br>${hovertemplate}` };
-    }
-    return meta.reach ? predicted(meta.reach, time) : {};
+  /** What the player changes in each trace for this time. Only a paused map has its computed values. */
+  points(traces, time, isPlaying) {
+    const { frames } = this;
+    const frame = (time / this.end) * (this.t.length - 1);
+    const levels = traces.flatMap(({ meta }) => meta?.band ?? []);
+    const outlines = isPlaying ? bands(frames.rimmed(frame), frames.x, frames.y, levels) : [];
+    return traces.map(({ meta = {}, hovertemplate }) => {
+      if (meta.layer === "frames" && !isPlaying) {
+        return { z: frames.rows(Math.round(frame)), hovertemplate: `${meta.value}<br>${hovertemplate}` };
+      }
+      if ("band" in meta) return outlines.shift() ?? {};
+      return meta.reach ? predicted(meta.reach, time) : {};
+    });
   }
 }
 

@@ -27,7 +27,7 @@ export const origin = () => (camera().origin ? scene.runs.main.between(now(), (f
 /** Each trace's points at this moment. pages/figures/animation.py describes `meta`. */
 function points() {
   const [time, shift] = [now(), origin()];
-  if (scene.map) return scene.figure.data.map((trace) => scene.map.points(trace, time, player.playing));
+  if (scene.map) return scene.map.points(scene.figure.data, time, player.playing);
   return scene.figure.data.map(({ meta = {}, x }) => {
     const run = scene.runs[meta.run];
     if (run) return { x: run.x.map((place) => place - shift), y: run.valuesAt(meta.row, time) };
@@ -54,7 +54,8 @@ function showTime() {
 }
 
 function drawFrame() {
-  if (picture.isDrawn) picture.animate(points());
+  // A paused map is a heatmap, which only a redraw can change.
+  if (picture.isDrawn && (player.playing || !scene.map)) picture.animate(points());
   else picture.redraw();
 }
 

@@ -71,8 +71,8 @@ def delay_sentence(page: Page, found: DelayMap) -> str:
     if last is None or abs(last) <= error or last * largest < 0:
         return f" The zones {'delay' if largest > 0 else 'hasten'} it by up to {most}.{kept}"
     does, there = "delay" if last > 0 else "hasten", _within(page, last, error)
-    elsewhere = f", and by up to {most} elsewhere" * (there != most)
-    return f" The zones {does} it by {there} at the last place reached{elsewhere}.{kept}"
+    elsewhere = f", and {most} at most" * (there != most)
+    return f" The zones {does} it by {there} in the end{elsewhere}.{kept}"
 
 
 def safe_level(page: Page, film: Film) -> float:
@@ -84,18 +84,18 @@ def belt_sentence(page: Page, crossing: Crossing | None, safe: float) -> str:
         return ""
     # Where a small outbreak fades, as behind a bistable front, a trace does not regrow.
     regrows = page.analysis.c_star is not None
-    never = " In these equations a belt never stops a front: a trace always crosses and regrows."
+    never = " In these equations a belt never stops a front: a trace crosses and regrows."
     if not crossing.closed or crossing.highest is None:
         return never * regrows + " The front can also go round this one."
     highest, error = crossing.highest, crossing.error or 0.0
     across = f"{symbol_text(page.model.lead)}\xa0=\xa0{number(highest, 2 if error < 0.05 else 1)}"
     if abs(highest - safe) <= error * highest:
-        outcome = f"too close to your level of {number(safe)} to call"
+        outcome = "too close to your level to call"
     elif highest < safe:
-        outcome = f"below your level of {number(safe)}, so it counts as holding"
+        outcome = "below your level: it counts as holding"
     else:
-        outcome = f"above your level of {number(safe)}, so it does not hold"
-    return f"{never * regrows} Up to {across} gets across: {outcome}."
+        outcome = "above your level: it does not hold"
+    return f"{never * regrows} Up to {across} gets across, {outcome}."
 
 
 def _delay(page: Page) -> Content:

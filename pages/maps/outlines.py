@@ -10,10 +10,15 @@ import shapely
 from ...solvers.maps import world
 from ...solvers.maps.landscape import Landscape
 from ..figures.parts import Trace, line, points
-from ..palette import FAINT, GREEN, INK, SKY
+from ..palette import FAINT, SKY
 from ..text import compact, plot_text
 
-_LAND, _WALL, _ZONE = "rgba(129,140,155,0.13)", "rgba(129,140,155,0.9)", "rgba(0,158,115,0.16)"
+_LAND = "rgba(129,140,155,0.13)"
+_WALL = {"fillcolor": FAINT}
+_ZONE = {
+    "fillcolor": "rgba(0,0,0,0)",
+    "fillpattern": {"shape": "/", "size": 6, "solidity": 0.25, "fgcolor": FAINT, "fgopacity": 0.8},
+}
 #: Detail below this share of the map is dropped from the coasts: it is under a pixel.
 _FINEST = 4e-4
 _MOST_LABELS, _LONGEST_LABEL = 12, 24
@@ -85,30 +90,37 @@ def outline_of(landscape: Landscape, index: int) -> Any:
     return landscape.zone_shapes[index] if zone.width else drawn
 
 
+def _label(landscape: Landscape, index: int, outline: Any) -> tuple[float, float, str, str] | None:
+    """Beside the zone, on the side that has room. Its number is the one in the list."""
+    left, _, right, _ = landscape.bounds
+    inside = shapely.get_coordinates(shapely.clip_by_rect(outline, *landscape.bounds))
+    if not len(inside):
+        return None
+    has_room = landscape.region or inside[:, 0].max() < left + 0.8 * (right - left)
+    side = inside[:, 0].max() if has_room else inside[:, 0].min()
+    near = np.abs(inside[:, 0] - side) <= 0.01 * (right - left)
+    text = f" {index + 1} {landscape.zones[index].name[:_LONGEST_LABEL]}".rstrip() + " "
+    height = np.clip(inside[near, 1].mean(), *np.quantile(landscape.bounds[1::2], [0.04, 0.96]))
+    return side, height, plot_text(text), "middle right" if has_room else "middle left"
+
+
 def marks(landscape: Landscape) -> list[Trace]:
-    """Zones, walls and outbreaks. A zone has the number that the list and the messages give it."""
-    span, traces, labels = extent(landscape), [], []
+    """Zones, walls and outbreaks. They are in ink, as every colour may be a compartment's."""
+    span, traces = extent(landscape), list[Trace]()
     outlines = [outline_of(landscape, index) for index in range(len(landscape.zones))]
-    for is_wall, name, colour, fill in ((False, "zone", GREEN, _ZONE), (True, "wall", INK, _WALL)):
+    for is_wall, name, fill in ((False, "zone", _ZONE), (True, "wall", _WALL)):
         own = [o for o, zone in zip(outlines, landscape.zones, strict=True) if zone.wall == is_wall]
         for has_area in (True, False):
-            curves = [curve for o in own if (o.area > 0) == has_area for curve in _curves(o)]
-            if curves:
+            if curves := [curve for o in own if (o.area > 0) == has_area for curve in _curves(o)]:
                 is_new = all(trace["name"] != name for trace in traces)
-                trace = line(*joined(curves, span), name, colour, legendgroup=name)
-                trace["line"] |= {"width": 1.5 if has_area else 3, "simplify": False}
-                filled = {"fill": "toself", "fillcolor": fill} if has_area else {}
-                traces.append(trace | filled | {"showlegend": is_new})
-    field = shapely.box(*landscape.bounds)
-    for index, zone in enumerate(landscape.zones if len(outlines) <= _MOST_LABELS else ()):
-        inside = shapely.clip_by_rect(outlines[index], *field.bounds)
-        if not inside.is_empty:
-            text = f"{index + 1} {(zone.name or '')[:_LONGEST_LABEL]}".strip()
-            labels.append((*inside.representative_point().coords[0], plot_text(text)))
-    if labels:
-        x, y, text = zip(*labels, strict=True)
-        words = {"mode": "text", "text": list(text), "textposition": "top right"}
-        traces.append(line(x, y, "numbers", **words, showlegend=False, textfont={"size": 11}))
+                trace = line(*joined(curves, span), name, legendgroup=name, showlegend=is_new)
+                trace["line"]["width"] = 1 if has_area else 3 if is_wall else 2
+                traces.append(trace | ({"fill": "toself", **fill} if has_area else {}))
+    labelled = enumerate(outlines if len(outlines) <= _MOST_LABELS else ())
+    if labels := [label for entry in labelled if (label := _label(landscape, *entry))]:
+        x, y, text, sides = map(list, zip(*labels, strict=True))
+        words = {"mode": "text", "text": text, "textposition": sides, "textfont": {"size": 11}}
+        traces.append(line(x, y, "numbers", showlegend=False) | words)
     if landscape.outbreaks:
         starts = points(*_plane(landscape, landscape.outbreaks).T, "outbreak")
         traces.append(starts | {"marker": {"symbol": "x", "size": 9}, "cliponaxis": True})

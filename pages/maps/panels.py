@@ -8,17 +8,17 @@ from ..figures.parts import Figure
 from ..graphs import bare_plot
 from ..state import Page
 from ..text import compartment_label, number, symbol_text
-from ..widgets import Content, action, attributes, field, menu, text_box
+from ..widgets import Content, action, attributes, field, menu, section, text_box
 from .chosen import PLAIN, has_kilometres, shipped_for
 from .kinds import zone_kinds
 
 OWN = "own"
 _TOOLS = {
-    "outbreak": "Click or tap the map to start an outbreak.",
-    "wall": "Drag along a line that nothing can cross.",
-    "belt": "Drag along a strip with values of its own.",
-    "zone": "Drag a loop around land with values of its own.",
-    "erase": "Click or tap an outbreak, a wall or a zone.",
+    "outbreak": "Click or tap to start an outbreak.",
+    "wall": "Drag a line that nothing can cross.",
+    "belt": "Drag along a strip: it becomes a zone.",
+    "zone": "Drag a loop around the new zone.",
+    "erase": "Click or tap what is to go.",
     "read": "Point at a place, or tap it, to read it.",
 }
 
@@ -27,8 +27,8 @@ def _options(titles: dict[str, str]) -> list[Content]:
     return [html.Option(title, value=value) for value, title in titles.items()]
 
 
-def _chooser(label: str, name: str, options: list[Content], *after: Content) -> Content:
-    parts = [html.Label(label, htmlFor=name), html.Select(options, id=name), *after]
+def _chooser(label: str, name: str, options: list[Content]) -> Content:
+    parts = [html.Label(label, htmlFor=name), html.Select(options, id=name)]
     return html.Div(parts, className="map-choice")
 
 
@@ -52,13 +52,16 @@ def _layers(page: Page) -> Content:
 def tools(page: Page, landscape: Landscape) -> list[Content]:
     buttons = [action(name.title(), "map-tool", tool=name, how=how) for name, how in _TOOLS.items()]
     kinds = {key: f"{k.name}: {k.change}" for key, k in zone_kinds(page.scenario).items()}
+    remarks = [
+        html.P(id="map-how", className="hint"),
+        html.P(id="map-problem", className="problem", role="alert"),
+    ]
     return [
         _landscapes(page, landscape),
         _layers(page),
-        _chooser("New zone", "map-kind", _options(kinds), action("Undo", "map-undo")),
+        _chooser("New zone", "map-kind", _options(kinds)),
         html.Div(buttons, className="switch", role="group", **attributes(aria_label="Tool")),
-        html.P(id="map-how", className="hint"),
-        html.P(id="map-problem", className="problem", role="alert"),
+        html.Div([html.Div(remarks), action("Undo", "map-undo")], className="map-remarks"),
     ]
 
 
@@ -82,19 +85,14 @@ def small_print(landscape: Landscape) -> Content:
     return html.P(parts, className="source")
 
 
-def _folded(title: str, *children: Content, wide: bool = False) -> Content:
-    card = html.Details([html.Summary(title), *children])
-    return html.Section(card, className="card wide" if wide else "card")
-
-
 def settings(page: Page) -> Content:
     unit, lead = page.units.get("time"), symbol_text(page.model.lead)
     boxes = [
         _setting("map-time", f"Duration ({unit})" if unit else "Duration"),
         _setting("map-level", f"It arrives when {lead} passes"),
     ]
-    hint = "Empty a box for the automatic value. The run then lasts until the front has finished."
-    return _folded(
+    hint = "Empty a box for its automatic value: a run then lasts until the front has finished."
+    return section(
         "Duration and arrival level",
         html.Div(boxes, className="map-settings"),
         html.P(hint, className="hint"),
@@ -111,8 +109,8 @@ def landscape_list(page: Page, landscape: Landscape) -> Content:
         action("Load zones from GeoJSON", "map-load", format="geojson", accept=".geojson,.json"),
     ]
     names = ", ".join(name for name in page.model.parameters if name != "kernel_width")
-    return _folded(
-        "The landscape as a list, and as a file",
+    parts = [
+        html.Summary("The landscape as a list, and as a file"),
         html.P(landscape.description, hidden=not landscape.description),
         html.Div(id="map-list"),
         html.P(f"A zone can set {names}, as in name = value; name = value.", className="hint"),
@@ -120,5 +118,5 @@ def landscape_list(page: Page, landscape: Landscape) -> Content:
         html.P(id="map-list-problem", className="problem", role="alert"),
         html.Div(files, className="row"),
         html.P(id="map-file-status", role="status"),
-        wide=True,
-    )
+    ]
+    return html.Section(html.Details(parts), className="card wide")

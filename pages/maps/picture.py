@@ -1,7 +1,8 @@
 """The map's figure, and the layers of values with which assets/scripts/map-run.js fills it.
 
 A trace's `meta` says what the browser does with it: `layer` names the values of a heatmap, `value`
-is the hover text of a paused frame, and `reach` gives the speeds of a predicted front.
+is the hover text of a paused frame, `band` is the level above which a playing map is filled, and
+`reach` gives the speeds of a predicted front.
 """
 
 from base64 import urlsafe_b64encode
@@ -25,6 +26,8 @@ from .outlines import extent, ground, joined, marks
 _MARGIN = 0.025
 #: How far into the spread the view opens.
 _OPENING = 0.35
+#: A playing map has this many shades. Each is a trace, and costs Plotly time in every frame.
+_BANDS = 12
 _ARRIVAL_COLOURS = ["#fde725", "#90d743", "#35b779", "#21a5a0", "#4a86b8"]
 _CONTOUR = "#1b2430"
 
@@ -71,17 +74,22 @@ def _faded(colour: str, opacity: float = 0) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def frames_trace(page: Page, film: Film, name: str) -> Trace:
-    """It fades to nothing, so the land shows through in either theme."""
+def frames_traces(page: Page, film: Film, name: str) -> list[Trace]:
+    """The colour fades to nothing, so the land shows through in either theme."""
     frames, colour = film.frames[name], colours(page.model)[name]
-    low, high = frames.span
-    trace = _layer(
-        "frames", plot_label(page.model, name), min(low, 0), high, [_faded(colour), colour]
-    )
+    scale = [_faded(colour), colour]
+    trace = _layer("frames", plot_label(page.model, name), 0, frames.span[1], scale)
     decimals = -frames.exponent
     value = f"%{{z:.{decimals}f}}" if 0 <= decimals <= 8 else "%{z:.6~g}"
     trace["meta"]["value"] = f"{plot_symbol(name)} = {value}"
-    return trace
+    # Each band lies on those below it, and together they are as opaque as the heatmap there.
+    bands = [
+        line([], [], "band", mode="none", fill="toself", showlegend=False, hoverinfo="skip")
+        | {"fillcolor": _faded(colour, 1 / (_BANDS - index))}
+        | {"meta": {"band": trace["zmax"] * (index + 0.5) / _BANDS}}
+        for index in range(_BANDS)
+    ]
+    return [trace, *bands]
 
 
 def arrival_traces(page: Page, film: Film, span: float) -> list[Trace]:
@@ -140,7 +148,7 @@ def prediction(page: Page, landscape: Landscape) -> tuple[list[Trace], str]:
         elif analysis.caveat:
             words += " That is the linear speed, and the front’s may differ."
         else:
-            words += " The front tends to that speed, and loses (2/λ*)·ln\xa0t on the way."
+            words += " The front trails it by (2/λ*)·ln\xa0t, plus a constant."
     trace = line([None], [None], f"at {_the(name)}", INK, "dash", hoverinfo="skip")
     if "marks" in reach:
         trace |= {"mode": "markers", "marker": {"symbol": "diamond-open", "size": 9}}

@@ -23,7 +23,7 @@ from ..maps.chosen import (
 from ..maps.listing import groups
 from ..maps.outlines import extent
 from ..state import Page
-from ..text import number, symbol_text, worded
+from ..text import number, symbol_text
 from ..widgets import Content, section, setter
 from .view import MapPicture, Shown, accuracy_check
 
@@ -53,14 +53,13 @@ def _without_run(page: Page, landscape: Landscape, sentence: Content) -> Shown:
 
 
 def _spread(page: Page, film: Film) -> str:
-    it = worded(page.model, "The infection", symbol_text(page.model.lead))
     if not film.last:
-        return f"{it} spreads nowhere in this run."
-    when = f"t\xa0=\xa0{findings.timed(page, film.last)}"
-    error = "" if film.error is None else f" (±{_percent(film.error)})"
+        return "It spreads nowhere in this run."
+    error = "" if film.error is None else f" (times ±{_percent(film.error)})"
     share = min(film.reached, 0.99)
     where = f"{share:.0%} of the land" if share >= 0.01 else "less than 1% of the land"
-    return f"{it} has reached {'everywhere' if film.reached == 1 else where} by {when}{error}."
+    where = "all the land" if film.reached == 1 else where
+    return f"It reaches {where} by t\xa0=\xa0{findings.timed(page, film.last)}{error}."
 
 
 def _percent(share: float) -> str:
@@ -105,7 +104,7 @@ def _with_run(page: Page, chosen: ChosenMap) -> Shown:
     sentence: list[Content] = [_spread(page, film)]
     if layer == name:
         predicted, words = picture.prediction(page, landscape) if film.last else ([], "")
-        title, traces = f"Map of {name}", [picture.frames_trace(page, film, name), *predicted]
+        title, traces = f"Map of {name}", picture.frames_traces(page, film, name) + predicted
         sentence += [f" {words}"] * bool(words)
     elif delay:
         title, traces = "Delay map", [picture.delay_trace(page, delay)]
