@@ -36,6 +36,12 @@ def model_facts(model: Model) -> dict[str, Any]:
     }
 
 
+def _tab_title(title: str) -> Content:
+    """A phone has room for the first word only."""
+    first, space, rest = title.partition(" ")
+    return [first, html.Span(space + rest, className="further")] if rest else title
+
+
 def _map_progress() -> Content:
     bar = html.Progress(max=1, **attributes(aria_label="Progress of the map"))
     parts = [html.Span("Computing the map"), bar, setter("Cancel", {"map-run": "off"})]
@@ -46,7 +52,7 @@ def model_page(site: Site, model: Model | None) -> list[Content]:
     """Without a model this is the editor's page, which finds its model in the address."""
     regions = model_regions(model) if model else {"model-title": "Your own model"}
     tabs = [
-        action(view.title, "view", view=name, opening=json.dumps(view.opening))
+        action(_tab_title(view.title), "view", view=name, opening=json.dumps(view.opening))
         for name, view in VIEWS.items()
     ]
     picture = html.Div(

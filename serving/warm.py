@@ -3,10 +3,12 @@
 import os
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 
-from ..pages.answers import view_answer
+from ..pages.answers import ANSWERS
 from ..pages.maps.chosen import PRESET
+from ..pages.maps.findings import BELT, DELAY
 from ..pages.pictures import model_picture
 from ..pages.site import Site
 from ..pages.state import Address, preset_state
@@ -28,25 +30,25 @@ class Warmer:
             self._started_in = os.getpid()
             threading.Thread(target=self._work, daemon=True).start()
 
+    def _warm(self, answer: Callable[[Site, Address], object], address: Address) -> None:
+        with suppress(EpifrontError), self.gate.turn("warming"):
+            answer(self.site, address)
+            if not address.query:
+                model_picture(self.site, self.site.models[address.name])
+        time.sleep(0.02)
+
     def _work(self) -> None:
         warm_up()  # Outside the gate: it has no checkpoint at which to give way.
         models = self.site.models.values()
         pages = [Address(model.name, {}) for model in models]
         pages += [Address(m.name, preset_state(m, name)) for m in models for name in m.file.presets]
         for address in pages:
-            with suppress(EpifrontError), self.gate.turn("warming"):
-                view_answer(self.site, address)
-                if not address.query:
-                    model_picture(self.site, self.site.models[address.name])
-            time.sleep(0.02)
+            self._warm(ANSWERS["view"], address)
         log.info("The presets are warm.")
-        maps = [Address(model.name, {"view": "map"}) for model in models]
-        maps += [
-            Address(each.model or next(iter(self.site.models)), {"view": "map", PRESET: name})
-            for name, each in SHIPPED.items()
-        ]
-        for address in maps:
-            with suppress(EpifrontError), self.gate.turn("warming"):
-                view_answer(self.site, address)
-            time.sleep(0.02)
+        for model in models:
+            self._warm(ANSWERS["view"], Address(model.name, {"view": "map"}))
+        for name, shipped in SHIPPED.items():
+            address = Address(shipped.model or pages[0].name, {"view": "map", PRESET: name})
+            for kind in ("view", DELAY, BELT):
+                self._warm(ANSWERS[kind], address)
         log.info("The maps are warm.")

@@ -3,8 +3,8 @@
 
 /** A square's corners, counterclockwise, as steps in columns and rows. */
 const [ACROSS, UP] = [[0, 1, 1, 0], [0, 0, 1, 1]];
-/** In cells: how far an outline may be from the true one. */
-const TOLERANCE = 0.12;
+/** In cells: how far an outline may be from the true one. The grid knows a shore only to half a cell. */
+const [TOLERANCE, AT_SHORE] = [0.12, 0.5];
 
 /**
  * `values` has a row for each y, with a rim of one cell around it. The rim and the sea are NaN.
@@ -38,8 +38,10 @@ export function bands(values, x, y, levels) {
       for (let edge = start; next.has(edge); ) {
         const [cell, isUp] = [edge >> 1, edge & 1];
         const [from, to] = [values[cell], values[cell + (isUp ? width : 1)]];
-        const share = Number.isNaN(from + to) ? 0.5 : (levels[index] - from) / (to - from);
-        ring.push({ column: (cell % width) + (isUp ? 0 : share), row: Math.floor(cell / width) + isUp * share });
+        const isShore = Number.isNaN(from + to);
+        const share = isShore ? 0.5 : (levels[index] - from) / (to - from);
+        const [column, row] = [(cell % width) + (isUp ? 0 : share), Math.floor(cell / width) + isUp * share];
+        ring.push({ column, row, tolerance: isShore ? AT_SHORE : TOLERANCE });
         const following = next.get(edge);
         next.delete(edge);
         edge = following;
@@ -60,10 +62,10 @@ function telling(ring, first, last, kept) {
   const [from, to] = [ring[first], ring[last % ring.length]];
   const [across, up] = [to.column - from.column, to.row - from.row];
   const length = Math.hypot(across, up);
-  let [farthest, distance] = [null, TOLERANCE];
+  let [farthest, distance] = [null, 1];
   for (let i = first + 1; i < last; i++) {
     const [u, v] = [ring[i].column - from.column, ring[i].row - from.row];
-    const off = length ? Math.abs(u * up - v * across) / length : Math.hypot(u, v);
+    const off = (length ? Math.abs(u * up - v * across) / length : Math.hypot(u, v)) / ring[i].tolerance;
     if (off > distance) [farthest, distance] = [i, off];
   }
   if (farthest !== null) return telling(ring, farthest, last, telling(ring, first, farthest, kept));

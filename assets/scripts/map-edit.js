@@ -1,6 +1,7 @@
-// Changes to the landscape: the tools, undo, and files. The server makes each change, and judges it.
+// Changes to the landscape: the tools, the list, undo and files. The server makes each change, and judges it.
 import { address, change, LAND, onChange } from "./address.js";
 import { all, byId, element, on, onAction } from "./dom.js";
+import { object, showList } from "./map-list.js";
 import { visit } from "./map-place.js";
 import { question } from "./page.js";
 import { picture } from "./player.js";
@@ -19,13 +20,15 @@ function say(message) {
 }
 
 /** Changes wait in line, as each builds on the last. Gives the server's objection, or "". */
-export function edit(details, onNote = () => {}) {
+function edit(details, onNote = () => {}) {
   waiting++;
   return (latest = latest.then(async () => {
     try {
       const asked = question({ "map-edit": JSON.stringify(details) });
-      const { changes, note } = await post("api/map-edit", JSON.stringify(asked));
+      const { changes, list, note } = await post("api/map-edit", JSON.stringify(asked));
       change(changes);
+      // A run can take long, and the list must not go on offering the old zones meanwhile.
+      showList(list);
       onNote(note);
       return "";
     } catch (error) {
@@ -48,24 +51,23 @@ async function editMap(details, trail) {
   picture.redraw();
 }
 
-/** The length that a pixel stands for. A hand is no finer than a few of them. */
-function pixel({ width }) {
-  const [low, high] = picture.plot.layout.xaxis.range;
-  return (high - low) / width;
+/** Which map is on the screen, and the length that one of its pixels stands for. */
+function onPicture() {
+  const { xaxis: { range: [low, high] }, meta: { bounds } } = picture.plot.layout;
+  return { bounds, pixel: (high - low) / picture.plot.getBoundingClientRect().width };
 }
-const inPixels = () => ({ pixel: pixel(picture.plot.getBoundingClientRect()) });
 const zoneKind = () => ({ kind: byId("map-kind")?.value });
 
 function clicked({ x, y }) {
   if (tool !== "outbreak" && tool !== "erase") return () => visit({ x, y });
   const dot = { type: "circle", xsizemode: "pixel", ysizemode: "pixel", xanchor: x, yanchor: y };
   const trail = tool === "outbreak" && { ...dot, x0: -5, x1: 5, y0: -5, y1: 5, line: { color: "#d55e00" } };
-  return () => editMap({ do: tool, points: [[x, y]], ...inPixels() }, trail);
+  return () => editMap({ do: tool, points: [[x, y]], ...onPicture() }, trail);
 }
 
 function drawn(shape) {
   const points = shape.path.match(/[^MLZ]+/g).map((pair) => pair.split(",").map(Number));
-  editMap({ do: tool, points, ...zoneKind(), ...inPixels() }, { ...shape, editable: false });
+  editMap({ do: tool, points, ...zoneKind(), ...onPicture() }, { ...shape, editable: false });
 }
 
 /** Gives the main figure to the tools, or takes it back. */
@@ -108,6 +110,23 @@ onAction("map-undo", undo);
 document.addEventListener("keydown", (event) => {
   const isUndo = (event.ctrlKey || event.metaKey) && event.key === "z" && !event.shiftKey;
   if (isUndo && picture.onDraw && !event.target.closest("input[type=text], textarea")) undo();
+});
+
+on("change", "#map-list input", async (box) => {
+  const objection = await edit({ do: "type", box: box.id, text: box.value });
+  object(box, objection);
+  if (!objection) delete box.dataset.isEdited;
+});
+
+async function editList(details) {
+  byId("map-list-problem").textContent = await edit(details);
+}
+
+onAction("map-add", ({ dataset }) => editList({ do: "add", text: dataset.shape, ...zoneKind() }));
+onAction("map-remove", ({ dataset }) => {
+  // The button is about to go, and the focus must not go with it.
+  all("[data-action=map-add]")[0].focus({ preventScroll: true });
+  editList({ do: "remove", zone: Number(dataset.zone) });
 });
 
 on("change", "#map-choice", ({ value }) => editMap({ do: "choose", text: value }));

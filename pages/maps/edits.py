@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 import numpy as np
+import shapely
 from pydantic import BaseModel, Field, ValidationError
 
 from ...solvers import ModelError
@@ -14,16 +15,16 @@ from ...solvers.arrays import Array
 from ...solvers.maps.files import FILE_BYTES
 from ...solvers.maps.geojson import read_geojson
 from ...solvers.maps.landscape import Landscape, landscape_from_bytes, read_landscape
-from ...solvers.maps.shapes import polygons_of
 from ..links import pack, unpack
 from ..state import Page
 from ..text import compact
 from .chosen import LAND, PLAIN, PRESET, drawn_landscape, shipped_for
 from .kinds import zone_kinds
-from .listing import Plan, typed, zone_at
+from .listing import Plan, groups, typed, zone_at
 from .outlines import belt_width, extent
-from .strokes import line_of, placed, polygon_of, touched
+from .strokes import inland, line_of, placed, polygon_of, touched
 
+Changes = dict[str, str | None]
 Length = Annotated[float, Field(ge=-1e13, le=1e13)]
 #: What the list's buttons add, in shares of the map.
 _READY = {
@@ -39,6 +40,8 @@ class Edit(BaseModel):
     #: In the plane, where `pixel` is the length that one pixel of the screen stands for.
     points: list[tuple[Length, Length]] = []
     pixel: Annotated[float, Field(ge=1e-20, le=1e13)] = 1.0
+    #: Those of the map on which the points were drawn.
+    bounds: list[float] = []
     #: The kind of a new zone.
     kind: str = ""
     zone: int = 0
@@ -76,15 +79,9 @@ def _draw(page: Page, land: Landscape, plan: Plan, edit: Edit) -> None:
         points = polygon_of(points, edit.pixel)
     elif edit.do != "outbreak":
         points = line_of(land, points, edit.pixel)
+    if not land.frame.intersects(shapely.multipoints(points).convex_hull):
+        raise ModelError("That is beyond the edge of the map.")
     _add(page, land, plan, edit, points)
-
-
-def _inland(land: Landscape) -> Array:
-    """A place well inside the largest piece of land."""
-    pieces = polygons_of(land.open_ground)
-    if not len(pieces):
-        raise ModelError("This map has no open land for an outbreak.")
-    return np.array(max(pieces, key=lambda piece: piece.area).representative_point().coords)
 
 
 def _add_ready(page: Page, land: Landscape, plan: Plan, edit: Edit) -> None:
@@ -93,7 +90,7 @@ def _add_ready(page: Page, land: Landscape, plan: Plan, edit: Edit) -> None:
     low, high = np.reshape(land.bounds, (2, 2))
     points = low + np.array(_READY[edit.text]) * (high - low)
     if edit.text == "outbreak" and not land.is_open(*points[0]):
-        points = _inland(land)
+        points = inland(land)
     _add(page, land, plan, Edit(do=edit.text, kind=edit.kind, pixel=extent(land) / 500), points)
 
 
@@ -123,25 +120,24 @@ _CHANGES: dict[str, Callable[[Page, Landscape, Plan, Edit], None]] = {
 }
 
 
-def _answer(land: Landscape | None, note: str = "", **more: str | None) -> dict[str, Any]:
-    return {
-        "changes": {LAND: pack(land.text) if land else None, PRESET: None, **more},
-        "note": note,
-    }
+def _answer(land: Landscape, changes: Changes | None = None, note: str = "") -> dict[str, Any]:
+    changes = {LAND: pack(land.text), PRESET: None, **(changes or {})}
+    return {"changes": changes, "list": groups(land), "note": note}
 
 
 def _choose(page: Page, name: str) -> dict[str, Any]:
-    """A duration suits one landscape only."""
+    changes: Changes = {"map-time": None}  # A duration suits one landscape only.
     if name == PLAIN or name in shipped_for(page):
-        return _answer(None, "", **{PRESET: None if name == PLAIN else name, "map-time": None})
+        changes |= {LAND: None, PRESET: None if name == PLAIN else name}
+        return _answer(drawn_landscape(page.with_query(page.query_with(changes))), changes)
     land = read_landscape({"country": name})
-    outbreaks = placed(land, _inland(land), extent(land) / 2000)
-    land = read_landscape(land.to_mapping() | {"outbreaks": outbreaks}, check_places=False)
-    return _answer(land, "", **{"map-time": None})
+    outbreaks = placed(land, inland(land), extent(land) / 2000)
+    plan = land.to_mapping() | {"outbreaks": outbreaks}
+    return _answer(read_landscape(plan, check_places=False), changes)
 
 
 def edited(page: Page) -> dict[str, Any]:
-    """The `changes` to the address, and a `note` for the person."""
+    """The `changes` to the address, the new `list`, and a `note` for the person."""
     try:
         edit = Edit.model_validate_json(page.address.query.get("map-edit", ""))
     except ValidationError:
@@ -151,6 +147,8 @@ def edited(page: Page) -> dict[str, Any]:
     if edit.do == "landscape":
         return _answer(landscape_from_bytes(_file(edit), check_places=False))
     land, note = drawn_landscape(page), ""
+    if edit.bounds and tuple(edit.bounds) != land.bounds:
+        raise ModelError("That was the old map. Wait for the new one, or cancel its run.")
     # These words describe the landscape as it was.
     plan = {k: v for k, v in land.to_mapping().items() if k not in ("title", "description")}
     if edit.do == "geojson":
@@ -162,4 +160,4 @@ def edited(page: Page) -> dict[str, Any]:
         _CHANGES[edit.do](page, land, plan, edit)
     else:
         raise _unknown()
-    return _answer(read_landscape(plan, check_places=False), note)
+    return _answer(read_landscape(plan, check_places=False), note=note)

@@ -50,7 +50,11 @@ def pending(name: str) -> Content:
 
 
 def timed(page: Page, value: float, digits: int = 3) -> str:
-    return f"{number(value, digits)}\xa0{page.units.get('time', '')}".strip()
+    """A last digit of 0 is kept: 2.0 says more than 2."""
+    text = number(value, digits)
+    if "e" not in text and "e" not in (whole := f"{value:#.{digits}g}"):
+        text = whole.rstrip(".")
+    return f"{text}\xa0{page.units.get('time', '')}".strip()
 
 
 def _within(page: Page, value: float, error: float | None) -> str:

@@ -54,7 +54,7 @@ def _protective(scenario: Scenario, name: str) -> tuple[float, float] | None:
 
 
 def _protected(scenario: Scenario, density: str | None) -> dict[str, Kind]:
-    model, kinds = scenario.model, {}
+    model, kinds = scenario.model, dict[str, Kind]()
     control = model.file.control
     rates = [name for name, p in model.parameters.items() if not p.is_dispersal_rate]
     for name in dict.fromkeys(filter(None, [control, density, *rates[:_MOST_TRIED]])):
@@ -71,7 +71,7 @@ def _protected(scenario: Scenario, density: str | None) -> dict[str, Kind]:
 @lru_cache(maxsize=64)
 def zone_kinds(scenario: Scenario) -> dict[str, Kind]:
     """By the keys of their menu. The first is what a new zone is, unless another is chosen."""
-    density, kinds = _density(scenario), {}
+    density, kinds = _density(scenario), dict[str, Kind]()
     try:
         kinds |= _protected(scenario, density) if (analyze(scenario).r0 or 0) > 1 else {}
     except BusyError:
@@ -81,7 +81,7 @@ def zone_kinds(scenario: Scenario) -> dict[str, Kind]:
     if density:
         with suppress(EpifrontError):
             values = {density: _short(2 * scenario[density])}
-            scenario.replace(**values)
+            scenario.replace(None, **values)
             kinds["denser"] = Kind("Denser", values, _setting(density, values[density]))
     parameters = scenario.model.parameters.values()
     rates = [p.name for p in parameters if p.is_dispersal_rate and scenario[p.name] > 0]

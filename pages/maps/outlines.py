@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from ...solvers.arrays import Array
 from ...solvers.maps import world
 from ...solvers.maps.landscape import Landscape
 from ..figures.parts import Trace, line, points
@@ -34,7 +35,7 @@ def belt_width(landscape: Landscape) -> float:
     return float(compact(extent(landscape) / 20, 1))
 
 
-def _curves(geometry: Any) -> list[np.ndarray]:
+def _curves(geometry: Any) -> list[Array]:
     """The points of each line and each ring. A hole runs the other way, and stays unfilled."""
     curves = []
     for part in shapely.get_parts(shapely.get_parts(geometry)):
@@ -44,10 +45,11 @@ def _curves(geometry: Any) -> list[np.ndarray]:
     return curves
 
 
-def joined(curves: Iterable[np.ndarray], span: float) -> np.ndarray:
+def joined(curves: Iterable[Array], span: float) -> tuple[Array, Array]:
     """x and y with a gap after each curve, to the digits that a close zoom can show."""
     parts = [np.vstack([curve, [np.nan, np.nan]]) for curve in curves]
-    return np.round(np.vstack([np.empty((0, 2)), *parts]), 5 - math.floor(math.log10(span))).T
+    x, y = np.round(np.vstack([np.empty((0, 2)), *parts]), 5 - math.floor(math.log10(span))).T
+    return x, y
 
 
 def _path(geometry: Any, span: float, layer: str, end: str = "", **look: Any) -> list[Trace]:
@@ -59,7 +61,7 @@ def _path(geometry: Any, span: float, layer: str, end: str = "", **look: Any) ->
     return [{"type": "path", "path": path, "layer": layer, **look}] if path else []
 
 
-def _lines(curves: list[np.ndarray]) -> Any:
+def _lines(curves: list[Array]) -> Any:
     return shapely.MultiLineString(curves)
 
 
@@ -68,6 +70,8 @@ def ground(landscape: Landscape) -> list[Trace]:
     span, coast = extent(landscape), {"color": FAINT, "width": 1}
     shapes = _path(landscape.land, span, "below", "Z", fillcolor=_LAND, line={"width": 0})
     if landscape.region:
+        edge = coast | {"width": 0.5, "dash": "dot"}
+        shapes += _path(landscape.frame, span, "below", "Z", line=edge)
         shapes += _path(
             _lines(world.rivers(landscape)), span, "below", line={"color": SKY, "width": 0.6}
         )
@@ -75,10 +79,6 @@ def ground(landscape: Landscape) -> list[Trace]:
             _lines(world.borders(landscape)), span, "above", line=coast | {"width": 0.5}
         )
     return shapes + _path(landscape.land, span, "above", "Z", line=coast)
-
-
-def _plane(landscape: Landscape, places: Any) -> np.ndarray:
-    return np.column_stack(landscape.project(*np.array(places, float).reshape(-1, 2).T))
 
 
 def outline_of(landscape: Landscape, index: int) -> Any:
@@ -122,6 +122,6 @@ def marks(landscape: Landscape) -> list[Trace]:
         words = {"mode": "text", "text": text, "textposition": sides, "textfont": {"size": 11}}
         traces.append(line(x, y, "numbers", showlegend=False) | words)
     if landscape.outbreaks:
-        starts = points(*_plane(landscape, landscape.outbreaks).T, "outbreak")
+        starts = points(*landscape.project(*np.transpose(landscape.outbreaks)), "outbreak")
         traces.append(starts | {"marker": {"symbol": "x", "size": 9}, "cliponaxis": True})
     return [trace | {"hoverinfo": "skip"} for trace in traces]

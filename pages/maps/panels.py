@@ -78,7 +78,7 @@ def place_panel(curve: Figure) -> list[Content]:
 
 
 def small_print(landscape: Landscape) -> Content:
-    parts = [html.Strong("A map is an illustration of the model, not a forecast.")]
+    parts: list[Content] = [html.Strong("A map is an illustration of the model, not a forecast.")]
     if landscape.region:
         stretch = f"{number(100 * landscape.distortion, 2)}%"
         parts += [f" The flat map stretches lengths by up to {stretch}. {world.CREDIT}"]

@@ -50,8 +50,9 @@ def map_figure(page: Page, title: str, landscape: Landscape, traces: list[Trace]
     y = axis(names[1], (bottom - room, top + room), scaleanchor="x", **plain)
     # Without a trace Plotly would answer no click.
     traces = [*traces, *marks(landscape)] or [line([], [], "")]
-    drawn = figure(title, traces, x, y)
-    drawn["layout"]["shapes"] = ground(landscape)
+    drawn = figure(title, traces, x, y, bounds=landscape.bounds)
+    # Upright, the buttons would stand on the colour bar.
+    drawn["layout"] |= {"shapes": ground(landscape), "modebar": {"orientation": "h"}}
     return drawn
 
 
@@ -102,7 +103,9 @@ def arrival_traces(page: Page, film: Film, span: float) -> list[Trace]:
     shared: dict[str, Any] = {"legendgroup": "contours", "hoverinfo": "skip"}
     lines = line(*joined(curves, span), "contours", **shared)
     lines["line"] = {"color": _faded(_CONTOUR, 0.55), "width": 1}
-    labels = line(*places.T, "contour times", mode="text", showlegend=False, **shared)
+    labels = line(
+        places[:, 0], places[:, 1], "contour times", mode="text", showlegend=False, **shared
+    )
     labels["text"] = [compact(time) for time in labelled]
     labels["textfont"] = {"color": _CONTOUR, "size": 11, "shadow": "auto"}
     return [_layer("arrival", title, 0, last, _ARRIVAL_COLOURS), lines, labels]

@@ -7,6 +7,7 @@ import shapely
 
 from ...solvers import ModelError
 from ...solvers.arrays import Array
+from ...solvers.maps import atlas, world
 from ...solvers.maps.landscape import Landscape
 from ...solvers.maps.shapes import mended, polygons_of
 
@@ -22,6 +23,21 @@ def placed(landscape: Landscape, points: Array, pixel: float) -> list[list[float
     places = np.column_stack(landscape.unproject(*np.reshape(points, (-1, 2)).T))
     decimals = math.ceil(-math.log10(size))
     return [[round(value, decimals) + 0.0 for value in place] for place in places.tolist()]
+
+
+def inland(landscape: Landscape) -> Array:
+    """A place well inside the open land, and in the landscape's own country if it has one."""
+    pieces, projection = polygons_of(landscape.open_ground), landscape.projection
+    if projection and landscape.country in (country.id for country in world.countries()):
+        # The region is that country's box with a margin, so it is the widest that lies within.
+        box = shapely.box(*projection.box)
+        whole = [s for s in atlas.areas("countries", projection.box) if box.contains_properly(s)]
+        own = max(whole, key=lambda state: state.envelope.area, default=box)
+        within = polygons_of(mended(projection.shape(own)) & landscape.open_ground)
+        pieces = within if len(within) else pieces
+    if not len(pieces):
+        raise ModelError("This map has no open land for an outbreak.")
+    return np.array(pieces[shapely.area(pieces).argmax()].representative_point().coords)
 
 
 def _past_the_edge(landscape: Landscape, end: Array, pixel: float) -> list[Array]:

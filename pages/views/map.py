@@ -54,8 +54,8 @@ def _without_run(page: Page, landscape: Landscape, sentence: Content) -> Shown:
 
 def _spread(page: Page, film: Film) -> str:
     if not film.last:
-        return "It spreads nowhere in this run."
-    error = "" if film.error is None else f" (times ±{_percent(film.error)})"
+        return "No further place is reached in this run."
+    error = "" if film.error is None else f" (error {_percent(film.error)})"
     share = min(film.reached, 0.99)
     where = f"{share:.0%} of the land" if share >= 0.01 else "less than 1% of the land"
     where = "all the land" if film.reached == 1 else where
@@ -138,7 +138,7 @@ def render(page: Page) -> Shown:
         chosen = chosen_map(page)
         if page.choice("map-run", ("on", "off")) == "on":
             return _with_run(page, chosen)
-        sentence = ["The run was cancelled. ", setter("Run it", {"map-run": None})]
+        sentence: Content = ["The run was cancelled. ", setter("Run it", {"map-run": None})]
     except BusyError:
         raise
     except EpifrontError as error:

@@ -170,7 +170,7 @@ def try_hover_zoom_reset_and_legend(tab):
 
 def test_every_figure_has_hover_zoom_reset_and_a_legend(open_tab):
     tab = open_tab("/delayed-sir")
-    for view in list(VIEWS.values())[:-1]:
+    for view in (view for name, view in VIEWS.items() if name not in ("map", "notes")):
         try_hover_zoom_reset_and_legend(tab.view(view.title))
 
 

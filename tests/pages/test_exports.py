@@ -53,7 +53,7 @@ def test_the_report_compiles(client, program, tmp_path, model, query):
 
 
 @pytest.mark.parametrize(
-    ("model", "view"), [*(("cholera", view) for view in VIEWS), (AWKWARD, "front")], ids=range(8)
+    ("model", "view"), [*(("cholera", view) for view in VIEWS), (AWKWARD, "front")], ids=range(9)
 )
 def test_the_snippet_reproduces_the_page(client, capsys, model, view):
     query = {"view": view, "d_I": "1/3", "dispersal": "lattice"}

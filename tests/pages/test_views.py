@@ -80,7 +80,9 @@ def test_every_view_of_a_paper_draws(client, model, view):
 
 @pytest.mark.parametrize("model", [*BUILT_IN[3:], *TYPED])
 def test_each_view_draws_unless_there_is_no_wave(client, model):
-    pages = {view: shown(client, TYPED.get(model, model), {"view": view}) for view in VIEWS}
+    # A map is drawn without its run, which would take most of this file's time.
+    queries = {view: {"view": view, "map-run": "off"} for view in VIEWS}
+    pages = {view: shown(client, TYPED.get(model, model), queries[view]) for view in VIEWS}
     refusing = {view for view, page in pages.items() if page.answer["kind"] == "reason"}
     assert refusing == REFUSALS.get(model, set())
     assert all(pages[view].figures for view in set(VIEWS) - refusing - {"notes"})
