@@ -8,9 +8,12 @@ NEEDS := pyproject.toml requirements.txt
 run: .venv/run.installed
 	$(BIN)/epifront $(ARGS)
 
-# One thread for NumPy, as in the server: a second one only spins beside the other worker.
+# One thread for NumPy, as in the server: a second one only spins beside the other workers.
+# Three workers keep two cores busy, as a browser's test often waits. tests/conftest.py orders them.
+# Bytecode is kept, or each server that a test starts would compile the package again.
 test: .venv/test.installed
-	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile -rs $(ARGS)
+	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		$(BIN)/pytest -n 3 --dist loadgroup --no-loadscope-reorder -rs $(ARGS)
 
 # mypy needs the checkout under its package's name.
 lint: .venv/test.installed
