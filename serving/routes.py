@@ -93,7 +93,7 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
         except ValueError:
             raise ModelError(
                 "This link is too long for a QR code. Copy it, or add the model to the server "
-                "with --models so that its link is short."
+                "with --models so that its link is short. A landscape can be sent as a file."
             ) from None
         return jsonify(image=code.svg_data_uri(scale=6, light="white"))
 

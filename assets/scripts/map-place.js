@@ -45,11 +45,8 @@ export function showPlace(latest) {
   describe();
 }
 
-/** While the page waits for a run, the old one says nothing more. */
-export function forgetRun() {
-  run = null;
-  if (graphs.has(CURVE)) graphs.get(CURVE).source = null;
-}
+/** For the moment between a new answer and its elements. */
+export const forgetRun = () => (run = null);
 
 export function visit({ x, y }) {
   const graph = graphs.get(CURVE);

@@ -94,7 +94,7 @@ function holdBackDetails(regions) {
 }
 
 async function drawDetails(request) {
-  const waiting = [...graphs.values()].filter(({ id }) => byId(id)?.closest("#details"));
+  const waiting = [...graphs.values()].filter((graph) => graph !== picture && !byId(graph.id).closest("#beside"));
   // A presentation hides them, and they are redrawn when it ends.
   const areShown = !("present" in root.dataset);
   for (const graph of waiting) byId(graph.id).classList.toggle("outdated", areShown);

@@ -63,6 +63,10 @@ def _within(page: Page, value: float, error: float | None) -> str:
     return timed(page, abs(value), digits)
 
 
+def _does(delay: float) -> str:
+    return "delay" if delay > 0 else "hasten"
+
+
 def delay_sentence(page: Page, found: DelayMap) -> str:
     spared = f"{found.spared:.0%}" if found.spared >= 0.01 else "a part"
     kept = f" They keep it from {spared} of the land in this run." * (found.spared > 0.002)
@@ -72,11 +76,13 @@ def delay_sentence(page: Page, found: DelayMap) -> str:
     if abs(largest) <= error:
         return f" The zones change no arrival by more than {timed(page, error, 1)}.{kept}"
     most = _within(page, largest, error)
-    if last is None or abs(last) <= error or last * largest < 0:
-        return f" The zones {'delay' if largest > 0 else 'hasten'} it by up to {most}.{kept}"
-    does, there = "delay" if last > 0 else "hasten", _within(page, last, error)
-    elsewhere = f", and {most} at most" * (there != most)
-    return f" The zones {does} it by {there} in the end{elsewhere}.{kept}"
+    if last is None or abs(last) <= error:
+        return f" The zones {_does(largest)} it by up to {most}.{kept}"
+    there = _within(page, last, error)
+    elsewhere = f", {most} at most" * (there != most)
+    if last * largest < 0:
+        elsewhere = f", and {_does(largest)} it by up to {most} elsewhere"
+    return f" The zones {_does(last)} it by {there} at the last place{elsewhere}.{kept}"
 
 
 def safe_level(page: Page, film: Film) -> float:
@@ -108,7 +114,8 @@ def _delay(page: Page) -> Content:
 
 def _belt(page: Page) -> Content:
     chosen = chosen_map(page)
-    crossing = page.solve(belt_crossing, landscape=chosen.landscape.text, duration=chosen.duration)
+    # With no duration: a belt that the front has not yet reached would seem to hold.
+    crossing = page.solve(belt_crossing, landscape=chosen.landscape.text)
     return belt_sentence(page, crossing, safe_level(page, film_of(page, chosen)))
 
 

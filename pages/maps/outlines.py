@@ -20,6 +20,13 @@ _ZONE = {
     "fillcolor": "rgba(0,0,0,0)",
     "fillpattern": {"shape": "/", "size": 6, "solidity": 0.25, "fgcolor": FAINT, "fgopacity": 0.8},
 }
+#: Light within dark shows on any colour, in either theme.
+_OUTBREAK = {
+    "symbol": "x",
+    "size": 11,
+    "color": "#ffffff",
+    "line": {"color": "#1b2430", "width": 1.3},
+}
 #: Detail below this share of the map is dropped from the coasts: it is under a pixel.
 _FINEST = 4e-4
 _MOST_LABELS, _LONGEST_LABEL = 12, 24
@@ -91,17 +98,26 @@ def outline_of(landscape: Landscape, index: int) -> Any:
 
 
 def _label(landscape: Landscape, index: int, outline: Any) -> tuple[float, float, str, str] | None:
-    """Beside the zone, on the side that has room. Its number is the one in the list."""
-    left, _, right, _ = landscape.bounds
-    inside = shapely.get_coordinates(shapely.clip_by_rect(outline, *landscape.bounds))
-    if not len(inside):
+    """Within a polygon, and beside a line. Its number is the one in the list."""
+    zone, inside = landscape.zones[index], shapely.clip_by_rect(outline, *landscape.bounds)
+    if inside.is_empty:
         return None
-    has_room = landscape.region or inside[:, 0].max() < left + 0.8 * (right - left)
-    side = inside[:, 0].max() if has_room else inside[:, 0].min()
-    near = np.abs(inside[:, 0] - side) <= 0.01 * (right - left)
-    text = f" {index + 1} {landscape.zones[index].name[:_LONGEST_LABEL]}".rstrip() + " "
-    height = np.clip(inside[near, 1].mean(), *np.quantile(landscape.bounds[1::2], [0.04, 0.96]))
-    return side, height, plot_text(text), "middle right" if has_room else "middle left"
+    text = plot_text(f" {index + 1} {zone.name[:_LONGEST_LABEL]}".rstrip() + " ")
+    left, bottom, right, top = inside.bounds
+    x, y = inside.representative_point().coords[0]
+    if zone.polygon:
+        return x, y, text, "middle center"
+    half = (zone.width or 0) / 2
+    if right - left <= top - bottom:
+        is_far_right = x > np.quantile(landscape.bounds[::2], 0.8)
+        return (
+            (x - half, y, text, "middle left")
+            if is_far_right
+            else (x + half, y, text, "middle right")
+        )
+    if landscape.region:  # A belt from coast to coast has the sea at its end.
+        return *max(shapely.get_coordinates(inside).tolist()), text, "middle right"
+    return x, y + half, text, "top center"
 
 
 def marks(landscape: Landscape) -> list[Trace]:
@@ -123,5 +139,5 @@ def marks(landscape: Landscape) -> list[Trace]:
         traces.append(line(x, y, "numbers", showlegend=False) | words)
     if landscape.outbreaks:
         starts = points(*landscape.project(*np.transpose(landscape.outbreaks)), "outbreak")
-        traces.append(starts | {"marker": {"symbol": "x", "size": 9}, "cliponaxis": True})
+        traces.append(starts | {"marker": _OUTBREAK, "cliponaxis": True})
     return [trace | {"hoverinfo": "skip"} for trace in traces]

@@ -28,8 +28,8 @@ _MARGIN = 0.025
 _OPENING = 0.35
 #: A playing map has this many shades. Each is a trace, and costs Plotly time in every frame.
 _BANDS = 12
-_ARRIVAL_COLOURS = ["#fde725", "#90d743", "#35b779", "#21a5a0", "#4a86b8"]
-_CONTOUR = "#1b2430"
+#: Neither end is so light or so dark that a theme's ink is lost on it.
+_ARRIVAL_COLOURS = ["#f0b03f", "#e6844f", "#cc6677", "#9c62ad", "#5f6cc4"]
 
 
 def _titled(page: Page, title: str, dimension: str) -> str:
@@ -102,12 +102,12 @@ def arrival_traces(page: Page, film: Film, span: float) -> list[Trace]:
     places = np.reshape([_label_place(curve) for curve in labelled.values()], (-1, 2))
     shared: dict[str, Any] = {"legendgroup": "contours", "hoverinfo": "skip"}
     lines = line(*joined(curves, span), "contours", **shared)
-    lines["line"] = {"color": _faded(_CONTOUR, 0.55), "width": 1}
+    lines |= {"line": {"width": 1}, "opacity": 0.7}
     labels = line(
         places[:, 0], places[:, 1], "contour times", mode="text", showlegend=False, **shared
     )
     labels["text"] = [compact(time) for time in labelled]
-    labels["textfont"] = {"color": _CONTOUR, "size": 11, "shadow": "auto"}
+    labels["textfont"] = {"color": "#1b2430", "size": 11, "shadow": "auto"}
     return [_layer("arrival", title, 0, last, _ARRIVAL_COLOURS), lines, labels]
 
 

@@ -53,7 +53,7 @@ class DelayMap:
     last: float | None
     largest: float | None
     error: float
-    #: The share of the places reached without the zones that are not reached with them.
+    #: The share of the land within reach that only the zones have kept free, by the run's end.
     spared: float
 
 
@@ -107,8 +107,10 @@ def delay_map(
     found = zone_delay(scenario, land, duration=duration, level=level)
     stride = math.ceil(math.sqrt(found.delay.size / _MOST_CELLS))
     every = slice(stride // 2, None, stride)
-    exposed = np.isfinite(found.without) & land.is_open(*np.meshgrid(found.x, found.y))
-    spared = (exposed & np.isnan(found.delay)).sum() / max(exposed.sum(), 1)
+    # The run without zones goes on to its end, also where this one is cut short.
+    exposed = found.without + found.error < (duration or np.inf)
+    exposed &= land.is_open(*np.meshgrid(found.x, found.y))
+    spared = (exposed & np.isnan(found.delay)).sum() / max(np.isfinite(found.without).sum(), 1)
     return DelayMap(
         x=found.x[every],
         y=found.y[every],

@@ -23,7 +23,7 @@ TICKS = """() => [["x", "width"], ["y", "height"]].map(([axis, size]) =>
   }))"""
 
 
-def path(landscape=FIELD, duration=0.05):
+def path(landscape=FIELD, duration=0.8):
     return f"/fox-rabies?view=map&map-time={duration}#map-land={pack(json.dumps(landscape))}"
 
 
@@ -98,7 +98,7 @@ def test_drawing_a_fault_and_undoing_it(open_tab):
     assert changed(tab, lambda: tab.page.keyboard.press("Control+z")) == added
 
     # No tool of the map's stays on another view's figure.
-    tab.view("Speed").painted()
+    tab.view("Front").painted()
     assert tab.page.locator(".player [aria-label=Zoom].active, .player .cursor-crosshair").count()
     tab.press("Export")
     assert not tab.page.locator("#dialog-export [data-kind=map-gif]").is_visible()

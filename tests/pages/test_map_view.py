@@ -98,7 +98,7 @@ def test_only_a_round_front_gets_a_circle(client):
 
     assert reach(FOX, FIELD)["speed"] == approx(2 * 600**0.5)
     assert len(reach("fisher-kpp", small, dispersal="lattice")["marks"]) == 4
-    (right, _), (left, _) = reach("river-cholera", FIELD, map_time="2")["marks"]
+    (right, _), (left, _) = reach("river-cholera", small | {"size": [40, 20]}, v="0.2")["marks"]
     assert right > -left and not reach(FOX, BELTED)
 
 
@@ -113,6 +113,11 @@ def test_the_delay_and_the_belt_follow_the_picture(client):
         text = finding(client, "map-belt", map_safe=repr(factor * highest))
         across = re.search(r"Up to I\xa0=\xa0(\S+) ", text)[1].replace("−", "-")
         assert "never stops" in text and said in text and float(across) == approx(highest, 0.3)
+
+
+def test_a_short_run_credits_the_zones_with_nothing_that_time_did(client):
+    assert "keep it from" not in finding(client, "map-delay", map_time="0.3")
+    assert finding(client, "map-belt", map_time="0.3") == finding(client, "map-belt")
 
 
 def test_a_belt_with_a_way_round_it_is_given_no_number(client):
