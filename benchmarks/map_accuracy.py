@@ -1,9 +1,10 @@
 """Arrival times on a map, beside independent references: python benchmarks/map_accuracy.py
 
-Each map has its default grid and step. Errors are relative, and in per cent:
+Each map has its default grid and step. Errors are relative, and in per cent. A beat is 1/(c*λ*).
 
+    grazed    of 2,000 places, those left out: 2% of the level moves their arrival by half a beat
     doubt     the most that the reference moves when its grid and step are halved
-    near      the worst error among arrivals after 2 to 6 beats, a beat being 1/(c*λ*)
+    near      the worst error among arrivals after 2 to 6 beats
     far       the worst among the later ones
     99%       the error that 99% of the places reached stay within, the earliest ones included
     stated    the run's own estimate of that
@@ -25,7 +26,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from map_cases import CASES, GROUPS, Case
 from radial.equations import Array
-from radial.solve import arrival_times
+from radial.solve import arrival_times, lead_history, passing
 
 from epifront.solvers import EpifrontError
 
@@ -62,15 +63,23 @@ class Errors:
 
 
 def references(case: Case, folder: Path | None) -> Array:
-    """The arrival times on the coarser grid and on the finer."""
+    """The arrival times on the coarser grid and on the finer, and 1 where a place is grazed."""
     path = folder and folder / f"{hashlib.sha256(repr(case).encode()).hexdigest()[:16]}.npy"
     if path and path.exists():
         return np.load(path)
-    both = np.array([arrival_times(case.problem, *case.places(PLACES), n) for n in (1, 2)])
+    problem, places = case.problem, case.places(PLACES)
+    history = lead_history(problem, *places, fineness=2)
+    # A place that is not reached counts as reached at the end.
+    early, late = (
+        np.fmin(passing(*history, share * problem.level), problem.duration)
+        for share in (0.98, 1.02)
+    )
+    fine, grazed = passing(*history, problem.level), late - early > 0.5 * problem.beat
+    found = np.array([arrival_times(problem, *places), fine, grazed])
     if path:
         path.parent.mkdir(parents=True, exist_ok=True)
-        np.save(path, both)
-    return both
+        np.save(path, found)
+    return found
 
 
 def verdict(errors: Errors, run: Any) -> str:
@@ -81,8 +90,14 @@ def verdict(errors: Errors, run: Any) -> str:
 def judge(name: str, folder: Path | None, with_map: bool) -> str:
     """Prints the case's row, and returns what is wrong with it."""
     case = CASES[name]
-    coarse, fine = references(case, folder)
-    print(f"{name:26}{100 * Errors.of(case, coarse, fine).worst:8.4f}", end="", flush=True)
+    coarse, fine, grazed = references(case, folder)
+    kept = grazed == 0
+    coarse, fine, (x, y) = coarse[kept], fine[kept], np.array(case.places(PLACES))[:, kept]
+    print(
+        f"{name:26}{grazed.sum():7.0f}{100 * Errors.of(case, coarse, fine).worst:8.4f}",
+        end="",
+        flush=True,
+    )
     if not with_map:
         print()
         return ""
@@ -93,7 +108,7 @@ def judge(name: str, folder: Path | None, with_map: bool) -> str:
         print(f"  declined: {error}")
         return "declined"
     seconds = time.process_time() - started
-    errors = Errors.of(case, case.arrivals(run, *case.places(PLACES)), fine)
+    errors = Errors.of(case, case.arrivals(run, x, y), fine)
     figures = (errors.near, errors.far, errors.most, run.error)
     print(
         "".join(f"{100 * figure:8.3f}" for figure in figures),
@@ -112,7 +127,7 @@ def main() -> None:
     parser.add_argument("--references", action="store_true", help="only show that they converge")
     options = parser.parse_args()
     names = [name for asked in options.names or GROUPS for name in GROUPS.get(asked, [asked])]
-    print(f"{'':26}   doubt    near     far     99%  stated   h·λ*")
+    print(f"{'':26} grazed   doubt    near     far     99%  stated   h·λ*")
     faults = [judge(name, options.keep, not options.references) for name in names]
     print(f"\n{faults.count('')} of {len(faults)} without a fault")
     sys.exit(any(faults))

@@ -98,8 +98,7 @@ class Case:
         )
 
     def arrivals(self, run: Any, x: Array, y: Array) -> Array:
-        east, north = self.centre
-        return np.array([run.arrival_at(east + a, north + b) for a, b in zip(x, y, strict=True)])
+        return run.arrival_at(self.centre[0] + x, self.centre[1] + y)
 
 
 def _case(model: str, changes: dict | None = None, **options: Any) -> Case:

@@ -25,16 +25,20 @@ from radial.solve import arrival_times
 
 from epifront import solvers
 
-ROUNDS = 3
+ROUNDS = 5
+#: A solve of more seconds than this runs only once.
+LONG = 20
 CASE = Case(Problem("delayed-sir", SIR, reach=50))
 BRITAIN = {"region": [-6.5, 49.9, 2, 58.8], "outbreaks": [[-1.4, 51.0]]}
 
 
-def least_times(solves: Sequence[Callable[[], Any]], rounds: int = ROUNDS) -> list[float]:
+def least_times(solves: Sequence[Callable[[], Any]]) -> list[float]:
     """The solves take turns, so that a change in the machine's pace meets them all."""
     least = [math.inf] * len(solves)
-    for _ in range(rounds):
+    for _ in range(ROUNDS):
         for index, solve in enumerate(solves):
+            if LONG < least[index] < math.inf:
+                continue
             started = time.process_time()
             solve()
             least[index] = min(least[index], time.process_time() - started)
@@ -53,25 +57,25 @@ def judge(case: Case) -> Callable[[Result], float]:
     return error
 
 
-def epifront(refine: float) -> Result:
+def epifront(refine: float | None) -> Result:
     run = CASE.run(refine=refine)
     return run.x, run.y, run.arrival
 
 
 def matching(error: Callable[[Result], float], bar: float) -> Square:
-    """A grid on which the peers just miss the bar, so that any doubt counts for them."""
-    count = round(2 * CASE.size[0] / CASE.problem.edge)
-    for _ in range(6):
-        square = Square(CASE, count)
-        excess = error(prepare_numpy(square)()) / bar
-        if 1 <= excess < 1.06:
-            break
-        # The error is of second order.
-        count = math.floor(count * math.sqrt(excess / 1.02))
-    return square
+    """A grid on which the peers should just miss the bar, so that any doubt counts for them.
+
+    Their error is of second order, which spares a search among the slowest grids.
+    """
+    count = 200
+    for _ in range(3):
+        count = min(count, 420)
+        excess = error(prepare_numpy(Square(CASE, count))()) / bar
+        count = math.floor(count * math.sqrt(excess / 1.05))
+    return Square(CASE, count)
 
 
-def race(title: str, refine: float, error: Callable[[Result], float]) -> None:
+def race(title: str, refine: float | None, error: Callable[[Result], float]) -> None:
     ours = epifront(refine)
     square = matching(error, error(ours))
     started = time.process_time()
@@ -96,8 +100,7 @@ def race(title: str, refine: float, error: Callable[[Result], float]) -> None:
 
 
 def peers() -> None:
-    error = judge(CASE)
-    race("At Epifront's defaults", 1.0, error)
+    race("At Epifront's defaults", None, judge(CASE))
 
 
 def loose() -> None:

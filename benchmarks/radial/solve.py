@@ -182,15 +182,18 @@ def lead_history(problem: Problem, x: Array, y: Array, fineness: float) -> tuple
     return np.array(times), np.array(samples)
 
 
-def arrival_times(problem: Problem, x: Array, y: Array, fineness: float = 1) -> Array:
-    """When the lead class first passes the level, or NaN."""
-    times, samples = lead_history(problem, x, y, fineness)
-    above = samples >= problem.level
+def passing(times: Array, samples: Array, level: float) -> Array:
+    """When each place's history first passes the level, or NaN."""
+    above = samples >= level
     piece = np.maximum(above.argmax(axis=0) - 1, 0)
-    cubic = CubicSpline(times, samples).c[:, piece, np.arange(len(x))]
-    low, high = np.zeros(len(x)), np.diff(times)[piece]
+    cubic = CubicSpline(times, samples).c[:, piece, np.arange(len(piece))]
+    low, high = np.zeros(len(piece)), np.diff(times)[piece]
     for _ in range(30):
         middle = (low + high) / 2
-        passed = np.polyval(cubic, middle) >= problem.level
+        passed = np.polyval(cubic, middle) >= level
         low, high = np.where(passed, low, middle), np.where(passed, middle, high)
     return np.where(above[0], 0, np.where(above.any(axis=0), times[piece] + low, np.nan))
+
+
+def arrival_times(problem: Problem, x: Array, y: Array, fineness: float = 1) -> Array:
+    return passing(*lead_history(problem, x, y, fineness), problem.level)
