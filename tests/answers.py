@@ -13,6 +13,11 @@ def address(model, query=None):
     return {"name": model, "query": query or {}}
 
 
+def quick(view):
+    """The query of a view. A map is drawn without its run, which many tests cannot afford."""
+    return {"view": view, "map-run": "off"}
+
+
 def post(client, kind, data):
     return client.post(f"/api/{kind}", json=data)
 

@@ -116,7 +116,8 @@ def _label(landscape: Landscape, index: int, outline: Any) -> tuple[float, float
             else (x + half, y, text, "middle right")
         )
     if landscape.region:  # A belt from coast to coast has the sea at its end.
-        return *max(shapely.get_coordinates(inside).tolist()), text, "middle right"
+        x, y = max(shapely.get_coordinates(inside).tolist())
+        return x, y, text, "middle right"
     return x, y + half, text, "top center"
 
 

@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pandas
 import pytest
-from answers import export, exported, shown
+from answers import export, exported, quick, shown
 from cases import TYPED, model_text, scenario
 from PIL import Image
 from pytest import approx
@@ -31,11 +31,11 @@ def speed_controls(page):
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_every_view_has_the_own_speed_beside_the_linear_one(client, view):
-    pushed = shown(client, "pushed-front", {"view": view})
+    pushed = shown(client, "pushed-front", quick(view))
     assert (pushed.readout("speed"), pushed.readout("own")) == ("2", "2.5")
     assert "pushed" in pushed.text("verdict") and speed_controls(pushed) == {"own-ratio": "1"}
 
-    page = shown(client, BISTABLE, {"view": view, "run-mode": "wave", **RETREAT})
+    page = shown(client, BISTABLE, {**quick(view), "run-mode": "wave", **RETREAT})
     assert (page.readout("speed"), page.readout("own")) == ("none", "−0.3536")
     assert "retreats at 0.3536" in page.text("verdict") and page.readout("behind") == "nothing"
     assert page.answer["kind"] != "reason" and list(speed_controls(page)) == ["one-speed"]

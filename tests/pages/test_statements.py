@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from answers import exported, shown
+from answers import exported, quick, shown
 from statements import STATEMENTS
 
 from epifront.pages.views import VIEWS
@@ -28,7 +28,7 @@ def test_a_proved_model_keeps_its_plain_sentence(client, name):
 
 @pytest.mark.parametrize("name", ["hospital", "treatment-cap", "slow-treatment", "corner"])
 def test_the_words_of_a_proof_appear_only_on_one(client, name):
-    pages = [page_of(client, name, view=view) for view in VIEWS]
+    pages = [page_of(client, name, **quick(view)) for view in VIEWS]
     text = " ".join(page.text(region) for page in pages for region in page.regions)
     text += exported(client, "latex", STATEMENTS[name]).decode()
     assert not re.search("proved|every z|dies out|no wave|stops the wave", text)

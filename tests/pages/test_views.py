@@ -3,7 +3,7 @@ import json
 import numpy as np
 import plotly.graph_objects as go
 import pytest
-from answers import Regions, address, post, shown, words
+from answers import Regions, address, post, quick, shown, words
 from cases import PAPERS, TYPED, scenario
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -80,9 +80,7 @@ def test_every_view_of_a_paper_draws(client, model, view):
 
 @pytest.mark.parametrize("model", [*BUILT_IN[3:], *TYPED])
 def test_each_view_draws_unless_there_is_no_wave(client, model):
-    # A map is drawn without its run, which would take most of this file's time.
-    queries = {view: {"view": view, "map-run": "off"} for view in VIEWS}
-    pages = {view: shown(client, TYPED.get(model, model), queries[view]) for view in VIEWS}
+    pages = {view: shown(client, TYPED.get(model, model), quick(view)) for view in VIEWS}
     refusing = {view for view, page in pages.items() if page.answer["kind"] == "reason"}
     assert refusing == REFUSALS.get(model, set())
     assert all(pages[view].figures for view in set(VIEWS) - refusing - {"notes"})
@@ -105,7 +103,7 @@ def test_a_preset_plays_within_the_wire_limit(client, model, preset):
     st.dictionaries(st.sampled_from(OPTIONS), st.sampled_from(ODD), min_size=1, max_size=4),
 )
 def test_any_address_gets_a_page_and_keeps_its_good_values(client, view, odd):
-    page = shown(client, "cholera", {"view": view, **odd, "gamma": "0.3"})
+    page = shown(client, "cholera", {**quick(view), **odd, "gamma": "0.3"})
     assert page.answer["fields"]["gamma"]["value"] == 0.3
     assert page.text("verdict").endswith(".")
 
@@ -162,7 +160,7 @@ def test_the_gallery_has_a_computed_picture(client, model):
 
 @pytest.mark.parametrize("view", VIEWS)
 def test_a_speed_below_a_kink_is_not_said_to_have_no_wave(client, view):
-    answer = shown(client, "cholera", {**KINK, "c-ratio": "0.6", "view": view})
+    answer = shown(client, "cholera", {**KINK, "c-ratio": "0.6", **quick(view)})
     text = " ".join(map(answer.text, answer.regions))
     assert "0.3033" in text and "no wave" not in text
 

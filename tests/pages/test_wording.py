@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from answers import Regions, shown
+from answers import Regions, quick, shown
 from cases import TYPED, model_text
 from hypothesis import given
 from hypothesis import strategies as st
@@ -77,7 +77,7 @@ def test_the_front_view_does_not_send_a_person_to_itself(client):
 @pytest.mark.parametrize("fertility", ["6", "0.5"])
 @pytest.mark.parametrize("view", VIEWS)
 def test_blowflies_are_no_cases(client, view, fertility):
-    page = shown(client, "nicholson", {"view": view, "p": fertility})
+    page = shown(client, "nicholson", {**quick(view), "p": fertility})
     tips = [term["data-tip"] for term in page.find(className="term")]
     names = [trace["name"] for figure in page.figures.values() for trace in figure["data"]]
     said = " ".join([*map(page.text, ("readouts", "verdict", "caption")), *tips, *names])
