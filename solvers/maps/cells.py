@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
@@ -79,6 +80,12 @@ class Cells:
         cut = ~self.grid.intact
         cut[0, :, 0] = cut[2, :, -1] = cut[:, 0, :, 0] = cut[:, 2, :, -1] = False
         return cut.any(axis=(0, 1))
+
+    @cached_property
+    def parted(self) -> Array:
+        """For each node, whether a thin wall or a strait parts it from an open neighbour."""
+        around = sliding_window_view(np.pad(self.grid.open, 1), self.grid.open.shape)
+        return (around & ~self.grid.intact).any(axis=(0, 1))
 
 
 def stretches(starts: Array, members: Array) -> tuple[Array, Array]:

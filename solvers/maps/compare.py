@@ -57,7 +57,7 @@ def zone_delay(
     with part_of_work(0.5, 1.0):
         plain = _arrivals(Setting(bare, resolution, setting.level, {}), None, zoned.fine.refine)
 
-    without = at_nodes_of(zoned.fine, plain.fine, plain.arrival, beside_barriers=True)
+    without = at_nodes_of(zoned.fine, plain.fine, plain.arrival)
     delay = zoned.arrival - without
     rough = at_nodes_of(zoned.coarse, plain.coarse, plain.coarse.march.arrival)
     rough = zoned.coarse.march.arrival - rough

@@ -9,7 +9,7 @@ from .trace import Trace
 
 #: An arrival earlier than this many e-folding times is judged against that time.
 _EARLY = 5.0
-_SHARE_OF_PLACES = 0.99
+_SHARE_OF_PLACES, _SAMPLE = 0.99, 20_000
 #: What both grids have in common goes unseen, such as the first steps and a kernel's cut.
 _LEAST_ERROR = 1e-3
 #: Two grids that differ by more than this are too far from their limit to point to it.
@@ -31,34 +31,34 @@ def error_factor(fine: Trace, coarse: Trace) -> float:
     return 1 / ((fine.refine / coarse.refine) ** _order(fine, coarse) - 1)
 
 
-def at_nodes_of(trace: Trace, other: Trace, values: Array, beside_barriers: bool = False) -> Array:
-    """Values of the other run's cells at this one's.
-
-    They are NaN beside a wall or the coast, where they could come from its far side.
-    """
-    grid, cells = other.cells.grid, trace.cells
+def at_nodes_of(
+    trace: Trace, other: Trace, values: Array, chosen: Array | slice = slice(None)
+) -> Array:
+    """Values of the other run's cells at this one's. NaN where they would be read across a wall."""
+    grid, cells, field = other.cells.grid, trace.cells, other.cells.on_grid(values)
     if np.array_equal(grid.x, cells.grid.x) and np.array_equal(grid.y, cells.grid.y):
-        return other.cells.on_grid(values)[cells.grid.open]
-    found = between_nodes(other.cells.on_grid(values), grid.x, grid.y, cells.x, cells.y)
-    hindered = cells.beside_barrier[cells.grid.open]
-    return found if beside_barriers or hindered.all() else np.where(hindered, np.nan, found)
+        return field[cells.grid.open][chosen]
+    field[other.cells.parted] = np.nan
+    return between_nodes(field, grid.x, grid.y, cells.x[chosen], cells.y[chosen])
 
 
 def arrival_error(fine: Trace, coarse: Trace) -> float | None:
     """Inside a belt the peak may barely touch the level, so arrival there is not judged."""
-    end, terrain = fine.march.time, fine.terrain
+    end = fine.march.time
     if not (fine.march.arrival > 0).any():
         return None
     ours, theirs = (np.nan_to_num(run.march.arrival_or_soon(), nan=end) for run in (fine, coarse))
-    ours, theirs = (
-        at_nodes_of(coarse, fine, ours.clip(max=2 * end)).clip(max=end),
-        theirs.clip(max=end),
-    )
-    judged = (np.minimum(ours, theirs) < end * (1 - 1e-12)) & (np.maximum(ours, theirs) > 0)
-    judged &= coarse.outside_belts if (judged & coarse.outside_belts).any() else True
+    chosen = np.flatnonzero(fine.outside_belts & (ours > 0))
+    chosen = chosen if (ours[chosen] < end).any() else np.flatnonzero(ours > 0)
+    # An irrational stride samples every column and row alike.
+    stride = max(len(chosen) / _SAMPLE, 1.0) ** 0.99
+    chosen = chosen[np.arange(0, len(chosen) - 0.5, stride).astype(int)]
+    theirs = at_nodes_of(fine, coarse, theirs.clip(max=2 * end), chosen).clip(max=end)
+    ours = ours[chosen].clip(max=end)
+    judged = np.minimum(ours, theirs) < end * (1 - 1e-12)
     if not judged.any():
-        return None
-    early = min(_EARLY / terrain.pace, end)
+        return 1.0
+    early = min(_EARLY / fine.terrain.pace, end)
     differences = np.abs(ours - theirs)[judged] / np.maximum(ours[judged], early)
     error = float(np.quantile(differences, _SHARE_OF_PLACES)) * error_factor(fine, coarse)
     return max(error, _LEAST_ERROR)

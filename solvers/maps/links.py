@@ -2,7 +2,8 @@
 
 What leaves one cell enters another, so people are conserved. Each square of four nodes gives a
 third to its sides and a sixth to its diagonals, which is the isotropic nine-point Laplacian.
-A square that a wall touches gives a half to each side that is left, as on the square lattice.
+A square that a wall touches gives a half to each side that is left, as on the square lattice, and
+a quarter to a diagonal. That stands for the strip of ground between the last nodes and the wall.
 """
 
 import itertools
@@ -17,7 +18,7 @@ from .codes import BLOCK
 
 _SIDES = list(itertools.product((-1, 0, 1), repeat=2))
 #: The strongest damping of a broken square, by the number of its sides that are left.
-_BROKEN_DAMPING = np.array([0.5, 1.0, 1.5, 1.71, 2.0])
+_BROKEN_DAMPING = np.array([0.5, 4 / 3, 1.5, 2.0, 2.0])
 
 
 @dataclass(frozen=True)
@@ -113,13 +114,8 @@ def _conductance(
     # In a strip one cell wide, cells can be far from square. It has no whole squares.
     corner = min((grid.dx**-2 + grid.dy**-2) / 12, max(grid.dx, grid.dy) ** -2 / 2)
     if up and right:
-        # A diagonal of a broken square counts only where it is the one way through.
-        by_row = grid.intact[1, 1 + right, rows, columns]
-        by_column = grid.intact[1 + up, 1, rows, columns]
-        round_about = by_row & grid.intact[1 + up, 1, rows, columns + right * by_row]
-        round_about |= by_column & grid.intact[1, 1 + right, rows + up * by_column, columns]
         whole = squares.whole[rows + (up > 0), columns + (right > 0)]
-        return corner * (whole | (linked & ~round_about & (not on_sites)))
+        return corner * np.where(whole, 1.0, 1.5 * (linked & (not on_sites)))
     if right:
         beside = squares.whole[[rows, rows + 1], columns + (right > 0)]
     else:

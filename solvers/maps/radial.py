@@ -13,7 +13,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.optimize import least_squares
 
-from ..arrays import Array
+from ..arrays import Array, lagrange_weights
 from ..dispersal import Kernel
 from ..errors import SolverError
 
@@ -42,7 +42,7 @@ def longest_jump(kernel: Kernel, rate: float) -> float:
 
 
 def _laid_on_grid(kernel: Kernel, rate: float, dx: float, dy: float) -> Array:
-    """One quadrant's weights, each for all its mirror images. A jump is shared by four nodes."""
+    """One quadrant's weights, each for all its mirror images. A jump is shared by nine nodes."""
     longest = longest_jump(kernel, rate)
     rings = max(math.ceil(4 * longest / min(dx, dy)), 24)
     edges = np.linspace(0, longest, rings + 1)
@@ -50,21 +50,27 @@ def _laid_on_grid(kernel: Kernel, rate: float, dx: float, dy: float) -> Array:
     angles = (np.arange(2 * rings) + 0.5) * np.pi / (4 * rings)
     radii = (edges[1:] + edges[:-1])[:, None] / 2
     up, right = radii * np.sin(angles) / dy, radii * np.cos(angles) / dx
-    weights = np.zeros((int(up.max()) + 2, int(right.max()) + 2))
-    for row, row_share in ((0, 1 - up % 1), (1, up % 1)):
-        for column, share in ((0, 1 - right % 1), (1, right % 1)):
-            nodes = up.astype(int) + row, right.astype(int) + column
-            np.add.at(weights, nodes, masses[:, None] * row_share * share)
-    return weights / weights.sum()
+    weights = np.zeros((round(up.max()) + 2, round(right.max()) + 2))
+    for rows, row_shares in _three_nodes(up):
+        for columns, shares in _three_nodes(right):
+            np.add.at(weights, (rows, columns), masses[:, None] * row_shares * shares)
+    return weights.clip(0) / weights.clip(0).sum()
+
+
+def _three_nodes(places: Array) -> list[tuple[Array, Array]]:
+    """Nodes and their shares that keep the mean and the variance of a jump to each place."""
+    nearest = np.rint(places).astype(int)
+    shares = lagrange_weights(np.arange(-1.0, 2.0), (places - nearest).ravel()).T
+    return [(abs(nearest + i - 1), share.reshape(places.shape)) for i, share in enumerate(shares)]
 
 
 @lru_cache(maxsize=64)
 def radial_weights(kernel: Kernel, rate: float, dx: float, dy: float) -> tuple[Array, Array]:
     """Jumps as (rows, columns) ≥ 0, and the weight of each with its mirror images. They add to 1.
 
-    Sharing a jump among nodes widens the kernel. A tilt by the exponential of a few smooth
-    functions undoes that, keeps all weights positive, and gives the tail e^{−rate·x} its exact
-    gain along both axes and the diagonal.
+    Dropping the negative weights at a sharp rim widens the kernel. A tilt by the exponential of a
+    few smooth functions undoes that, keeps all weights positive, and gives the tail e^{−rate·x}
+    its exact gain along both axes and the diagonal.
     """
     laid = _laid_on_grid(kernel, rate, dx, dy)
     jumps = np.argwhere(laid > 0)

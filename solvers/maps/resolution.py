@@ -131,14 +131,11 @@ def seconds_for(
     pacing = choose_pacing(terrain, damping, refine, caution, resolution.on_sites)
     reactions, staged = terrain.scenario.staged_reactions, terrain.leading.analysis.staged
     means = [mean.operator(terrain.scenario.values) for mean in terrain.model.means]
-    kernels = [operator] * (np.count_nonzero(mobility) if isinstance(operator, Kernel) else 0)
-    kernels += [type(k)(float(k.width.max())) for mean in means for k in mean.kernels]
-    rate = terrain.kernel_rate
-    jumps = sum(
-        12 + 3.2 * (longest_jump(k, min(rate, 0.9 * k.steepest)) / spacing + 1) ** 2
-        for k in kernels
-        if isinstance(k, Kernel) and k.width
-    )
+    kernels = [(type(k)(float(k.width.max())), True) for mean in means for k in mean.kernels]
+    if isinstance(operator, Kernel):
+        kernels += [(operator, infected) for infected in terrain.model.is_infected[mobility > 0]]
+    reaches = (longest_jump(k, terrain.kernel_rate(k, tail)) for k, tail in kernels if k.width)
+    jumps = sum(12 + 3.2 * (reach / spacing + 1) ** 2 for reach in reaches)
     hindered = 1 if terrain.landscape.walls.is_empty and not terrain.landscape.region else 2
     knots = 6 * np.count_nonzero(staged.delays)
     knots += sum(min(mean.ages.max(), 20 * mean.mean_age, duration) / pacing.step for mean in means)

@@ -55,21 +55,23 @@ def _own_profile(
 ) -> Array:
     """Its values at the centres, or its means over the cells where those miscount its people."""
 
-    def shifted(right: float, up: float) -> Array:
-        x, y = cells.x + right * cells.grid.dx, cells.y + up * cells.grid.dy
+    def at(chosen: Array | slice, right: float, up: float) -> Array:
+        x, y = cells.x[chosen] + right * cells.grid.dx, cells.y[chosen] + up * cells.grid.dy
         return _sample(name, profile, *terrain.landscape.unproject(x, y))
 
-    def mean(count: int) -> Array:
-        shifts = ((np.arange(count) + 0.5) / count - 0.5).tolist()
-        return sum(itertools.starmap(shifted, itertools.product(shifts, shifts))) / count**2
-
-    centres = shifted(0.0, 0.0)
+    centres = at(slice(None), 0.0, 0.0).copy()
     if on_sites or not callable(profile):
         return centres
-    halves = mean(2)
-    # A sharp edge can be counted alike by both, so the cells are compared as well as their sums.
-    smooth = np.abs(halves - centres).max() <= 0.15 * centres.max() > 0
-    return centres if smooth and np.isclose(halves.sum(), centres.sum(), 2e-3, 0) else mean(8)
+    corners = sum(at(slice(None), *corner) for corner in itertools.product((-0.45, 0.45), repeat=2))
+    uneven = np.flatnonzero(np.abs(corners / 4 - centres) >= 1e-4 * centres.max())
+    shifts = np.linspace(-7 / 16, 7 / 16, 8).tolist()
+    means = sum(at(uneven, *shift) for shift in itertools.product(shifts, shifts)) / 64
+    # A sharp edge can miscount in some cells what it makes up for in others.
+    errors = means - centres[uneven]
+    is_sharp = np.abs(errors).max(initial=0) > 0.25 * centres.max()
+    if is_sharp or abs(errors.sum()) > 3e-3 * centres.sum():
+        centres[uneven] = means
+    return centres
 
 
 def names_infection(terrain: Terrain, initial: Initial) -> bool:

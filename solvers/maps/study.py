@@ -17,11 +17,11 @@ from .trace import Setting, Trace
 
 Result = TypeVar("Result")
 #: A run refines itself above the first error, or the second with walls, coasts or zones.
-_AIM, _AIM_WITH_BORDERS = 0.006, 0.03
+_AIM, _AIM_WITH_BORDERS = 0.007, 0.03
 #: Above this error a picture is no result.
 _UNRESOLVED = 0.06
 #: Seconds that a run may add for the sake of its aim alone.
-_SPARE_SECONDS = 6.0
+_SPARE_SECONDS = 3.0
 
 
 @dataclass(frozen=True)

@@ -46,7 +46,7 @@ class MapSystem:
     def __init__(self, terrain: Terrain, cells: Cells, on_sites: bool, held: bool = False) -> None:
         self.terrain, self.cells, self.model = terrain, cells, terrain.model
         self.count, self._staged = len(self.model.compartments), terrain.leading.analysis.staged
-        self._memory, self._jumps = Memory(), dict[Kernel, Jumps]()
+        self._memory, self._jumps = Memory(), dict[tuple[Kernel, float], Jumps]()
         motions = terrain.motions(cells.grid.dx)
         moving = [row for row, motion in enumerate(motions) if motion.moves]
         self._motion_of = {row: index for index, row in enumerate(moving)}
@@ -68,12 +68,11 @@ class MapSystem:
     def _parameters(self, node: Node) -> Spread:
         return self.cells.spread([evaluate(node, each.values) for each in self.terrain.scenarios])
 
-    def _jumps_of(self, kernel: Kernel) -> Jumps:
-        if kernel not in self._jumps:
-            rate = self.terrain.kernel_rate
-            rate = rate if rate < kernel.steepest else kernel.steepest / 2
-            self._jumps[kernel] = Jumps(self.cells, kernel, rate)
-        return self._jumps[kernel]
+    def _jumps_of(self, kernel: Kernel, carries_tail: bool = True) -> Jumps:
+        key = kernel, self.terrain.kernel_rate(kernel, carries_tail)
+        if key not in self._jumps:
+            self._jumps[key] = Jumps(self.cells, *key)
+        return self._jumps[key]
 
     def _add_reading(self, source: Row, tape: list[Instruction], by_patch: list[Average]) -> Row:
         keys = [(each.ages.tobytes(), each.weights.tobytes()) for each in by_patch]
@@ -142,7 +141,8 @@ class MapSystem:
         fastest = 0.0
         for row in np.flatnonzero(rates.any(axis=0)) if isinstance(kernel, Kernel) else ():
             assert isinstance(kernel, Kernel)
-            jumps, root = self._jumps_of(kernel), self.cells.spread(np.sqrt(rates[:, row]))
+            jumps = self._jumps_of(kernel, self.model.is_infected[row])
+            root = self.cells.spread(np.sqrt(rates[:, row]))
             if (still := rates[:, row] == 0).any():
                 root = np.where(self.cells.filled(still) >= 0.5, 0.0, root)
             loss = root * jumps(np.full(self.cells.count, root), np.empty(self.cells.count))

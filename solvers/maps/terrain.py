@@ -8,7 +8,7 @@ import shapely
 from scipy.optimize import brentq
 
 from ..arrays import Array
-from ..dispersal import Lattice
+from ..dispersal import CompactKernel, Kernel, Lattice
 from ..errors import BusyError, EpifrontError, SolverError
 from ..linear.analysis import Analysis, analyze
 from ..model.model import Scenario
@@ -149,10 +149,12 @@ class Terrain:
         rate = leading.analysis.lambda_star
         return bool(rate) and math.isclose(leading.sides[0].steepness, rate or 0, rel_tol=0.02)
 
-    @property
-    def kernel_rate(self) -> float:
-        """The λ at which a kernel is made exact."""
-        return max(side.steepness for side in self.leading.sides)
+    def kernel_rate(self, kernel: Kernel, carries_tail: bool) -> float:
+        """The λ at which a kernel is made exact. The uninfected can do without its far jumps."""
+        rate = max(side.steepness for side in self.leading.sides)
+        if isinstance(kernel, CompactKernel) or (carries_tail and rate < kernel.steepest):
+            return min(rate, kernel.steepest)
+        return min(rate, 0.25 / math.sqrt(kernel.spread))
 
     def motions(self, spacing: float) -> list[Motion]:
         """For each compartment. The rates are scaled so that the grid's c* is the true one."""
