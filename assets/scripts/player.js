@@ -108,7 +108,7 @@ export function setOptions(chosen) {
     button.ariaPressed = options[key] === value;
     button.hidden = key === "camera-mode" ? !scene.cameras.has(value) : !camera().log;
   }
-  picture.show(figureNow);
+  picture.show(figureNow, scene.map && scene.figure.layout);
 }
 
 /** Takes the figure and its frames together, so that nothing of an old run plays on. */

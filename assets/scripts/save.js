@@ -9,7 +9,11 @@ export function saveFile(name, data) {
 
 export function bytesOf(base64) {
   const plain = base64.replaceAll("-", "+").replaceAll("_", "/");
-  return Uint8Array.fromBase64?.(plain) ?? Uint8Array.from(atob(plain), (letter) => letter.charCodeAt(0));
+  if (Uint8Array.fromBase64) return Uint8Array.fromBase64(plain);
+  const letters = atob(plain);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return bytes;
 }
 
 /** A text or a file, as pages/links.py unpacks it. */
