@@ -11,7 +11,7 @@ from ..budget import part_of_work
 from ..errors import guarded
 from ..model.model import Scenario
 from .crossing import Crossing, belt_crossing
-from .estimate import at_nodes_of, corrected_arrival, error_factor
+from .estimate import at_nodes_of, corrected_arrival, early_time, error_factor
 from .resolution import choose_resolution, require_affordable, seconds_for
 from .simulate import optional_duration, setting_for
 from .study import Study, study
@@ -94,7 +94,8 @@ def check_map(
     ours, theirs = found.arrival, at_nodes_of(shown, finer, corrected_arrival(finer, shown))
     peaks = (float(trace.march.peak.max()) for trace in (shown, finer))
     changes = [Change(f"Highest {terrain.model.lead}", *peaks)]
-    judged = np.flatnonzero((ours > 0) & (theirs > 0) & shown.outside_belts)
+    # At the outbreak's rim the arrival time goes to 0, where no relative change is small.
+    judged = np.flatnonzero(np.isfinite(theirs) & (ours > early_time(shown)) & shown.outside_belts)
     if not len(judged):
         return changes
     order = judged[ours[judged].argsort()]

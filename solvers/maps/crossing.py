@@ -83,6 +83,12 @@ class _Continued(Trace):
         self.system = MapSystem(terrain, continued, setting.resolution.on_sites, held=True)
         self.rest = np.where(changed & (self._in_belt < 1), local_rest(self.system), self.rest)
         self.system.hold(self.rest)
+        self._far_edge = np.flatnonzero(edge & ~self._beyond)
+
+    def has_peaked(self, before: Array, e_foldings: float) -> bool:
+        """The peak reaches the far edge long after the last arrival before the belt."""
+        now, earlier = self.march.lead[self._far_edge], before[self._far_edge]
+        return not (now > earlier * (1 + 0.002 * e_foldings)).any()
 
     def at_far_edge(self) -> tuple[float, int] | None:
         """The highest peak there, between the last cell within and the first beyond; and where."""

@@ -8,10 +8,12 @@ from .between import between_nodes
 from .trace import Trace
 
 #: An arrival earlier than this many e-folding times is judged against that time.
-_EARLY = 5.0
+_EARLY = 3.0
+#: A peak that is over, and stayed under this multiple of the level, has only grazed it.
+_CLEAR_PEAK = 1.5
 _SHARE_OF_PLACES, _SAMPLE = 0.99, 20_000
 #: What both grids have in common goes unseen, such as the first steps and a kernel's cut.
-_LEAST_ERROR = 1e-3
+_LEAST_ERROR, _LEAST_WITH_JUMPS = 1e-3, 4e-3
 #: Two grids that differ by more than this are too far from their limit to point to it.
 _MOST_CORRECTED = 0.08
 
@@ -24,6 +26,10 @@ def _order(fine: Trace, coarse: Trace) -> float:
     moves = {patch.scenario.transport.mobility.tobytes() for patch in terrain.on_map}
     is_plain = len(moves) == 1 and not fine.cells.beside_barrier.any()
     return 2.0 if is_plain and not fine.system.links.leans_upstream else 1.0
+
+
+def early_time(trace: Trace) -> float:
+    return min(_EARLY / trace.terrain.pace, trace.march.time / 2)
 
 
 def error_factor(fine: Trace, coarse: Trace) -> float:
@@ -42,31 +48,45 @@ def at_nodes_of(
     return between_nodes(field, grid.x, grid.y, cells.x[chosen], cells.y[chosen])
 
 
+def _grazed(trace: Trace) -> Array:
+    march = trace.march
+    return (march.peak < _CLEAR_PEAK * march.level) & (march.lead < march.peak)
+
+
+def _peak_error(fine: Trace, coarse: Trace) -> float:
+    """It stands in where all the places reached are grazed, as when an outbreak dies out."""
+    ours = fine.march.peak
+    differences = np.abs(at_nodes_of(fine, coarse, coarse.march.peak) - ours) / ours.max()
+    return max(float(np.nan_to_num(differences).max()) * error_factor(fine, coarse), _LEAST_ERROR)
+
+
 def arrival_error(fine: Trace, coarse: Trace) -> float | None:
-    """Inside a belt the peak may barely touch the level, so arrival there is not judged."""
+    """Where the peak barely touches the level, as inside a belt, arrival is not judged."""
     end = fine.march.time
     if not (fine.march.arrival > 0).any():
         return None
     ours, theirs = (np.nan_to_num(run.march.arrival_or_soon(), nan=end) for run in (fine, coarse))
-    chosen = np.flatnonzero(fine.outside_belts & (ours > 0))
-    chosen = chosen if (ours[chosen] < end).any() else np.flatnonzero(ours > 0)
-    # An irrational stride samples every column and row alike.
+    theirs[_grazed(coarse)] = np.nan
+    chosen = np.flatnonzero(fine.outside_belts & ~_grazed(fine) & (ours > 0))
+    # A stride that is no whole number samples every column and row alike.
     stride = max(len(chosen) / _SAMPLE, 1.0) ** 0.99
     chosen = chosen[np.arange(0, len(chosen) - 0.5, stride).astype(int)]
     theirs = at_nodes_of(fine, coarse, theirs.clip(max=2 * end), chosen).clip(max=end)
     ours = ours[chosen].clip(max=end)
     judged = np.minimum(ours, theirs) < end * (1 - 1e-12)
     if not judged.any():
-        return 1.0
-    early = min(_EARLY / fine.terrain.pace, end)
-    differences = np.abs(ours - theirs)[judged] / np.maximum(ours[judged], early)
+        return _peak_error(fine, coarse)
+    differences = np.abs(ours - theirs)[judged] / np.maximum(ours[judged], early_time(fine))
     error = float(np.quantile(differences, _SHARE_OF_PLACES)) * error_factor(fine, coarse)
-    return max(error, _LEAST_ERROR)
+    jumps = fine.terrain.only_jumps(fine.terrain.leading)
+    return max(error, _LEAST_WITH_JUMPS if jumps else _LEAST_ERROR)
 
 
 def corrected_arrival(fine: Trace, coarse: Trace) -> Array:
     """`arrival_or_soon`, less its error of second order. The stated error is that before this."""
     times, theirs = fine.march.arrival_or_soon(), coarse.march.arrival_or_soon()
+    if fine.is_averaged != coarse.is_averaged or fine.terrain.only_jumps(fine.terrain.leading):
+        return times  # The two errors are then not in the ratio of the squared spacings.
     change = at_nodes_of(coarse, fine, times) / theirs - 1
     change[~(np.abs(change) < _MOST_CORRECTED) | ~coarse.outside_belts] = np.nan
     change = coarse.cells.on_grid(change)

@@ -9,6 +9,7 @@ a quarter to a diagonal. That stands for the strip of ground between the last no
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -52,6 +53,13 @@ class Links:
     damping: float
     #: Whether some drift outweighs its dispersal within a cell, which costs an order of accuracy.
     leans_upstream: bool
+
+    @cached_property
+    def lag(self) -> int:
+        """How many blocks lie between a cell and its farthest neighbour, at most."""
+        odd = self.odd.astype(np.int64)
+        gaps = (odd - odd[:, 4:5], self.runs[:, 2:] - self.runs[:, :1])
+        return int(max(np.abs(gap).max(initial=0) for gap in gaps) + 2) // BLOCK + 1
 
 
 class _Squares:

@@ -52,10 +52,14 @@ def run_tape(
     odd_rates: Array,
 ) -> None:
     """Work a tape on the memory `m`. The last five arguments are the fields of `links.Links`."""
-    for block in range((cells + codes.BLOCK - 1) // codes.BLOCK):
-        start = uint64(block) * _BLOCK
-        n = min(_BLOCK, uint64(cells) - start)
+    blocks = (cells + codes.BLOCK - 1) // codes.BLOCK
+    for ahead in range(blocks + tape[-1, 7]):
         for line in range(len(tape)):
+            block = ahead - tape[line, 7]
+            if not 0 <= block < blocks:
+                continue
+            start = uint64(block) * _BLOCK
+            n = min(_BLOCK, uint64(cells) - start)
             code, layers = tape[line, 0], tape[line, 1]
             o = uint64(tape[line, 2]) + start * uint64(layers & 1)
             a = uint64(tape[line, 3]) + start * uint64(layers >> 1 & 1)

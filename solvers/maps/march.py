@@ -13,7 +13,7 @@ from .system import MapSystem
 
 #: Early steps are at most this share of the time so far, as a sharp start smooths out.
 _RAMP = 1 / 6
-_CHECK_EVERY = 16
+_CHECK_EVERY = 24
 #: How far a step may depart from the trapezoid rule, as a share of each class's size.
 _ROUGHEST = 4e-3
 
@@ -48,7 +48,7 @@ class March:
             longest = min(self.pacing.step, max(self.pacing.first_step, _RAMP * self.time))
             step = left / math.ceil(left / longest - 1e-9)
             checkpoint()
-            if self.steps % _CHECK_EVERY == _CHECK_EVERY // 2:
+            if self.steps % _CHECK_EVERY == 8:
                 self._checked_step(step)
             else:
                 self._step(step)
@@ -66,10 +66,8 @@ class March:
         return times
 
     def _step(self, step: float) -> None:
-        system, stages = self.system, self.pacing.stages(step)
-        for stage in stages:
-            system.take(stage, self.time, step)
-        new = system.registers[stages[-1].target]
+        system = self.system
+        new = system.take(self.pacing.stages(step), self.time, step)
         self._loops.note_arrivals(
             self._before,
             self.lead,

@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-import shapely
 
 from ..budget import work_limit
 from ..dispersal import Kernel, Lattice
@@ -20,7 +19,9 @@ from .terrain import Patch, Terrain
 #: λh for a pulled front, and for one that its bulk drives. The trace in a belt needs less.
 _PULLED, _PUSHED = 0.5, 0.25
 #: A kernel that spans several cells is summed far more exactly than a Laplacian.
-_JUMPING = 0.65
+_JUMPING = 0.6
+#: Where cells of this many sites would do, the lattice is as good as isotropic.
+_SMOOTH_LATTICE = 3.0
 #: A map that takes less than this many seconds gets finer cells, by at most this factor.
 _QUICK, _MOST_SPARE = 0.15, 1.6
 #: However wide the front, a map's longer side has this many cells, and more with a coast.
@@ -50,18 +51,10 @@ def _length(terrain: Terrain, value: float) -> str:
     return f"{float(f'{value:.3g}'):g} {unit}".strip()
 
 
-def _shortest_jump(patch: Patch) -> float:
-    """The standard deviation of the narrowest kernel; 0 if anything diffuses."""
-    scenario = patch.scenario
-    variances = [float(each.variance) for each in scenario.readings if each.variance > 0]
-    if scenario.transport.disperses:
-        variances.append(scenario.operator.spread * scenario.operator.has_kernel)
-    return math.sqrt(min(variances, default=0.0))
-
-
 def _for_front(terrain: Terrain, patch: Patch, rate: float) -> Resolution:
     share = _PULLED if terrain.has_pulled_tail(patch) else _PUSHED
-    if share == _PULLED and _shortest_jump(patch) * rate > _JUMPING:
+    is_plain = terrain.landscape.walls.is_empty and not terrain.landscape.region
+    if share == _PULLED and is_plain and terrain.only_jumps(patch):
         share = _JUMPING
     share = share if patch in terrain.carriers else 1.8 * share
     spacing, moves = share / rate, patch.scenario.transport
@@ -100,8 +93,9 @@ def choose_resolution(terrain: Terrain) -> Resolution:
     needs = [_for_front(terrain, patch, rate) for patch, rate in rates.items()]
     if isinstance(terrain.scenario.operator, Lattice):
         wanted = min((need.spacing for need in needs), default=1.0)
-        if terrain.scenario.operator.spacing(wanted) == 1:
-            return Resolution(1.0, "The lattice has a site at each whole number", "", True)
+        sites = Resolution(1.0, "The lattice has a site at each whole number", "", True)
+        if wanted < _SMOOTH_LATTICE or seconds_for(terrain, sites, 1.0, terrain.crossing_time) < 2:
+            return sites
     if needs:
         need = min(needs, key=lambda need: need.spacing)
         spare = (_QUICK / seconds_for(terrain, need, 1.0, terrain.crossing_time)) ** 0.25
@@ -150,14 +144,18 @@ def require_affordable(
     spacing, landscape = resolution.refined(refine), terrain.landscape
     x0, y0, x1, y1 = landscape.land.bounds
     cells = landscape.open_ground.area / spacing**2
-    fits = shapely.box(x0, y0, x1, y1).area / spacing**2 <= _MOST_NODES
-    fits &= cells * kept_per_cell <= _MOST_VALUES
+    nodes, working = (x1 - x0) * (y1 - y0) / spacing**2, 8 * len(terrain.model.compartments)
+    grid_fits = nodes <= _MOST_NODES and cells * working <= _MOST_VALUES
+    fits = grid_fits and cells * (working + kept_per_cell) <= _MOST_VALUES
+    keeps_frames = grid_fits and not fits
     if fits and seconds <= work_limit():
         return
-    slow = f"would take about {seconds:.2g} s, over the work limit of {work_limit():g} s"
+    about = float(f"{seconds:.2g}")
+    slow = f"would take about {about:,g} s, over the work limit of {work_limit():g} s"
     shrink = min((work_limit() / seconds) ** (1 / 3), math.sqrt(_MOST_NODES / 4 / cells), 0.8)
     remedies = [f"choose a map of about {_length(terrain, shrink * max(x1 - x0, y1 - y0))} across"]
-    remedies += ["shorten the run" if fits else "keep fewer frames", resolution.remedy]
+    remedies += ["shorten the run"] * fits + ["keep fewer frames"] * keeps_frames
+    remedies += [resolution.remedy]
     raise OverBudgetError(
         f"{resolution.cause}. So the map of {_length(terrain, x1 - x0)} × "
         f"{_length(terrain, y1 - y0)} needs {cells:,.0f} cells of {_length(terrain, spacing)}, "

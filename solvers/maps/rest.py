@@ -1,7 +1,7 @@
 """The landscape's own disease-free steady state. Hosts that move smooth out the zones' levels."""
 
 import numpy as np
-from scipy.sparse.linalg import LinearOperator, bicgstab
+from scipy.sparse.linalg import LinearOperator, bicgstab, lgmres
 
 from ..arrays import Array
 from ..budget import checkpoint
@@ -57,6 +57,9 @@ def steady_rest(system: MapSystem) -> Array:
     if unrest() <= _AT_REST:
         return state
     _level_out(system, state, unrenewed_rows(system))
+    # The quicker method breaks down on a drift.
+    drifts = any(each.transport.drift[hosts].any() for each in system.terrain.scenarios)
+    solve, most = (lgmres, 300) if drifts else (bicgstab, 5000)
     for _ in range(25):
         if not unrest() > _AT_REST:
             break
@@ -69,11 +72,12 @@ def steady_rest(system: MapSystem) -> Array:
 
         size = np.abs(residual).max()
         operator = LinearOperator((here.size, here.size), derivative, dtype=float)
-        change, _ = bicgstab(operator, -residual / size, rtol=1e-6, maxiter=5000)
-        state[hosts] = np.maximum(here + size * sizes * change.reshape(here.shape), 0.0)
-    if not unrest() <= _AT_REST:
+        change, _ = solve(operator, -residual / size, rtol=1e-6, maxiter=most)
+        state[hosts] = here + size * sizes * change.reshape(here.shape)
+    is_negative = (state[hosts] < -1e-7 * sizes).any()
+    if is_negative or not unrest() <= _AT_REST:
         raise SolverError(
             "No steady state of the uninfected classes was found on this landscape, so the run "
             "has no start. Zones that differ less may have one, or hosts that do not drift."
         )
-    return state
+    return np.maximum(state, 0.0)

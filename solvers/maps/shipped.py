@@ -2,14 +2,22 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from ..dispersal import Lattice
+from ..errors import SolverError, guarded
 from ..linear.analysis import analyze
 from ..model.model import Scenario
 from ..runs.scales import outbreak_scales
 from .landscape import Landscape, read_landscape
+from .resolution import choose_resolution, seconds_for
+from .terrain import Terrain
+
+#: A field that would take more seconds than this is made smaller.
+_QUICK = 0.25
 
 
 @dataclass(frozen=True)
@@ -23,11 +31,17 @@ class Shipped:
         return read_landscape({"title": self.title, **self.mapping(scenario)})
 
 
+@lru_cache(maxsize=256)
+@guarded
 def _unit(scenario: Scenario) -> float:
     """A round tenth of a field's height, on which the front is thin and yet quick to compute."""
     analysis = analyze(scenario)
     sides = [outbreak_scales(side) for side in (analysis, analysis.mirrored)]
     wanted = 5 / max(side.steepness for side in sides) + sides[0].plateau / 20
+    with suppress(SolverError):  # The run gives the reason, beside the field.
+        terrain = Terrain(scenario, _field(wanted))
+        seconds = seconds_for(terrain, choose_resolution(terrain), 1.0, terrain.crossing_time)
+        wanted *= min(max((_QUICK / seconds) ** (1 / 3), 0.8 if sides[0].plateau else 0.5), 1.0)
     if isinstance(scenario.operator, Lattice):
         wanted = max(wanted, 3.0)
     power = 10.0 ** math.floor(math.log10(wanted))
@@ -39,9 +53,13 @@ def _scaled(unit: float, *points: tuple[float, float]) -> list[list[float]]:
     return [[float(f"{unit * value:.6g}") for value in point] for point in points]
 
 
-def plain_field(scenario: Scenario) -> Landscape:
-    size, middle = _scaled(_unit(scenario), (15, 10), (7.5, 5))
+def _field(unit: float) -> Landscape:
+    size, middle = _scaled(unit, (15, 10), (7.5, 5))
     return read_landscape({"size": size, "outbreaks": [middle]})
+
+
+def plain_field(scenario: Scenario) -> Landscape:
+    return _field(_unit(scenario))
 
 
 def _gap(scenario: Scenario) -> dict[str, Any]:

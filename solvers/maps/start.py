@@ -52,8 +52,11 @@ def _sample(name: str, profile: Profile, x: Array, y: Array) -> Array:
 
 def _own_profile(
     terrain: Terrain, cells: Cells, name: str, profile: Profile, on_sites: bool
-) -> Array:
-    """Its values at the centres, or its means over the cells where those miscount its people."""
+) -> tuple[Array, bool]:
+    """Its values at the centres, or its means over the cells where those miscount its people.
+
+    The second result is true for the means.
+    """
 
     def at(chosen: Array | slice, right: float, up: float) -> Array:
         x, y = cells.x[chosen] + right * cells.grid.dx, cells.y[chosen] + up * cells.grid.dy
@@ -61,7 +64,7 @@ def _own_profile(
 
     centres = at(slice(None), 0.0, 0.0).copy()
     if on_sites or not callable(profile):
-        return centres
+        return centres, False
     corners = sum(at(slice(None), *corner) for corner in itertools.product((-0.45, 0.45), repeat=2))
     uneven = np.flatnonzero(np.abs(corners / 4 - centres) >= 1e-4 * centres.max())
     shifts = np.linspace(-7 / 16, 7 / 16, 8).tolist()
@@ -69,9 +72,9 @@ def _own_profile(
     # A sharp edge can miscount in some cells what it makes up for in others.
     errors = means - centres[uneven]
     is_sharp = np.abs(errors).max(initial=0) > 0.25 * centres.max()
-    if is_sharp or abs(errors.sum()) > 3e-3 * centres.sum():
+    if is_averaged := bool(is_sharp or abs(errors.sum()) > 3e-3 * centres.sum()):
         centres[uneven] = means
-    return centres
+    return centres, is_averaged
 
 
 def names_infection(terrain: Terrain, initial: Initial) -> bool:
@@ -80,17 +83,21 @@ def names_infection(terrain: Terrain, initial: Initial) -> bool:
 
 def start_state(
     terrain: Terrain, cells: Cells, rest: Array, initial: Initial, on_sites: bool
-) -> Array:
-    """A start that names an infected class takes the place of the landscape's outbreaks."""
-    state = rest.copy()
+) -> tuple[Array, bool]:
+    """The state, and whether any of it is a mean over the cells.
+
+    A start that names an infected class takes the place of the landscape's outbreaks.
+    """
+    state, is_averaged = rest.copy(), False
     for name, profile in initial.items():
         row = row_of(terrain.model.compartments, name)
-        state[row] = _own_profile(terrain, cells, name, profile, on_sites)
+        state[row], averaged = _own_profile(terrain, cells, name, profile, on_sites)
+        is_averaged |= averaged
     if names_infection(terrain, initial):
-        return state
+        return state, is_averaged
     height = np.zeros(cells.count)
     for place in terrain.landscape.outbreaks:
         near, heights = _outbreak(terrain, cells, *map(float, terrain.landscape.project(*place)))
         height[near] = np.maximum(height[near], heights)
     seed = terrain.seeding.sides[0].seed - terrain.seeding.scenario.disease_free
-    return np.maximum(state + seed[:, None] * height, 0.0)
+    return np.maximum(state + seed[:, None] * height, 0.0), is_averaged

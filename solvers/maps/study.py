@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
 
@@ -17,11 +17,11 @@ from .trace import Setting, Trace
 
 Result = TypeVar("Result")
 #: A run refines itself above the first error, or the second with walls, coasts or zones.
-_AIM, _AIM_WITH_BORDERS = 0.007, 0.03
+_AIM, _AIM_WITH_BORDERS = 0.009, 0.03
 #: Above this error a picture is no result.
 _UNRESOLVED = 0.06
-#: Seconds that a run may add for the sake of its aim alone.
-_SPARE_SECONDS = 3.0
+#: Seconds that a run may add for the sake of its aim, and for the sake of any result.
+_SPARE_SECONDS, _LAST_RESORT_SECONDS = 1.5, 12.0
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,17 @@ class Study(Generic[Result]):
     @property
     def arrival(self) -> Array:
         return np.where(self.arrival_or_soon <= self.duration, self.arrival_or_soon, np.nan)
+
+
+def _aim(fine: Trace) -> float:
+    terrain = fine.terrain
+    is_plain = len(terrain.on_map) == 1 and not fine.cells.beside_barrier.any()
+    if not is_plain or fine.system.links.leans_upstream or terrain.leading.analysis.dies_out:
+        return _AIM_WITH_BORDERS
+    if not terrain.has_pulled_tail(terrain.leading):
+        return 2 * _AIM  # Its error is one of speed, the same everywhere, and corrects well.
+    # Only the error of a Laplacian is taken out of the arrival times afterwards.
+    return _AIM / 2 if terrain.only_jumps(terrain.leading) else _AIM
 
 
 def study(
@@ -78,8 +89,8 @@ def _study(
         return seconds_for(terrain, resolution, refine, duration, setting.caution)
 
     def require(refine: float, duration: float, further: float = 0.0) -> None:
-        kept = kept_per_cell + 8 * len(terrain.model.compartments)
-        require_affordable(terrain, resolution, refine, seconds(refine, duration) + further, kept)
+        estimate = seconds(refine, duration) + further
+        require_affordable(terrain, resolution, refine, estimate, kept_per_cell)
 
     expected = duration or terrain.crossing_time
     first = seconds(refine / 2, expected)
@@ -97,22 +108,18 @@ def _study(
             fine = trace(setting, refine)
             result = follow(fine, duration)
         error = arrival_error(fine, coarse)
-        plain = len(terrain.on_map) == 1 and not fine.cells.beside_barrier.any()
-        aim = _AIM if plain and not fine.system.links.leans_upstream else _AIM_WITH_BORDERS
-        if error is None or error <= aim or not may_refine:
+        if error is None or not may_refine:
             break
-        finer = refine * min(max(math.sqrt(error / aim) * 1.15, 1.4), 2.0)
-        if error > _UNRESOLVED:
-            cause = (
-                f"On cells of {fine.cells.grid.dx:.3g} the arrival times are unsure by {error:.0%}"
-            )
-            if refine >= 4:
-                raise SolverError(
-                    f"{cause}, so there is no result. A level far below the peak, a smoother start "
-                    "or wider gaps may give one."
-                )
-            resolution = replace(resolution, cause=cause, remedy="choose a lower level")
-        elif seconds(finer, duration) > min(_SPARE_SECONDS, work_limit() / 3) or refine >= 4:
+        shortfall = max(error / _aim(fine), 1.01 * (fine.is_averaged != coarse.is_averaged))
+        finer = refine * min(max(math.sqrt(shortfall) * 1.15, 1.4), 2.0)
+        spare = _LAST_RESORT_SECONDS if error > _UNRESOLVED else _SPARE_SECONDS
+        if shortfall <= 1 or refine >= 4 or seconds(finer, duration) > min(spare, work_limit() / 2):
             break
         coarse, refine = fine, finer
+    if may_refine and error is not None and error > _UNRESOLVED:
+        raise SolverError(
+            f"On cells of {fine.cells.grid.dx:.3g}, the finest that fit into the time, the arrival "
+            f"times are still unsure by {error:.0%}, so there is no result. A smaller map, a level "
+            "far below the peak, or wider gaps may give one."
+        )
     return Study(fine, coarse, duration, error, result)

@@ -63,6 +63,8 @@ class MapSystem:
         self._zero = self._memory.constant(0.0)
         self._allocate()
         self._programs: dict[Stage, Program] = {}
+        #: By identity, as a long method is slow to hash. Holding it keeps that identity.
+        self._whole_steps: dict[int, tuple[tuple[Stage, ...], Program]] = {}
         self._run_tape = loops().run_tape
 
     def _parameters(self, node: Node) -> Spread:
@@ -237,22 +239,37 @@ class MapSystem:
             jumps(out, out)
             out += home
 
-    def take(self, stage: Stage, time: float, step: float, length: float | None = None) -> None:
-        """Work one stage of the step from `time`. `length` stands for Δt in the stage's own sum."""
+    def _program(self, stage: Stage) -> Program:
+        if stage not in self._programs:
+            sums = (line for row in range(self.count) for line in self._combine(stage, row))
+            lines = [*self._tape.instructions, *sums]
+            self._programs[stage] = Program.of(lines, self._addresses(stage.source))
+        return self._programs[stage]
+
+    def _look_up(self, stage: Stage, time: float, step: float) -> None:
         for reading in self._readings:
             self._read(reading, stage.source, time + stage.time * step, step)
         for row, jumps, root, arriving in self._dispersing:
             values = self.registers[stage.source, row]
             jumps(root * values if isinstance(root, np.ndarray) else values, self._view(arriving))
-        if stage not in self._programs:
-            sums = (line for row in range(self.count) for line in self._combine(stage, row))
-            lines = [*self._tape.instructions, *sums]
-            self._programs[stage] = Program.of(lines, self._addresses(stage.source))
-        self._work(self._programs[stage], step if length is None else length)
+
+    def take(self, stages: tuple[Stage, ...], time: float, step: float) -> Array:
+        """The state after the step from `time`. Register 0 keeps the one before."""
+        if self._readings or self._dispersing:
+            for stage in stages:
+                self._look_up(stage, time, step)
+                self._work(self._program(stage), step)
+        else:
+            if id(stages) not in self._whole_steps:
+                programs = [self._program(stage) for stage in stages]
+                self._whole_steps[id(stages)] = stages, Program.staggered(programs, self.links.lag)
+            self._work(self._whole_steps[id(stages)][1], step)
+        return self.registers[stages[-1].target]
 
     def slope(self, time: float = 0.0, step: float = 0.0) -> Array:
         """∂u/∂t of register 0. Until `begin`, the past is the same as the present."""
-        self.take(SLOPE, time, step, 1.0)
+        self._look_up(SLOPE, time, step)
+        self._work(self._program(SLOPE), 1.0)
         return self.registers[SLOPE.target]
 
     def hold(self, rest: Array) -> None:

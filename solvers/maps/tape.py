@@ -173,7 +173,7 @@ class Program:
 
     @classmethod
     def of(cls, instructions: Sequence[Instruction], address: Callable[[Row], int]) -> "Program":
-        lines = np.zeros((len(instructions), 7), dtype=np.int64)
+        lines = np.zeros((len(instructions), 8), dtype=np.int64)
         factors, per_step = np.zeros((2, len(instructions), 4))
         for index, each in enumerate(instructions):
             rows = (each.out, *each.rows)
@@ -184,3 +184,11 @@ class Program:
             factors[index, : len(each.factors)] = each.factors
             per_step[index, : len(each.per_step)] = each.per_step
         return cls(lines, factors, per_step)
+
+    @classmethod
+    def staggered(cls, programs: Sequence["Program"], lag: int) -> "Program":
+        """All in one sweep: each is `lag` blocks behind the last, whose results are at hand."""
+        lines = np.vstack([each.lines for each in programs])
+        lines[:, 7] = lag * np.repeat(range(len(programs)), [len(each.lines) for each in programs])
+        factors = np.vstack([each.factors for each in programs])
+        return cls(lines, factors, np.vstack([each.per_step for each in programs]))

@@ -149,6 +149,15 @@ class Terrain:
         rate = leading.analysis.lambda_star
         return bool(rate) and math.isclose(leading.sides[0].steepness, rate or 0, rel_tol=0.02)
 
+    def only_jumps(self, patch: Patch) -> bool:
+        """Whether all that moves does so by kernels about as wide as the front."""
+        scenario = patch.scenario
+        variances = [float(each.variance) for each in scenario.readings if each.variance > 0]
+        if scenario.transport.disperses:
+            variances.append(scenario.operator.spread * scenario.operator.has_kernel)
+        width = math.sqrt(min(variances, default=0.0)) * (not scenario.transport.drifts)
+        return width * max(self.decay_rates.get(patch, (0.0,))) > 0.6
+
     def kernel_rate(self, kernel: Kernel, carries_tail: bool) -> float:
         """The λ at which a kernel is made exact. The uninfected can do without its far jumps."""
         rate = max(side.steepness for side in self.leading.sides)

@@ -43,6 +43,8 @@ class Trace:
         self.rest = steady_rest(self.system)
         self.notes = [*filter(None, [note]), *self._evened_out()]
         self.march: March
+        #: Whether a person's own start was too sharp for the centres of the cells.
+        self.is_averaged = False
 
     @property
     def cells(self) -> Cells:
@@ -66,7 +68,9 @@ class Trace:
     def follow(self, drive: Callable[[March], Result]) -> Result:
         """`drive` takes the march to its end. It starts again with shorter steps if need be."""
         setting, terrain, sites = self.setting, self.terrain, self.setting.resolution.on_sites
-        start = start_state(terrain, self.cells, self.rest, setting.initial, sites)
+        start, self.is_averaged = start_state(
+            terrain, self.cells, self.rest, setting.initial, sites
+        )
         # A seeded outbreak has been growing, or a long delay would echo its sudden start.
         seeded = not (setting.initial or terrain.seeding.sides[0].plateau)
         while True:
@@ -98,6 +102,10 @@ class Trace:
     def run_for(self, duration: float) -> None:
         self.frames(np.linspace(0, duration, 9), slice(0))
 
+    def has_peaked(self, before: Array, e_foldings: float) -> bool:
+        """For a run that waits for more than arrivals. `before` is the lead class that long ago."""
+        return True
+
     def run_until_done(self, expected: float, longest: float) -> float:
         """Until the front has got everywhere that it can. Gives that time, rounded up."""
         terrain = self.terrain
@@ -115,7 +123,12 @@ class Trace:
                 # Beyond a belt nothing arrives for long, while the trace there is rising.
                 rising = march.lead > before * (1 + 0.05 * slowest * stretch)
                 is_over = quiet > (0 if terrain.leading.grows else 5 / slowest) or not waiting.any()
-                if is_over and march.time > 5 / slowest and not (rising & waiting & fertile).any():
+                is_over = is_over and not (rising & waiting & fertile).any()
+                if (
+                    is_over
+                    and march.time > 5 / slowest
+                    and self.has_peaked(before, stretch * slowest)
+                ):
                     break
             unit = 10.0 ** math.floor(math.log10(march.time) - 1)
             end = float(f"{math.ceil(march.time / unit) * unit:.3g}")
