@@ -24,7 +24,7 @@ from typing import Any
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import numpy as np
-from map_cases import CASES, GROUPS, Case
+from map_cases import CASES, GROUPS, Case, drawn
 from radial.equations import Array
 from radial.solve import arrival_times, lead_history, passing
 
@@ -87,9 +87,8 @@ def verdict(errors: Errors, run: Any) -> str:
     return ", ".join(faults + ["understated"] * int(errors.most > run.error))
 
 
-def judge(name: str, folder: Path | None, with_map: bool) -> str:
+def judge(name: str, case: Case, folder: Path | None, with_map: bool) -> str:
     """Prints the case's row, and returns what is wrong with it."""
-    case = CASES[name]
     coarse, fine, grazed = references(case, folder)
     kept = grazed == 0
     coarse, fine, (x, y) = coarse[kept], fine[kept], np.array(case.places(PLACES))[:, kept]
@@ -125,10 +124,13 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help=f"cases, or groups: {', '.join(GROUPS)}")
     parser.add_argument("--keep", type=Path, help="a folder that keeps the references")
     parser.add_argument("--references", action="store_true", help="only show that they converge")
+    parser.add_argument("--draw", type=int, metavar="COUNT", help="random cases instead")
+    parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     names = [name for asked in options.names or GROUPS for name in GROUPS.get(asked, [asked])]
+    cases = drawn(options.seed, options.draw) if options.draw else {n: CASES[n] for n in names}
     print(f"{'':26} grazed   doubt    near     far     99%  stated   h·λ*")
-    faults = [judge(name, options.keep, not options.references) for name in names]
+    faults = [judge(*item, options.keep, not options.references) for item in cases.items()]
     print(f"\n{faults.count('')} of {len(faults)} without a fault")
     sys.exit(any(faults))
 

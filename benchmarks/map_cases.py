@@ -213,3 +213,34 @@ GROUPS = {
     "landscapes": LANDSCAPES,
 }
 CASES = {name: case for group in GROUPS.values() for name, case in group.items()}
+
+#: Pulled fronts with a radial solution.
+_DRAWN = (
+    "fox-rabies",
+    "cholera",
+    "delayed-sir",
+    "fisher-kpp",
+    "seir",
+    "ross-macdonald",
+    "nicholson",
+    "kendall",
+    "latent-movement",
+)
+_DISPERSALS = ("diffusion", "diffusion", "diffusion", "cosine", "biweight", "uniform", "gaussian")
+
+
+def drawn(seed: int, count: int) -> dict[str, Case]:
+    """Each parameter is within a factor of 3 of its default, and R0 is above 1.3."""
+    random, cases = np.random.default_rng(seed), {}
+    while len(cases) < count:
+        model = _DRAWN[len(cases) % len(_DRAWN)]
+        changes: dict[str, Any] = {
+            name: float(np.clip(p.default * 3 ** random.uniform(-1, 1), p.low, p.high))
+            for name, p in solvers.load_model(model).parameters.items()
+        }
+        changes["dispersal"] = str(random.choice(_DISPERSALS))
+        level, width = 10 ** random.uniform(-5, -2.5), random.uniform(1, 4)
+        case = _case(model, changes, level=level, seed_width=width)
+        if (solvers.analyze(case.problem.scenario).r0 or math.inf) > 1.3:
+            cases[f"{len(cases)} {model} {changes['dispersal'][:4]}"] = case
+    return cases
