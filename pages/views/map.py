@@ -76,8 +76,8 @@ def _trust(page: Page, film: Film) -> Content:
     meaning = f"It arrives when {symbol_text(page.model.lead)} first passes {number(film.level)}."
     if film.error is not None:
         meaning += (
-            f" The estimated error of that time is at most {_percent(film.error)} "
-            "at 99% of the places reached outside belts."
+            f" The estimated error of that time is within {_percent(film.error)} at 99% of the "
+            "places reached outside belts. Right beside an outbreak it can be larger."
         )
     is_asked = page.choice("check-accuracy", ("off", "on")) == "on"
     check = findings.pending(findings.CHECK) if is_asked else accuracy_check(page, list)

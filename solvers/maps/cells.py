@@ -79,7 +79,7 @@ class Cells:
         """For each node, whether a wall or water cuts a link of it. The map's edge cuts none."""
         cut = ~self.grid.intact
         cut[0, :, 0] = cut[2, :, -1] = cut[:, 0, :, 0] = cut[:, 2, :, -1] = False
-        return cut.any(axis=(0, 1))
+        return np.asarray(cut.any(axis=(0, 1)))
 
     @cached_property
     def parted(self) -> Array:

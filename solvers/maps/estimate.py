@@ -78,7 +78,8 @@ def arrival_error(fine: Trace, coarse: Trace) -> float | None:
         return _peak_error(fine, coarse)
     differences = np.abs(ours - theirs)[judged] / np.maximum(ours[judged], early_time(fine))
     error = float(np.quantile(differences, _SHARE_OF_PLACES)) * error_factor(fine, coarse)
-    jumps = fine.terrain.only_jumps(fine.terrain.leading)
+    scenario = fine.terrain.scenario
+    jumps = scenario.operator.has_kernel or len(scenario.operators) > 1
     return max(error, _LEAST_WITH_JUMPS if jumps else _LEAST_ERROR)
 
 

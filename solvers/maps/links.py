@@ -6,7 +6,6 @@ A square that a wall touches gives a half to each side that is left, as on the s
 a quarter to a diagonal. That stands for the strip of ground between the last nodes and the wall.
 """
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +16,7 @@ from ..arrays import Array
 from .cells import Cells, stretches
 from .codes import BLOCK
 
-_SIDES = list(itertools.product((-1, 0, 1), repeat=2))
+_SIDES = [(up, right) for up in (-1, 0, 1) for right in (-1, 0, 1)]
 #: The strongest damping of a broken square, by the number of its sides that are left.
 _BROKEN_DAMPING = np.array([0.5, 4 / 3, 1.5, 2.0, 2.0])
 
@@ -69,7 +68,7 @@ class _Squares:
         intact = np.pad(cells.grid.intact[1:, :], ((0, 0), (0, 0), (1, 1), (1, 1)))
         east, north = intact[0, 2], intact[1, 1]
         sides = [east[:-1, :-1], east[1:, :-1], north[:-1, :-1], north[:-1, 1:]]
-        self.sides = sum(side.view(np.uint8) for side in sides)
+        self.sides: Array = np.sum(sides, axis=0, dtype=np.uint8)
         self.whole = (self.sides == 4) & intact[1, 2, :-1, :-1] & intact[1, 0, :-1, 1:]
         self.whole &= not on_sites
 
@@ -198,5 +197,9 @@ def _damping(
         return float(rough)
     each = np.where(squares.whole, 4 / 3, _BROKEN_DAMPING[squares.sides])
     fastest = max(np.array(motion.mobility)[cells.present].max() for motion in motions)
-    close = sum(_Squares.around(each)).max() * fastest / min(cells.grid.dx, cells.grid.dy) ** 2
+    close = (
+        np.sum(_Squares.around(each), axis=0).max()
+        * fastest
+        / min(cells.grid.dx, cells.grid.dy) ** 2
+    )
     return float(min(rough, close))

@@ -24,7 +24,8 @@ _STRETCH = np.uint64(64)
 def _compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
     """With its types given, a loop is compiled on import, and never again for another model."""
     # NaN and infinity keep their meaning: that is how a run that breaks down is noticed.
-    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    options["fastmath"] = {"contract", "reassoc", "nsz"}
 
     def compile_loop(function: Callable[..., Any]) -> Any:
         try:

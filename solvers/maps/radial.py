@@ -38,7 +38,7 @@ def longest_jump(kernel: Kernel, rate: float) -> float:
     logs = np.log(kernel.density(lengths) + 1e-300) + rate * lengths
     effect = np.exp(logs - logs.max()) * np.expm1(-rate * lengths) ** 2
     beyond = np.cumsum(effect[::-1])[::-1]
-    return float(lengths[min(np.count_nonzero(beyond > _LEFT_OUT * beyond[0]), 400)])
+    return float(lengths[np.count_nonzero(beyond[:-1] > _LEFT_OUT * beyond[0])])
 
 
 def _laid_on_grid(kernel: Kernel, rate: float, dx: float, dy: float) -> Array:

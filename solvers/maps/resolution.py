@@ -131,7 +131,7 @@ def seconds_for(
     reaches = (longest_jump(k, terrain.kernel_rate(k, tail)) for k, tail in kernels if k.width)
     jumps = sum(12 + 3.2 * (reach / spacing + 1) ** 2 for reach in reaches)
     hindered = 1 if terrain.landscape.walls.is_empty and not terrain.landscape.region else 2
-    knots = 6 * np.count_nonzero(staged.delays)
+    knots = 6.0 * int(np.count_nonzero(staged.delays))
     knots += sum(min(mean.ages.max(), 20 * mean.mean_age, duration) / pacing.step for mean in means)
     each = 0.3 * (len(reactions.columns) + 2 * np.count_nonzero(mobility) + knots)
     stage = 1e-9 * cells * (each + 0.1 * jumps * hindered) + 1e-5 * (1 + knots)

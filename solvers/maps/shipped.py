@@ -94,6 +94,16 @@ def _britain(_: Scenario) -> dict[str, Any]:
     }
 
 
+def _belt(_: Scenario) -> dict[str, Any]:
+    edges = [[80, 0], [105, 0], [105, 100], [80, 100]]
+    return {
+        "description": "In the belt, vaccination leaves a fifth of the foxes susceptible.",
+        "size": [160, 100],
+        "outbreaks": [[25, 50]],
+        "zones": [{"name": "Vaccination belt", "polygon": edges, "values": {"S0": 0.2}}],
+    }
+
+
 def _corridor(_: Scenario) -> dict[str, Any]:
     return {
         "description": "Along a river, the bacteria mix far faster than elsewhere.",
@@ -112,6 +122,7 @@ def _corridor(_: Scenario) -> dict[str, Any]:
 
 SHIPPED = {
     "britain": Shipped("Rabies enters Great Britain", "fox-rabies", _britain),
+    "belt": Shipped("A belt across a field", "fox-rabies", _belt),
     "corridor": Shipped("Cholera along a fast corridor", "cholera", _corridor),
     "gap": Shipped("A wall with a gap", "", _gap),
 }

@@ -104,7 +104,7 @@ def simulate_map(
 
     def follow(trace: Trace, duration: float) -> tuple[Array, int]:
         index = trace.cells.index
-        stride = min(max(math.ceil(math.sqrt(index.size / shown)), 1), *index.shape)
+        stride = min(max(math.ceil(math.sqrt(index.size / shown)), 1), min(index.shape))
         kept = thinned(index, stride)
         cells = slice(None) if stride == 1 else kept[kept >= 0]
         return trace.frames(np.linspace(0, duration, frames), cells), stride

@@ -46,7 +46,8 @@ class Study(Generic[Result]):
 def _aim(fine: Trace) -> float:
     terrain = fine.terrain
     is_plain = len(terrain.on_map) == 1 and not fine.cells.beside_barrier.any()
-    if not is_plain or fine.system.links.leans_upstream or terrain.leading.analysis.dies_out:
+    has_front = terrain.decay_rates and not terrain.leading.analysis.dies_out
+    if not (is_plain and has_front) or fine.system.links.leans_upstream:
         return _AIM_WITH_BORDERS
     if not terrain.has_pulled_tail(terrain.leading):
         return 2 * _AIM  # Its error is one of speed, the same everywhere, and corrects well.

@@ -141,7 +141,7 @@ class MapSystem:
         kernel, dispersing = self.terrain.scenario.operator, []
         rates = np.array([each.transport.mobility for each in self.terrain.scenarios])
         fastest = 0.0
-        for row in np.flatnonzero(rates.any(axis=0)) if isinstance(kernel, Kernel) else ():
+        for row in np.flatnonzero(rates.any(axis=0)).tolist() if isinstance(kernel, Kernel) else ():
             assert isinstance(kernel, Kernel)
             jumps = self._jumps_of(kernel, self.model.is_infected[row])
             root = self.cells.spread(np.sqrt(rates[:, row]))

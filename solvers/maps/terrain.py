@@ -118,7 +118,8 @@ class Terrain:
 
     def moves_infection(self, patch: Patch) -> bool:
         scenario = patch.scenario
-        return len(scenario.operators) > 1 or scenario.transport.moves[self.model.is_infected].any()
+        moves = scenario.transport.moves[self.model.is_infected]
+        return len(scenario.operators) > 1 or bool(moves.any())
 
     @cached_property
     def decay_rates(self) -> dict[Patch, tuple[float, float]]:
@@ -170,7 +171,7 @@ class Terrain:
         given = np.array([[s.transport.mobility, s.transport.drift] for s in self.scenarios])
         given[:, 0] *= not self.scenario.operator.has_kernel
         fitted = np.array(
-            [self._fitted(p, *rates, spacing) for p, rates in zip(self.patches, given, strict=True)]
+            [self._fitted(p, d, v, spacing) for p, (d, v) in zip(self.patches, given, strict=True)]
         )
         motions = []
         for row in range(len(self.model.compartments)):

@@ -110,7 +110,7 @@ class Trace:
         """Until the front has got everywhere that it can. Gives that time, rounded up."""
         terrain = self.terrain
         fertile = self.cells.filled([patch.grows for patch in terrain.patches]) > 0.5
-        slowest = min(patch.analysis.pace for patch in terrain.carriers)
+        slowest = min(patch.sides[0].pace for patch in terrain.carriers) / 2
 
         def drive(march: March) -> float:
             waiting, quiet = np.isnan(march.arrival), 0.0
