@@ -4,13 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ...solvers import ModelError
+from ...solvers.budget import reporting
 from ..figures.animation import Animation
-from ..maps.chosen import drawn_landscape
+from ..maps.chosen import chosen_map, drawn_landscape
+from ..maps.findings import arrivals_of, film_of
 from ..state import Page
 from ..views import VIEWS, front, render
 from ..views.view import Refusal
 from ..widgets import components
-from .gif import Painter, Progress, gif
+from .gif import Painter, Progress, gif, gif_of
+from .map_gif import MapPainter
+from .map_table import arrivals_csv
 from .model_file import model_file
 from .names import file_name, name_parts
 from .offline import offline_page
@@ -75,6 +79,22 @@ def _landscape(page: Page, _: Progress) -> File:
     return File(name, drawn_landscape(page).to_toml().encode())
 
 
+def _map_gif(page: Page, progress: Progress) -> File:
+    chosen = chosen_map(page)
+    with reporting(lambda share: progress(share / 2)):
+        film = film_of(page, chosen)
+    painter = MapPainter(page, chosen.landscape, film, chosen.compartment)
+    data = gif_of(painter.frame, len(film.t), lambda share: progress((1 + share) / 2))
+    return File(file_name(page, f"map {chosen.compartment}", ".gif"), data, painter.lettering.note)
+
+
+def _map_csv(page: Page, progress: Progress) -> File:
+    with reporting(progress):
+        run = arrivals_of(page, chosen_map(page))
+    note = f"Arrival is when {run.lead} first passes {run.level:g}, and is empty where it does not."
+    return File(file_name(page, "arrival times", ".csv"), arrivals_csv(run), note)
+
+
 def _latex(page: Page, _: Progress) -> File:
     source = report(page)
     return File(file_name(page, "report", ".tex"), source.encode(), font_note(source))
@@ -85,6 +105,8 @@ EXPORTS: dict[str, Callable[[Page, Progress], File]] = {
     "html": _html,
     "csv": lambda page, progress: _frames(page, _animation(page), progress),
     "figure": _figure,
+    "map-gif": _map_gif,
+    "map-csv": _map_csv,
     "map-landscape": _landscape,
     "latex": _latex,
     "python": lambda page, _: File(file_name(page, "", ".py"), snippet(page).encode()),

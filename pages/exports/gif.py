@@ -22,7 +22,7 @@ _FRAMES, _GRID = 61, "#dde2e8"
 _DASHES = {"dash": (22, 14), "dot": (6, 10)}
 
 
-def _ticks(low: float, high: float, count: int) -> Array:
+def ticks_between(low: float, high: float, count: int) -> Array:
     rough = (high - low) / count
     power = 10.0 ** math.floor(math.log10(rough))
     step = power * min(m for m in (1, 2, 5, 10) if m * power >= rough)
@@ -45,7 +45,7 @@ class _Panel:
         return np.clip((self.high - y) / (self.high - self.low), -3, 4) * self.size[1]
 
     def ticks(self) -> Array:
-        ticks = _ticks(self.low, self.high, 4)
+        ticks = ticks_between(self.low, self.high, 4)
         return 10.0**ticks if self.log else ticks
 
     def path(self, x: Array, y: Array) -> Array:
@@ -83,24 +83,19 @@ class Painter:
         }
         self.background = Image.new("RGB", (_WIDTH, _HEIGHT), "white")
         draw = ImageDraw.Draw(self.background)
-        self.lettering.write(draw, (_LEFT, 50), self._short_title(), 42)
+        title = self.lettering.shortened(animation.subject.model.title, 42, _WIDTH - _LEFT - 450)
+        self.lettering.write(draw, (_LEFT, 50), title, 42)
         top = self._legend(draw)
         x_axis, *y_axes = animation.axes(camera, log)
         off = {plot_symbol(name) for name in hidden}
-        for title in (y_axis["title"] for y_axis in y_axes):
-            title["text"] = ", ".join(part for part in title["text"].split(", ") if part not in off)
+        for label in (y_axis["title"] for y_axis in y_axes):
+            label["text"] = ", ".join(part for part in label["text"].split(", ") if part not in off)
         height = (_HEIGHT - top - _BOTTOM + _GAP) // len(y_axes) - _GAP
         self.panels = {
             f"y{i + 1}" if i else "y": _Panel(x_axis, y_axis, top + i * (height + _GAP), height)
             for i, y_axis in enumerate(y_axes)
         }
         self._axes(draw, x_axis)
-
-    def _short_title(self) -> str:
-        title = self.animation.subject.model.title
-        while self.lettering.width(plot_text(title), 42) > _WIDTH - _LEFT - 450:
-            title = title[:-2] + "…"
-        return plot_text(title)
 
     def _legend(self, draw: ImageDraw.ImageDraw) -> int:
         """Gives the height at which the panels can start."""
@@ -126,7 +121,7 @@ class Painter:
             label = Image.new("RGB", (panel.size[1], 50), "white")
             write(ImageDraw.Draw(label), (panel.size[1] / 2, 25), panel.title, align=0.5)
             self.background.paste(label.rotate(90, expand=True), (10, panel.top))
-        ticks = _ticks(x_axis["range"][0], x_axis["range"][1], 8)
+        ticks = ticks_between(x_axis["range"][0], x_axis["range"][1], 8)
         for tick, x in zip(ticks, _LEFT + panel.across(ticks), strict=True):
             write(draw, (x, _HEIGHT - _BOTTOM + 30), number(tick, 6), align=0.5)
         write(draw, (_WIDTH / 2, _HEIGHT - 40), x_axis["title"]["text"], align=0.5)
@@ -148,12 +143,16 @@ class Painter:
 def gif(painter: Painter, progress: Progress) -> bytes:
     animation = painter.animation
     require(_FRAMES * (0.02 + 0.002 * len(animation.overlays)), "Export the HTML file instead.")
+    return gif_of(painter.frame, len(animation.t), progress)
+
+
+def gif_of(frame: Callable[[int], Image.Image], count: int, progress: Progress) -> bytes:
     images: list[Image.Image] = []
-    palette = painter.frame(len(animation.t) // 2).quantize(128, Image.Quantize.FASTOCTREE)
-    for index in np.unique(np.linspace(0, len(animation.t) - 1, _FRAMES).round().astype(int)):
+    palette = frame(count // 2).quantize(128, Image.Quantize.FASTOCTREE)
+    for index in np.unique(np.linspace(0, count - 1, _FRAMES).round().astype(int)):
         checkpoint()
         progress(0.9 * len(images) / _FRAMES)
-        images.append(painter.frame(index).quantize(palette=palette, dither=Image.Dither.NONE))
+        images.append(frame(index).quantize(palette=palette, dither=Image.Dither.NONE))
     file = io.BytesIO()
     images[0].save(
         file, "GIF", save_all=True, append_images=images[1:], duration=100, loop=0, optimize=False

@@ -9,6 +9,7 @@ from itertools import groupby
 from PIL import ImageDraw, ImageFont
 
 from ...solvers.model.syntax import spelled_out
+from ..text import plot_text
 
 #: Fonts that Linux, Windows and macOS usually have: first for Latin and Greek, then for Chinese.
 FONT_FILES = (
@@ -82,6 +83,12 @@ class Lettering:
 
     def width(self, markup: str, size: int) -> float:
         return sum(font.getlength(text) for text, font, _ in self._runs(markup, size))
+
+    def shortened(self, text: str, size: int, room: float) -> str:
+        """Plain text as markup that fits the room."""
+        while self.width(plot_text(text), size) > room:
+            text = text[:-2] + "…"
+        return plot_text(text)
 
     def write(
         self,

@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 from dash import html
 
-from ...solvers import EpifrontError
-from ...solvers.cache.map_records import DelayMap, Film, delay_map, film_map
+from ...solvers import EpifrontError, MapRun
+from ...solvers.cache.map_records import DelayMap, Film, arrival_map, delay_map, film_map
 from ...solvers.errors import BusyError
 from ...solvers.maps.compare import Crossing, belt_crossing, check_map
 from ..state import Page
@@ -33,8 +33,17 @@ def film_of(page: Page, chosen: ChosenMap) -> Film:
     return page.solve(film_map, **_options(chosen))
 
 
+def arrivals_of(page: Page, chosen: ChosenMap) -> MapRun:
+    return page.solve(arrival_map, **_options(chosen))
+
+
 def delay_of(page: Page, chosen: ChosenMap) -> DelayMap:
     return page.solve(delay_map, **_options(chosen))
+
+
+def crossing_of(page: Page, chosen: ChosenMap) -> Crossing | None:
+    """With no duration: a belt that the front has not yet reached would seem to hold."""
+    return page.solve(belt_crossing, landscape=chosen.landscape.text)
 
 
 def pending(name: str) -> Content:
@@ -114,9 +123,7 @@ def _delay(page: Page) -> Content:
 
 def _belt(page: Page) -> Content:
     chosen = chosen_map(page)
-    # With no duration: a belt that the front has not yet reached would seem to hold.
-    crossing = page.solve(belt_crossing, landscape=chosen.landscape.text)
-    return belt_sentence(page, crossing, safe_level(page, film_of(page, chosen)))
+    return belt_sentence(page, crossing_of(page, chosen), safe_level(page, film_of(page, chosen)))
 
 
 def _check(page: Page) -> Content:

@@ -42,7 +42,7 @@ def belt_width(landscape: Landscape) -> float:
     return float(compact(extent(landscape) / 20, 1))
 
 
-def _curves(geometry: Any) -> list[Array]:
+def curves_of(geometry: Any) -> list[Array]:
     """The points of each line and each ring. A hole runs the other way, and stays unfilled."""
     curves = []
     for part in shapely.get_parts(shapely.get_parts(geometry)):
@@ -63,7 +63,7 @@ def _path(geometry: Any, span: float, layer: str, end: str = "", **look: Any) ->
     decimals = max(4 - math.floor(math.log10(span)), 0)
     path = "".join(
         "M" + "L".join(f"{x:.{decimals}f},{y:.{decimals}f}" for x, y in curve.tolist()) + end
-        for curve in _curves(shapely.simplify(geometry, _FINEST * span))
+        for curve in curves_of(shapely.simplify(geometry, _FINEST * span))
     )
     return [{"type": "path", "path": path, "layer": layer, **look}] if path else []
 
@@ -128,7 +128,7 @@ def marks(landscape: Landscape) -> list[Trace]:
     for is_wall, name, fill in ((False, "zone", _ZONE), (True, "wall", _WALL)):
         own = [o for o, zone in zip(outlines, landscape.zones, strict=True) if zone.wall == is_wall]
         for has_area in (True, False):
-            if curves := [curve for o in own if (o.area > 0) == has_area for curve in _curves(o)]:
+            if curves := [curve for o in own if (o.area > 0) == has_area for curve in curves_of(o)]:
                 is_new = all(trace["name"] != name for trace in traces)
                 trace = line(*joined(curves, span), name, legendgroup=name, showlegend=is_new)
                 trace["line"]["width"] = 1 if has_area else 3 if is_wall else 2

@@ -17,6 +17,7 @@ from ..linear.formula import Formulas
 from ..linear.sweeps import Sweep
 from ..linear.thresholds import Thresholds
 from ..maps.compare import Crossing
+from ..maps.run import MapRun
 from ..origin import Origin
 from ..runs.run import Run
 from ..wake import Wake
@@ -37,6 +38,7 @@ _RECORDS: dict[str, Any] = {
         Elasticity,
         Film,
         Formulas,
+        MapRun,
         Origin,
         Rounded,
         Run,

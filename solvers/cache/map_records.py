@@ -10,7 +10,7 @@ from ..budget import checkpoint
 from ..linear.analysis import analyze
 from ..maps.compare import zone_delay
 from ..maps.landscape import landscape_from_text
-from ..maps.run import thinned
+from ..maps.run import MapRun, thinned
 from ..maps.simulate import simulate_map
 from ..model.model import Scenario
 from .rounded import Rounded, rounded
@@ -97,6 +97,16 @@ def film_map(
         notes=tuple(run.notes),
         reached=arrived.size / max(np.isfinite(run.peak).sum(), 1),
         last=float(arrived.max()) if arrived.size else None,
+    )
+
+
+def arrival_map(
+    scenario: Scenario, landscape: str, duration: float | None, level: float | None
+) -> MapRun:
+    """The film's run, with every cell's arrival and next to nothing of its frames."""
+    count = _frame_count(scenario, landscape)
+    return simulate_map(
+        scenario, landscape, duration=duration, level=level, frames=count, most_shown=1
     )
 
 

@@ -1,5 +1,6 @@
 """The Map view as the server answers it."""
 
+import io
 import json
 import re
 import threading
@@ -11,6 +12,7 @@ import shapely
 from answers import Regions, address, exported, post, shown
 from cases import scenario
 from harness import wait_until
+from PIL import Image
 from pytest import approx
 
 from epifront.pages.answers import ANSWERS
@@ -260,3 +262,23 @@ def test_a_closed_connection_stops_the_work(client, monkeypatch):
     assert json.loads(next(answer.response)) == {"progress": 0.5} and not stopped.is_set()
     answer.close()
     assert stopped.wait(10)
+
+
+def test_the_table_has_the_arrival_of_every_open_cell(client):
+    walled = FIELD | {"zones": [{"line": [[70, -5], [70, 35]], "width": 4, "wall": True}]}
+    data = exported(client, "map-csv", FOX, query(walled))
+    table = np.genfromtxt(io.BytesIO(data), delimiter=",", names=True)
+    run = simulate_map(scenario(FOX), walled)
+    assert len(table) == run.open.sum()
+    assert table["arrival"] == approx(run.arrival[run.open], abs=1e-3, nan_ok=True)
+    assert np.isnan(table["arrival"][table["x"] > 70]).all()
+
+
+def test_the_gif_has_the_front_where_the_run_has_it(client):
+    corner = {"size": [90, 60], "outbreaks": [[9, 51]]}
+    film = Image.open(io.BytesIO(exported(client, "map-gif", FOX, query(corner))))
+    red, _, blue = np.asarray(film.convert("RGB"), dtype=int)[:, :780].transpose(2, 0, 1)
+    rows, columns = np.nonzero(red - blue > 12)
+    # The map is 615 × 410 pixels, with its upper left corner at (132.5, 60).
+    assert (columns.mean(), rows.mean()) == approx((132.5 + 61.5, 60 + 61.5), abs=3)
+    assert film.n_frames > 40
