@@ -6,6 +6,8 @@ import numpy as np
 
 from ...solvers import Run, Trial, perturb_wave, simulate, speeds_by_dispersal, thresholds
 from ...solvers.linear.control import Thresholds
+from ..maps.chosen import chosen_map
+from ..maps.findings import crossing_of, delay_of
 from ..state import Page
 from ..views.control import chosen_parameter
 from ..views.front import run_options
@@ -29,6 +31,16 @@ def _lower_peak(page: Page) -> float:
     pair = chosen_pair(page)
     lower = pair.lowers[page.model.lead]
     return float(lower(lower.corner - np.linspace(0, 3, 600) / pair.rate).max())
+
+
+def _rounded(value: float | None, digits: int) -> float | None:
+    """A map's numbers have fewer true digits than an answer would print."""
+    return None if value is None else float(f"{value:.{digits}g}")
+
+
+def _crossing(page: Page) -> float | None:
+    found = crossing_of(page, chosen_map(page))
+    return _rounded(found.highest, 1) if found else None
 
 
 FACTS: dict[str, Callable[[Page], float | None]] = {
@@ -55,4 +67,6 @@ FACTS: dict[str, Callable[[Page], float | None]] = {
     "predicted_ahead": lambda page: _trial(page).predicted_ahead,
     "growth": lambda page: _trial(page).distance.max() / _trial(page).distance[0],
     "shift": lambda page: _trial(page).shift,
+    "belt_delay": lambda page: _rounded(delay_of(page, chosen_map(page)).last, 2),
+    "crossing": _crossing,
 }
