@@ -68,7 +68,7 @@ class _Squares:
         intact = np.pad(cells.grid.intact[1:, :], ((0, 0), (0, 0), (1, 1), (1, 1)))
         east, north = intact[0, 2], intact[1, 1]
         sides = [east[:-1, :-1], east[1:, :-1], north[:-1, :-1], north[:-1, 1:]]
-        self.sides: Array = np.sum(sides, axis=0, dtype=np.uint8)
+        self.sides = np.asarray(np.sum(sides, axis=0, dtype=np.uint8))
         self.whole = (self.sides == 4) & intact[1, 2, :-1, :-1] & intact[1, 0, :-1, 1:]
         self.whole &= not on_sites
 

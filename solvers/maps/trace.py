@@ -107,7 +107,10 @@ class Trace:
         return True
 
     def run_until_done(self, expected: float, longest: float) -> float:
-        """Until the front has got everywhere that it can. Gives that time, rounded up."""
+        """Until the front has got everywhere that it can. Gives that time, rounded up.
+
+        It has 2% to spare, as the front may be that much slower on a finer grid.
+        """
         terrain = self.terrain
         fertile = self.cells.filled([patch.grows for patch in terrain.patches]) > 0.5
         slowest = min(patch.sides[0].pace for patch in terrain.carriers) / 2
@@ -131,7 +134,7 @@ class Trace:
                 ):
                     break
             unit = 10.0 ** math.floor(math.log10(march.time) - 1)
-            end = float(f"{math.ceil(march.time / unit) * unit:.3g}")
+            end = float(f"{math.ceil(1.02 * march.time / unit) * unit:.3g}")
             march.advance_to(end)
             return end
 
