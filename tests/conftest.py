@@ -24,6 +24,8 @@ LONG_FILES = [
     "pages/test_views.py",
     "test_install.py",
     "serving/test_servers.py",
+    "solvers/test_typed_sweep.py",
+    "solvers/test_waves.py",
     "solvers/test_runs.py",
     "solvers/test_any_model.py",
 ]
