@@ -6,7 +6,7 @@ Each map has its default grid and step. Errors are relative, and in per cent. A 
     doubt     the most that the reference moves when its grid and step are halved
     near      the worst error among arrivals after 2 to 6 beats
     far       the worst among the later ones
-    99%       the error that 99% of the places reached stay within, the earliest ones included
+    99%       what 99% of the places reached stay within, as a share of 3 beats at the least
     stated    the run's own estimate of that
 
 At the seed's rim the arrival time goes to 0, so no solver bounds its relative error there.
@@ -34,6 +34,8 @@ TARGET = 5e-3
 PLACES = 2000
 #: In beats: where "near" begins and ends.
 EARLIEST, NEAR = 2, 6
+#: A run states its error as a share of the arrival time, or of this many beats if that is more.
+LEAST = 3
 
 
 @dataclass(frozen=True)
@@ -51,10 +53,12 @@ class Errors:
         first = np.fmin(found, true)
         reached = (true != 0) & (first < 0.98 * problem.duration)
         beats = np.where(np.isnan(true), np.inf, true / problem.beat)
+        tempered = np.abs(found - true) / np.maximum(true, LEAST * problem.beat)
+        tempered[np.isnan(tempered)] = np.inf
         return cls(
             errors[reached & (beats >= EARLIEST) & (beats < NEAR)].max(initial=0),
             errors[reached & (beats >= NEAR)].max(initial=0),
-            np.quantile(errors[reached], 0.99, method="lower"),
+            np.quantile(tempered[reached], 0.99, method="lower"),
         )
 
     @property

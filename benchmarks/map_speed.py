@@ -28,7 +28,7 @@ from epifront import solvers
 ROUNDS = 5
 #: A solve of more seconds than this runs only once.
 LONG = 20
-CASE = Case(Problem("delayed-sir", SIR, reach=50))
+CASE = Case(Problem("delayed-sir", SIR, reach=40))
 BRITAIN = {"region": [-6.5, 49.9, 2, 58.8], "outbreaks": [[-1.4, 51.0]]}
 
 
@@ -118,10 +118,12 @@ def scaling() -> None:
     def solve(copies: int) -> Any:
         outbreaks = [[side * (index + 0.5), side / 2] for index in range(copies)]
         landscape = solvers.read_landscape({"size": [copies * side, side], "outbreaks": outbreaks})
-        return solvers.simulate_map(problem.scenario, landscape, duration=problem.duration)
+        return solvers.simulate_map(
+            problem.scenario, landscape, duration=problem.duration, refine=1
+        )
 
-    print("\nLarger maps, for the same time")
-    solves = [partial(solve, copies) for copies in (1, 2, 5, 10)]
+    print("\nLarger maps, for the same time and spacing")
+    solves = [partial(solve, copies) for copies in (2, 4, 10, 20)]
     for solve_one, seconds in zip(solves, least_times(solves), strict=True):
         tracemalloc.start()
         run, peak = solve_one(), tracemalloc.get_traced_memory()[1]

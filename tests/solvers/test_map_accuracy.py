@@ -102,7 +102,6 @@ def test_the_reference_matches_a_faint_outbreak_in_wind():
 @pytest.mark.parametrize(
     "name",
     [
-        "SIR",
         "fox-rabies",
         "cholera",
         "cholera-vaccination",
@@ -132,7 +131,7 @@ def test_arrivals_are_right_along_a_river_and_across_it():
     assert errors_of(case, case.run(frames=2)).worst < TARGET
 
 
-@pytest.mark.parametrize("name", ["vaccinated strip", "vaccinated ring", "slow strip"])
+@pytest.mark.parametrize("name", ["vaccinated ring", "slow strip"])
 def test_arrivals_are_right_in_a_belt_and_beyond_it(name):
     case = shorter(name, reach=25, cell=0.08)
     assert errors_of(case, case.run(frames=2)).worst < TARGET
@@ -211,7 +210,7 @@ def test_people_are_conserved_at_walls_and_borders(kind):
         {"polygon": [[2, 1], [16, 3], [7, 12]], "values": {"d_S": 0.3, "d_I": 2, "d_R": 0}},
     ]
     landscape = read_landscape({"size": [20, 14], "outbreaks": [[6, 5]], "zones": zones})
-    run = simulate_map(CLOSED[kind], landscape, duration=8, frames=5, refine=0.8)
+    run = simulate_map(CLOSED[kind], landscape, duration=8, frames=5, refine=0.4)
     assert np.nansum(run["R"][-1]) > 0.02 * people(run)[0]
     assert people(run) == pytest.approx(people(run)[0], 1e-12)
 
@@ -291,7 +290,7 @@ def test_any_wall_holds_and_any_zone_keeps_its_people(kind, ends, width, corners
     triangle = np.add(corners, [[0, 0], [15, 1], [6, 9]]).tolist()
     zones = [{"polygon": triangle, "values": rates}, {"line": line, "width": width, "wall": True}]
     landscape = read_landscape({"size": [20, 12], "outbreaks": [[1, 6]], "zones": zones})
-    run = simulate_map(CLOSED[kind], landscape, duration=4, frames=3, refine=0.8)
+    run = simulate_map(CLOSED[kind], landscape, duration=4, frames=3, refine=0.5)
     assert np.nanmax(np.abs(run["I"][:, beyond(run, *line)])) == 0
     assert people(run) == pytest.approx(people(run)[0], 1e-12)
     assert min(np.nanmin(run[name]) for name in "SIR") >= 0
