@@ -38,6 +38,7 @@ class Warmer:
         time.sleep(0.02)
 
     def _work(self) -> None:
+        time.sleep(0.3)  # The request that started this goes first.
         warm_up()  # Outside the gate: it has no checkpoint at which to give way.
         models = self.site.models.values()
         pages = [Address(model.name, {}) for model in models]

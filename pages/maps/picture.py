@@ -188,9 +188,10 @@ def _curve(page: Page, film: Film, name: str) -> Figure:
     return curve
 
 
-def _first_place(film: Film, name: str) -> dict[str, float]:
-    """One that the front reaches half way through, or else the land's highest."""
+def _first_place(landscape: Landscape, film: Film, name: str) -> dict[str, float]:
+    """One that the front reaches half way through, outside the zones; or else the land's highest."""
     misses = np.abs(film.arrival - (film.last or 0.0) / 2)
+    misses += film.t[-1] * landscape.in_zone(*np.meshgrid(film.x, film.y))
     if np.isnan(misses).all():
         misses = -film.frames[name].values()[0]
     row, column = np.unravel_index(np.nan_to_num(misses, nan=np.inf).argmin(), misses.shape)
@@ -214,5 +215,5 @@ def run_data(
         "timeUnit": page.units.get("time", ""),
         "opening": int(np.searchsorted(film.t, _OPENING * (film.last or 0.0))),
         "curve": _curve(page, film, name),
-        "place": _first_place(film, name),
+        "place": _first_place(landscape, film, name),
     }

@@ -53,7 +53,7 @@ class DelayMap:
     last: float | None
     largest: float | None
     error: float
-    #: The share of the land within reach that only the zones have kept free, by the run's end.
+    #: The share of the land within reach that the zones have kept free outside themselves.
     spared: float
 
 
@@ -119,7 +119,8 @@ def delay_map(
     every = slice(stride // 2, None, stride)
     # The run without zones goes on to its end, also where this one is cut short.
     exposed = found.without + found.error < (duration or np.inf)
-    exposed &= land.is_open(*np.meshgrid(found.x, found.y))
+    places = np.meshgrid(found.x, found.y)
+    exposed &= land.is_open(*places) & ~land.in_zone(*places)
     spared = (exposed & np.isnan(found.delay)).sum() / max(np.isfinite(found.without).sum(), 1)
     return DelayMap(
         x=found.x[every],

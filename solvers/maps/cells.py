@@ -82,6 +82,10 @@ class Cells:
         return np.asarray(cut.any(axis=(0, 1)))
 
     @cached_property
+    def has_barriers(self) -> bool:
+        return bool(self.beside_barrier.any())
+
+    @cached_property
     def parted(self) -> Array:
         """For each node, whether a thin wall or a strait parts it from an open neighbour."""
         around = sliding_window_view(np.pad(self.grid.open, 1), self.grid.open.shape)

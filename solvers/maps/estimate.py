@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt, map_coordinates
 
 from ..arrays import Array
+from ..dispersal import Kernel
 from .between import between_nodes
 from .trace import Trace
 
@@ -18,13 +19,13 @@ _LEAST_ERROR, _LEAST_WITH_JUMPS = 1e-3, 4e-3
 _MOST_CORRECTED = 0.08
 
 
-def _order(fine: Trace, coarse: Trace) -> float:
+def _order(fine: Trace) -> float:
     """Walls and coasts are steps on the grid, and cost an order. So does a drift from upstream."""
     if fine.setting.resolution.on_sites:
         return 2.0
     terrain = fine.terrain
     moves = {patch.scenario.transport.mobility.tobytes() for patch in terrain.on_map}
-    is_plain = len(moves) == 1 and not fine.cells.beside_barrier.any()
+    is_plain = len(moves) == 1 and not fine.cells.has_barriers
     return 2.0 if is_plain and not fine.system.links.leans_upstream else 1.0
 
 
@@ -34,7 +35,9 @@ def early_time(trace: Trace) -> float:
 
 def error_factor(fine: Trace, coarse: Trace) -> float:
     """The fine run's error, as a share of its difference from the coarse one."""
-    return 1 / ((fine.refine / coarse.refine) ** _order(fine, coarse) - 1)
+    order = _order(fine)
+    # Where a wall falls between the nodes is chance, and the two grids can err alike.
+    return (1.0 if order == 2 else 1.3) / ((fine.refine / coarse.refine) ** order - 1)
 
 
 def at_nodes_of(
@@ -83,11 +86,29 @@ def arrival_error(fine: Trace, coarse: Trace) -> float | None:
     return max(error, _LEAST_WITH_JUMPS if jumps else _LEAST_ERROR)
 
 
+def _share_of_coarse_error(fine: Trace, coarse: Trace) -> float:
+    """The error goes with h², less the m₄/m₂ of a kernel, whose own jumps have a length."""
+    terrain, scenario = fine.terrain, fine.terrain.leading.scenario
+    ratio = (coarse.refine / fine.refine) ** 2
+    kernels = [kernel for reading in scenario.readings for kernel in reading.kernels]
+    if scenario.transport.disperses:
+        if not isinstance(scenario.operator, Kernel):
+            return ratio
+        kernels.append(scenario.operator)
+    if terrain.only_jumps(terrain.leading):
+        return 0.0
+    rules = (type(k)(float(np.max(k.width))).samples(0.0) for k in kernels if np.any(k.width))
+    own = min((weights @ jumps**4 / (weights @ jumps**2) for jumps, weights in rules), default=0)
+    excess = fine.cells.grid.dx**2 - own
+    return float(excess / (fine.cells.grid.dx**2 / ratio - own)) if excess > 0 else 0.0
+
+
 def corrected_arrival(fine: Trace, coarse: Trace) -> Array:
     """`arrival_or_soon`, less its error of second order. The stated error is that before this."""
     times, theirs = fine.march.arrival_or_soon(), coarse.march.arrival_or_soon()
-    if fine.is_averaged != coarse.is_averaged or fine.terrain.only_jumps(fine.terrain.leading):
-        return times  # The two errors are then not in the ratio of the squared spacings.
+    share = _share_of_coarse_error(fine, coarse)
+    if fine.is_averaged != coarse.is_averaged or not share:
+        return times
     change = at_nodes_of(coarse, fine, times) / theirs - 1
     change[~(np.abs(change) < _MOST_CORRECTED) | ~coarse.outside_belts] = np.nan
     change = coarse.cells.on_grid(change)
@@ -97,4 +118,4 @@ def corrected_arrival(fine: Trace, coarse: Trace) -> Array:
     grid, cells = coarse.cells.grid, fine.cells
     places = [(cells.y - grid.y[0]) / grid.dy, (cells.x - grid.x[0]) / grid.dx]
     change = map_coordinates(change[tuple(nearest)], places, order=1, mode="nearest")
-    return times * (1 + change / ((fine.refine / coarse.refine) ** 2 - 1))
+    return times * (1 + change * share / (1 - share))

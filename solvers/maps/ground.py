@@ -161,6 +161,10 @@ class Landscape:
         shapes = [area_of(shape & self.frame) for shape in self.zone_shapes]
         return overlay(self.zones, shapes, speck=1e-14 * self.frame.area)
 
+    def in_zone(self, x: Any, y: Any) -> Array:
+        """Whether points of the plane lie in a zone that has values of its own."""
+        return shapely.intersects_xy(shapely.union_all([p.shape for p in self.patches]), x, y)
+
     def is_open(self, x: Any, y: Any) -> Array:
         """On land, and neither in nor on a wall. The edge of a plain field is open."""
         x, y = np.asarray(x, dtype=float), np.asarray(y, dtype=float)

@@ -18,12 +18,12 @@ from .terrain import Patch, Terrain
 
 #: λh for a pulled front, and for one that its bulk drives. The trace in a belt needs less.
 _PULLED, _PUSHED = 0.5, 0.25
-#: A kernel that spans several cells is summed far more exactly than a Laplacian.
-_JUMPING = 0.6
+#: A wide kernel is summed far more exactly than a Laplacian, and a coast errs more than either.
+_ROOMY = 0.6
 #: Where cells of this many sites would do, the lattice is as good as isotropic.
 _SMOOTH_LATTICE = 3.0
 #: A map that takes less than this many seconds gets finer cells, by at most this factor.
-_QUICK, _MOST_SPARE = 0.15, 1.6
+_QUICK, _MOST_SPARE = 0.1, 1.6
 #: However wide the front, a map's longer side has this many cells, and more with a coast.
 _LEAST_CELLS, _LEAST_WITH_COAST = 80, 200
 #: The most nodes of a grid, and the most numbers that a run may keep: 1 GB.
@@ -54,8 +54,8 @@ def _length(terrain: Terrain, value: float) -> str:
 def _for_front(terrain: Terrain, patch: Patch, rate: float) -> Resolution:
     share = _PULLED if terrain.has_pulled_tail(patch) else _PUSHED
     is_plain = terrain.landscape.walls.is_empty and not terrain.landscape.region
-    if share == _PULLED and is_plain and terrain.only_jumps(patch):
-        share = _JUMPING
+    is_roomy = is_plain if terrain.only_jumps(patch) else terrain.landscape.region
+    share = _ROOMY if share == _PULLED and is_roomy else share
     share = share if patch in terrain.carriers else 1.8 * share
     spacing, moves = share / rate, patch.scenario.transport
     if moves.drifts:

@@ -27,13 +27,16 @@ def _outbreak(terrain: Terrain, cells: Cells, x: float, y: float) -> tuple[Array
             f"The outbreak at ({east:.4g}, {north:.4g}) is on a piece of land that is smaller than "
             f"the grid's cells of {cells.grid.dx:.3g}. Move it, or choose a smaller map."
         )
-    beyond = scales.steepness * (np.hypot(cells.x - x, cells.y - y) - scales.plateau).clip(0)
-    near = np.flatnonzero(beyond < _SEED_REACH)
-    if cells.beside_barrier.any():
+    reach, grid = scales.plateau + _SEED_REACH / scales.steepness, cells.grid
+    near = cells.index[np.ix_(np.abs(grid.y - y) < reach, np.abs(grid.x - x) < reach)].ravel()
+    near = near[near >= 0]
+    if cells.has_barriers:
         centre = cells.index.ravel()[nodes[0, weights.argmax()]]
         jumps = np.column_stack([cells.rows[near], cells.columns[near]])
-        near = near[cells.in_sight(np.array([centre]), jumps - jumps[near == centre])[:, 0]]
-    return near, np.exp(-((beyond[near] / 2) ** 2))
+        jumps -= [cells.rows[centre], cells.columns[centre]]
+        near = near[cells.in_sight(np.array([centre]), jumps)[:, 0]]
+    beyond = (np.hypot(cells.x[near] - x, cells.y[near] - y) - scales.plateau).clip(0)
+    return near, np.exp(-((scales.steepness * beyond / 2) ** 2))
 
 
 def _sample(name: str, profile: Profile, x: Array, y: Array) -> Array:

@@ -17,9 +17,9 @@ from .trace import Setting, Trace
 
 Result = TypeVar("Result")
 #: A run refines itself above the first error, or the second with walls, coasts or zones.
-_AIM, _AIM_WITH_BORDERS = 0.009, 0.03
+_AIM, _AIM_WITH_BORDERS = 0.009, 0.04
 #: Above this error a picture is no result.
-_UNRESOLVED = 0.06
+_UNRESOLVED = 0.08
 #: Seconds that a run may add for the sake of its aim, and for the sake of any result.
 _SPARE_SECONDS, _LAST_RESORT_SECONDS = 1.5, 12.0
 
@@ -45,7 +45,7 @@ class Study(Generic[Result]):
 
 def _aim(fine: Trace) -> float:
     terrain = fine.terrain
-    is_plain = len(terrain.on_map) == 1 and not fine.cells.beside_barrier.any()
+    is_plain = len(terrain.on_map) == 1 and not fine.cells.has_barriers
     has_front = terrain.decay_rates and not terrain.leading.analysis.dies_out
     if not (is_plain and has_front) or fine.system.links.leans_upstream:
         return _AIM_WITH_BORDERS
