@@ -99,10 +99,18 @@ class _Mobility:
             slope += np.outer(side, other - self.along[numbers]) * (1 if all(side) else 2)
         facing = (up * slope[0] + right * slope[1]) ** 2 / (slope**2).sum(axis=0)
         facing = np.nan_to_num(facing / (up**2 + right**2), nan=0.5)
-        return facing * self.across[numbers] + (1 - facing) * self.along[numbers]
+        return facing * self._half(numbers, up, right) + (1 - facing) * self.along[numbers]
+
+    def _half(self, numbers: Array, up: int, right: int) -> Array:
+        """Across the half of a cell that faces this way, which is more like that neighbour."""
+        here = 1 / self.across[numbers]
+        ahead = 1 / self.across[neighbours(self.cells, numbers, up, right)] - here
+        behind = here - 1 / self.across[neighbours(self.cells, numbers, -up, -right)]
+        change = np.sign(ahead) * np.minimum(np.abs(ahead), np.abs(behind))
+        return 1 / (here + np.where((ahead * behind > 0) & np.isfinite(change), change, 0.0))
 
     def between(self, here: Array, there: Array, up: int, right: int) -> Array:
-        ours, theirs = self.toward(here, up, right), self.toward(there, up, right)
+        ours, theirs = self.toward(here, up, right), self.toward(there, -up, -right)
         return np.where(ours == theirs, ours, 2 * (ours * theirs) / (ours + theirs))
 
 

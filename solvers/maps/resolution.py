@@ -23,7 +23,7 @@ _ROOMY = 0.6
 #: Where cells of this many sites would do, the lattice is as good as isotropic.
 _SMOOTH_LATTICE = 3.0
 #: A map that takes less than this many seconds gets finer cells, by at most this factor.
-_QUICK, _MOST_SPARE = 0.1, 1.6
+_QUICK, _MOST_SPARE = 0.15, 1.6
 #: However wide the front, a map's longer side has this many cells, and more with a coast.
 _LEAST_CELLS, _LEAST_WITH_COAST = 80, 200
 #: The most nodes of a grid, and the most numbers that a run may keep: 1 GB.

@@ -113,12 +113,6 @@ def test_the_reference_matches_a_faint_outbreak_in_wind():
         "fisher in wind",
         "narrow seed",
         "along a diagonal wall",
-        pytest.param(
-            "between slanted walls",
-            marks=pytest.mark.xfail(
-                reason="In the walls' corner, early arrivals are 2% late.", strict=True
-            ),
-        ),
     ],
 )
 def test_arrivals_are_right_in_every_direction(name):
@@ -167,7 +161,7 @@ def test_an_outbreak_of_the_landscape_spreads_like_the_reference():
     assert Errors.of(case, case.arrivals(run, *places), true).worst < TARGET
 
 
-@pytest.mark.parametrize("name", ["fox-rabies", "delayed-sir"])
+@pytest.mark.parametrize("name", ["fox-rabies", "delayed-sir", "between slanted walls"])
 def test_the_stated_error_covers_the_true_one(name):
     case = CASES[name]
     run = case.run(frames=2)
