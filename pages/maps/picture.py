@@ -189,7 +189,7 @@ def _curve(page: Page, film: Film, name: str) -> Figure:
 
 
 def _first_place(landscape: Landscape, film: Film, name: str) -> dict[str, float]:
-    """One that the front reaches half way through, outside the zones; or else the land's highest."""
+    """One outside the zones that is reached half way through, or else the highest."""
     misses = np.abs(film.arrival - (film.last or 0.0) / 2)
     misses += film.t[-1] * landscape.in_zone(*np.meshgrid(film.x, film.y))
     if np.isnan(misses).all():
