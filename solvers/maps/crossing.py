@@ -1,8 +1,8 @@
 """The highest density that gets across a belt.
 
-Whatever crosses regrows to a full epidemic, so the plain run cannot tell. As in Murray, Stanley
-and Brown (1986), the belt's values are continued over the land beyond it, and the density is
-read at its far edge. The hosts in and before the belt stay as the real landscape has them.
+Whatever crosses regrows to a full epidemic, so the plain run cannot tell. So the belt's values are
+continued over the land beyond it, and the density is read at its far edge. The hosts in and before
+the belt stay as the real landscape has them.
 """
 
 from dataclasses import dataclass

@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Array
 from ..budget import checkpoint
 from ..errors import SolverError
+from ..stepping.march import NO_VALUE, UNBOUNDED
 from .compiled import loops
 from .pacing import Pacing
 from .system import MapSystem
@@ -102,12 +103,9 @@ class March:
         """What to say if shorter steps do not help."""
         name, when = self.system.model.compartments[row], f"near t = {self.time:.3g}"
         if (np.nan_to_num(self.state).max(axis=1) > 1e6 * self._usual).any():
-            cause = f"The solution grows without bound {when}. Add a term that limits the growth."
+            cause = UNBOUNDED.format(when=when)
         elif not has_value:
-            cause = (
-                f"The equations have no value at the state that the run reaches {when}: look for "
-                "0/0, or the root or logarithm of a negative number."
-            )
+            cause = NO_VALUE.format(when=when)
         elif below_zero:
             cause = (
                 f"The equations drive {name} below zero {when}. "

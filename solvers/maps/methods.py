@@ -44,7 +44,7 @@ FIVE_STAGES = tuple(
 
 @lru_cache(maxsize=256)
 def chebyshev(count: int) -> tuple[Stage, ...]:
-    """Of second order, and stable to 0.65·count² (Sommeijer, Shampine and Verwer 1998)."""
+    """Of second order, and stable to 0.65·count²."""
     w0 = 1 + 2 / 13 / count**2
     values = np.zeros((count + 1, 3))  # The Chebyshev polynomials at w0, and two derivatives.
     values[0], values[1] = (1, 0, 0), (w0, 1, 0)

@@ -200,8 +200,8 @@ class Terrain:
 
 
 def _zone_name(landscape: Landscape, index: int) -> str:
-    name = landscape.zones[index].name
-    return f"zone {index + 1}" + (f" ({name[:40]})" if name else "")
+    """For the middle of a sentence."""
+    return landscape.zones[index].called(index).replace("Zone", "zone", 1)
 
 
 def _analysed(scenario: Scenario, name: str) -> Analysis:

@@ -38,10 +38,9 @@ class Setting:
 class Trace:
     def __init__(self, setting: Setting, refine: float) -> None:
         self.setting, self.terrain, self.refine = setting, setting.terrain, refine
-        cells, note = lay_cells(self.terrain, setting.resolution, refine)
+        cells, self._left_out = lay_cells(self.terrain, setting.resolution, refine)
         self.system = MapSystem(self.terrain, cells, setting.resolution.on_sites)
         self.rest = steady_rest(self.system)
-        self.notes = [*filter(None, [note]), *self._evened_out()]
         self.march: March
         #: Whether a person's own start was too sharp for the centres of the cells.
         self.is_averaged = False
@@ -53,6 +52,10 @@ class Trace:
     @cached_property
     def outside_belts(self) -> Array:
         return self.cells.filled([self.terrain.is_belt(p) for p in self.terrain.patches]) == 0
+
+    @property
+    def notes(self) -> list[str]:
+        return [*filter(None, [self._left_out]), *self._evened_out()]
 
     def _evened_out(self) -> list[str]:
         """A zone's level of a class that moves and is not renewed does not last."""

@@ -22,6 +22,12 @@ from .system import System
 Method = IntegratingFactor | LinearlyImplicit
 #: The most numbers that a run may keep: 160 MB.
 _MOST_VALUES = 20_000_000
+#: Why a run breaks down, on the line or on a map.
+UNBOUNDED = "The solution grows without bound {when}. Add a term that limits the growth."
+NO_VALUE = (
+    "The equations have no value at the state that the run reaches {when}: look for "
+    "0/0, or the root or logarithm of a negative number."
+)
 
 
 @dataclass(frozen=True)
@@ -189,14 +195,9 @@ class March:
     def _breakdown(self, has_value: bool = True) -> SolverError:
         when = f"near t = {self.time:.3g}"
         if self._growth() > 1e6:
-            return SolverError(
-                f"The solution grows without bound {when}. Add a term that limits the growth."
-            )
+            return SolverError(UNBOUNDED.format(when=when))
         if not has_value:
-            return SolverError(
-                f"The equations have no value at the state that the run reaches {when}: look for "
-                "0/0, or the root or logarithm of a negative number."
-            )
+            return SolverError(NO_VALUE.format(when=when))
         return SolverError(f"The solution changes too abruptly to be followed {when}.")
 
     def _advance(self, end: float) -> None:
