@@ -17,6 +17,29 @@ EARTH_RADIUS = 6371.0088
 _CHORDS = 400
 
 
+def from_centre(centre: Any, longitude: Any, latitude: Any) -> tuple[Array, Array]:
+    """Km east and north of `centre`, with the true distance and bearing."""
+    turn = np.radians(np.asarray(longitude, dtype=float) - centre[0])
+    phi, middle = np.radians(np.asarray(latitude, dtype=float)), np.radians(centre[1])
+    east = np.cos(phi) * np.sin(turn)
+    north = np.cos(middle) * np.sin(phi) - np.sin(middle) * np.cos(phi) * np.cos(turn)
+    up = np.sin(middle) * np.sin(phi) + np.cos(middle) * np.cos(phi) * np.cos(turn)
+    sine = np.hypot(east, north)
+    scale = EARTH_RADIUS * np.arctan2(sine, up) / np.maximum(sine, 1e-300)
+    return scale * east, scale * north
+
+
+def to_degrees(centre: Any, x: Any, y: Any) -> tuple[Array, Array]:
+    """Longitudes come back between −180 and 180."""
+    x, y = (np.asarray(each, dtype=float) / EARTH_RADIUS for each in (x, y))
+    angle, middle = np.hypot(x, y), np.radians(centre[1])
+    east, north, up = x * np.sinc(angle / np.pi), y * np.sinc(angle / np.pi), np.cos(angle)
+    outward = up * np.cos(middle) - north * np.sin(middle)
+    polar = up * np.sin(middle) + north * np.cos(middle)
+    longitude = centre[0] + np.degrees(np.arctan2(east, outward))
+    return (longitude + 180) % 360 - 180, np.degrees(np.arctan2(polar, np.hypot(east, outward)))
+
+
 @dataclass(frozen=True)
 class Projection:
     """Distances and bearings from the region's centre are true. x points east there."""
@@ -41,24 +64,10 @@ class Projection:
         return max(east - west, north - south) / _CHORDS
 
     def project(self, longitude: Any, latitude: Any) -> tuple[Array, Array]:
-        turn = np.radians(np.asarray(longitude, dtype=float) - self.centre[0])
-        phi, middle = np.radians(np.asarray(latitude, dtype=float)), np.radians(self.centre[1])
-        east = np.cos(phi) * np.sin(turn)
-        north = np.cos(middle) * np.sin(phi) - np.sin(middle) * np.cos(phi) * np.cos(turn)
-        up = np.sin(middle) * np.sin(phi) + np.cos(middle) * np.cos(phi) * np.cos(turn)
-        sine = np.hypot(east, north)
-        scale = EARTH_RADIUS * np.arctan2(sine, up) / np.maximum(sine, 1e-300)
-        return scale * east, scale * north
+        return from_centre(self.centre, longitude, latitude)
 
     def unproject(self, x: Any, y: Any) -> tuple[Array, Array]:
-        """Longitudes come back between −180 and 180."""
-        x, y = (np.asarray(each, dtype=float) / EARTH_RADIUS for each in (x, y))
-        angle, middle = np.hypot(x, y), np.radians(self.centre[1])
-        east, north, up = x * np.sinc(angle / np.pi), y * np.sinc(angle / np.pi), np.cos(angle)
-        outward = up * np.cos(middle) - north * np.sin(middle)
-        polar = up * np.sin(middle) + north * np.cos(middle)
-        longitude = self.centre[0] + np.degrees(np.arctan2(east, outward))
-        return (longitude + 180) % 360 - 180, np.degrees(np.arctan2(polar, np.hypot(east, outward)))
+        return to_degrees(self.centre, x, y)
 
     def shape(self, geometry: Any) -> Any:
         """A shape whose edges are straight in degrees, in the plane."""
