@@ -1,0 +1,1 @@
+"""From the bytes of a table to its places and their first cases."""
