@@ -29,6 +29,7 @@ SMALLEST_REGION = 0.01
 #: Of a size, a coordinate or a width. Areas and their sums must stay far from overflow.
 LONGEST = 1e12
 
+_REGION_KEYS = ("water",)
 _KEYS = ("format", "title", "description", "size", "region", "country", "outbreaks", "zones")
 _ZONE_KEYS = ("name", "polygon", "holes", "line", "width", "wall", "values")
 _ORDER = "A point in a region is [longitude, latitude], in degrees."
@@ -117,7 +118,7 @@ def _known(table: Mapping[Any, Any], keys: Sequence[str], what: str) -> dict[str
     for key in table:
         if key not in keys:
             hint = suggestion(str(key), keys)
-            if what == "zone" and key in _KEYS:
+            if what == "zone" and key in _KEYS + _REGION_KEYS:
                 hint = f". In a file, {key} must stand above the first [[zones]]."
             elif hint == ".":
                 hint = f". Its keys are {', '.join(keys)}."
@@ -244,6 +245,14 @@ def _region(value: object) -> Region:
     return region
 
 
+def _water_stops(value: object) -> bool:
+    if not isinstance(value, str) or value not in ("wall", "open"):
+        raise ModelError(
+            'water must be "wall", where seas and lakes stop the front, or "open".', key="water"
+        )
+    return value == "wall"
+
+
 def build_landscape(table: Mapping[Any, Any]) -> Landscape:
     if "equations" in table:
         raise ModelError("This is a model file, and not a landscape.")
@@ -255,7 +264,7 @@ def build_landscape(table: Mapping[Any, Any]) -> Landscape:
             f"This landscape has format {version:g}, and this Epifront reads format {FORMAT}.",
             key="format",
         )
-    entries = _known(table, _KEYS, "landscape")
+    entries = _known(table, _KEYS + _REGION_KEYS, "landscape")
     name = _text(entries.get("country", ""), "country", 100)
     if not name and isinstance(entries.get("region"), str):
         name = entries.pop("region")
@@ -266,6 +275,9 @@ def build_landscape(table: Mapping[Any, Any]) -> Landscape:
             "region = [west, south, east, north] or a country. It cannot have both."
         )
     size = _size(entries["size"]) if "size" in entries else None
+    for key in _REGION_KEYS:
+        if size and key in entries:
+            raise ModelError(f"{key} belongs to a region, and not to a size: remove it.", key=key)
     region = None if size else _region(entries.get("region", country and country.region))
     zones = _zones(entries.get("zones", ()), not size)
     west, south, east, north = Projection(region).box if region else (0, 0, *(size or ()))
@@ -278,4 +290,5 @@ def build_landscape(table: Mapping[Any, Any]) -> Landscape:
         _text(entries.get("title", ""), "title", 200),
         _text(entries.get("description", ""), "description", 4000),
         country.id if country else "",
+        _water_stops(entries.get("water", "wall")),
     )

@@ -36,6 +36,8 @@ class Landscape:
     title: str = ""
     description: str = ""
     country: str = ""
+    #: If False, a region's seas and lakes are only drawn.
+    water_stops: bool = True
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Landscape) and self.text == other.text
@@ -52,6 +54,7 @@ class Landscape:
         return {
             **{key: value for key, value in words.items() if value},
             "size" if self.size else "region": list(self.size or self.region or ()),
+            **({} if self.water_stops else {"water": "open"}),
             "outbreaks": [list(point) for point in self.outbreaks],
             "zones": [zone.to_mapping() for zone in self.zones],
         }
@@ -110,8 +113,14 @@ class Landscape:
         return max(x1 - x0, y1 - y0) * (1e-5 if self.region else 1e-8)
 
     @cached_property
+    def coasts(self) -> Any:
+        """The true land, whether or not its water stops anything."""
+        return land_and_lakes(self.projection)[0] if self.projection else self.frame
+
+    @property
     def land(self) -> Any:
-        return land_and_lakes(self.region)[0] if self.region else self.frame
+        """Where people can be, but for the drawn walls."""
+        return self.coasts if self.water_stops else self.frame
 
     def path(self, points: tuple[Point, ...]) -> Array:
         """A drawn line in the plane."""

@@ -93,9 +93,10 @@ def _outbreak_fault(landscape: Landscape, point: Point) -> str:
         for index, zone in enumerate(landscape.zones):
             if zone.wall and landscape.zone_shapes[index].distance(spot) <= landscape.hair:
                 return f"inside a wall, {zone.called(index)}: move it onto open ground."
-        if landscape.frame.boundary.distance(spot) <= landscape.hair or not landscape.region:
+        if landscape.frame.boundary.distance(spot) <= landscape.hair or not landscape.projection:
             return "on the very edge of the map: move it inward."
-        water = "in a lake" if land_and_lakes(landscape.region)[1].intersects(spot) else "at sea"
+        lakes = land_and_lakes(landscape.projection)[1]
+        water = "in a lake" if lakes.intersects(spot) else "at sea"
         shore = shapely.shortest_line(landscape.land, spot)
     x, y = landscape.unproject(*shore.coords[0])
     return (

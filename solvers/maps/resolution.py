@@ -101,7 +101,7 @@ def choose_resolution(terrain: Terrain) -> Resolution:
         spare = (_QUICK / seconds_for(terrain, need, 1.0, terrain.crossing_time)) ** 0.25
         needs = [replace(need, spacing=need.spacing / min(max(spare, 1.0), _MOST_SPARE))]
     x0, y0, x1, y1 = landscape.land.bounds
-    least = _LEAST_WITH_COAST if landscape.region else _LEAST_CELLS
+    least = _LEAST_WITH_COAST if landscape.region and landscape.water_stops else _LEAST_CELLS
     needs.append(Resolution(max(x1 - x0, y1 - y0) / least, "The rates differ widely", ""))
     needs += filter(None, (_for_zone(terrain, patch) for patch in terrain.on_map if patch.name))
     finest = min(needs, key=lambda need: need.spacing)

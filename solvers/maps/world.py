@@ -108,9 +108,8 @@ def _kept_apart(islands: list[Any]) -> list[Any]:
 
 
 @lru_cache(maxsize=16)
-def land_and_lakes(region: Region) -> tuple[Any, Any]:
+def land_and_lakes(projection: Projection) -> tuple[Any, Any]:
     """The region's land without its lakes, and the lakes, in the plane."""
-    projection = Projection(region)
     islands = _kept_apart(atlas.areas("land", projection.box))
     lakes = area_of(shapely.union_all(atlas.areas("lakes", projection.box)))
     land = mended(area_of(polygons_of(islands or [None]))) - lakes

@@ -11,7 +11,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from epifront.solvers import ModelError, load_model
+from epifront.solvers import ModelError, load_model, simulate_map
 from epifront.solvers.maps import world
 from epifront.solvers.maps.geojson import read_geojson, zones_from_geojson
 from epifront.solvers.maps.landscape import (
@@ -368,3 +368,29 @@ def test_another_kind_of_file_is_told_apart():
         landscape_from_text(json.dumps(COLLECTION))
     with pytest.raises(ModelError, match="is a model file"):
         landscape_from_text(load_model("seir").text)
+
+
+def test_open_water_is_drawn_and_stops_nothing():
+    channel = {"region": [-2, 49, 3, 52], "outbreaks": [[0, 51.5]]}
+    walled, opened = read_landscape(channel), read_landscape({**channel, "water": "open"})
+    assert walled.water_stops and not opened.water_stops and opened.coasts.equals(walled.land)
+    assert read_landscape({**channel, "water": "wall"}).text == walled.text
+    assert "water" not in walled.text
+    assert landscape_from_text(opened.to_toml()) == landscape_from_text(opened.text) == opened
+    assert opened != walled
+
+    foxes = load_model("fox-rabies").scenario(d_I=4000)
+    at_sea, as_far_inland = (0, 50.2), (-1.87, 50.95)
+    assert math.isnan(simulate_map(foxes, walled).arrival_at(2, 49.5))
+    run = simulate_map(foxes, opened)
+    assert run.arrival_at(2, 49.5) > run.arrival_at(*at_sea) > 0
+    assert run.arrival_at(*at_sea) == pytest.approx(run.arrival_at(*as_far_inland), rel=0.1)
+
+
+def test_open_water_needs_no_land_but_a_region():
+    ocean = {"region": [170, -50, -170, -48], "outbreaks": [[180, -49]], "water": "open"}
+    assert read_landscape(ocean).coasts.area < 1e-3 * read_landscape(ocean).land.area
+    with pytest.raises(ModelError, match='water must be "wall"'):
+        read_landscape({**ocean, "water": True})
+    with pytest.raises(ModelError, match="water belongs to a region"):
+        read_landscape(field(water="open"))
