@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import ModelError
 from ..model import limits
-from ..model.parameters import read_number
+from ..model.parameters import read_number, read_positive
 from ..model.syntax import suggestion
 from .ground import FORMAT, Landscape
 from .projection import Projection, Region
@@ -28,8 +28,10 @@ WIDEST_REACH = 70
 SMALLEST_REGION = 0.01
 #: Of a size, a coordinate or a width. Areas and their sums must stay far from overflow.
 LONGEST = 1e12
+#: Of `unit_km`: from a millimetre to a million km.
+SHORTEST_UNIT, LONGEST_UNIT = 1e-6, 1e6
 
-_REGION_KEYS = ("water",)
+_REGION_KEYS = ("water", "unit_km")
 _KEYS = ("format", "title", "description", "size", "region", "country", "outbreaks", "zones")
 _ZONE_KEYS = ("name", "polygon", "holes", "line", "width", "wall", "values")
 _ORDER = "A point in a region is [longitude, latitude], in degrees."
@@ -253,6 +255,16 @@ def _water_stops(value: object) -> bool:
     return value == "wall"
 
 
+def _unit_km(value: object) -> float:
+    unit = read_positive(value, "unit_km")
+    if not SHORTEST_UNIT <= unit <= LONGEST_UNIT:
+        raise ModelError(
+            f"unit_km is {unit:g}: it must be between {SHORTEST_UNIT:g} and {LONGEST_UNIT:g}.",
+            key="unit_km",
+        )
+    return unit
+
+
 def build_landscape(table: Mapping[Any, Any]) -> Landscape:
     if "equations" in table:
         raise ModelError("This is a model file, and not a landscape.")
@@ -291,4 +303,5 @@ def build_landscape(table: Mapping[Any, Any]) -> Landscape:
         _text(entries.get("description", ""), "description", 4000),
         country.id if country else "",
         _water_stops(entries.get("water", "wall")),
+        _unit_km(entries.get("unit_km", 1)),
     )

@@ -26,7 +26,7 @@ class Landscape:
     """Validated and immutable. Make one with `read_landscape`.
 
     Outbreaks and zones are in the file's coordinates, which are degrees in a region. Every shape,
-    and `bounds` and `is_open`, are in the plane, which is in km there.
+    and `bounds` and `is_open`, are in the plane, whose unit is `unit_km` there.
     """
 
     size: tuple[float, float] | None
@@ -38,6 +38,8 @@ class Landscape:
     country: str = ""
     #: If False, a region's seas and lakes are only drawn.
     water_stops: bool = True
+    #: In a region, the length of the model's unit in km. The plane and the widths are in that unit.
+    unit_km: float = 1.0
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Landscape) and self.text == other.text
@@ -55,6 +57,7 @@ class Landscape:
             **{key: value for key, value in words.items() if value},
             "size" if self.size else "region": list(self.size or self.region or ()),
             **({} if self.water_stops else {"water": "open"}),
+            **({} if self.unit_km == 1 else {"unit_km": self.unit_km}),
             "outbreaks": [list(point) for point in self.outbreaks],
             "zones": [zone.to_mapping() for zone in self.zones],
         }
@@ -78,7 +81,7 @@ class Landscape:
 
     @cached_property
     def projection(self) -> Projection | None:
-        return Projection(self.region) if self.region else None
+        return Projection(self.region, self.unit_km) if self.region else None
 
     def project(self, x: Any, y: Any) -> tuple[Array, Array]:
         """From the file's coordinates to the plane."""
@@ -88,6 +91,10 @@ class Landscape:
 
     def unproject(self, x: Any, y: Any) -> tuple[Array, Array]:
         return self.projection.unproject(x, y) if self.projection else self.project(x, y)
+
+    def in_km(self, length: float) -> float:
+        """A length of a region's plane."""
+        return length * self.unit_km
 
     @property
     def distortion(self) -> float:

@@ -49,7 +49,7 @@ def _outline_fault(landscape: Landscape, zone: Zone) -> str:
     points = shapely.get_coordinates(outline)
     if landscape.region:
         longitudes = np.array(zone.points)[:, 0]
-        far = np.hypot(*points.T).max() > math.radians(_FARTHEST) * EARTH_RADIUS
+        far = landscape.in_km(np.hypot(*points.T).max()) > math.radians(_FARTHEST) * EARTH_RADIUS
         if far or (np.ptp(longitudes) >= 360 and len(set(longitudes % 360)) == 1):
             swapped = _SWAPPED * _fits_swapped(landscape, zone.points)
             return f"reaches the far side of the globe: keep it near the map.{swapped}"
@@ -100,6 +100,6 @@ def _outbreak_fault(landscape: Landscape, point: Point) -> str:
         shore = shapely.shortest_line(landscape.land, spot)
     x, y = landscape.unproject(*shore.coords[0])
     return (
-        f"{water}: move it onto land. This map's nearest shore is {shore.length:,.1f} km away, "
-        f"at [{x:.3f}, {y:.3f}]."
+        f"{water}: move it onto land. This map's nearest shore is "
+        f"{landscape.in_km(shore.length):,.1f} km away, at [{x:.3f}, {y:.3f}]."
     )

@@ -45,6 +45,8 @@ class Projection:
     """Distances and bearings from the region's centre are true. x points east there."""
 
     region: Region
+    #: The plane's unit of length, in km.
+    unit_km: float = 1.0
 
     @cached_property
     def box(self) -> Region:
@@ -64,10 +66,11 @@ class Projection:
         return max(east - west, north - south) / _CHORDS
 
     def project(self, longitude: Any, latitude: Any) -> tuple[Array, Array]:
-        return from_centre(self.centre, longitude, latitude)
+        east, north = from_centre(self.centre, longitude, latitude)
+        return east / self.unit_km, north / self.unit_km
 
     def unproject(self, x: Any, y: Any) -> tuple[Array, Array]:
-        return to_degrees(self.centre, x, y)
+        return to_degrees(self.centre, np.multiply(x, self.unit_km), np.multiply(y, self.unit_km))
 
     def shape(self, geometry: Any) -> Any:
         """A shape whose edges are straight in degrees, in the plane."""
@@ -97,7 +100,8 @@ class Projection:
     @cached_property
     def reach(self) -> float:
         """The angle from the centre to the farthest point of the region, in radians."""
-        return float(np.hypot(*shapely.get_coordinates(self.frame).T).max() / EARTH_RADIUS)
+        farthest = np.hypot(*shapely.get_coordinates(self.frame).T).max()
+        return float(farthest * self.unit_km / EARTH_RADIUS)
 
     @property
     def distortion(self) -> float:

@@ -48,6 +48,7 @@ class Resolution:
 
 def _length(terrain: Terrain, value: float) -> str:
     unit = "km" if terrain.landscape.region else terrain.model.file.units.get("length", "")
+    value = terrain.landscape.in_km(value)
     return f"{float(f'{value:.3g}'):g} {unit}".strip()
 
 
@@ -172,7 +173,8 @@ def lay_cells(terrain: Terrain, resolution: Resolution, refine: float) -> tuple[
     if not terrain.landscape.region or resolution.on_sites:
         return Cells(grid), None
     lost = cut_off(terrain.landscape, grid)
-    share, area = lost.sum() / grid.open.sum(), lost.sum() * grid.dx * grid.dy
+    share = lost.sum() / grid.open.sum()
+    area = lost.sum() * grid.dx * grid.dy * terrain.landscape.unit_km**2
     necks = f"joined to the rest by necks narrower than a cell of {_length(terrain, grid.dx)}"
     if share > 0.05:
         raise UnresolvedError(f"{share:.0%} of the land is {necks}. Choose a smaller region.")

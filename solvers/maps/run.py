@@ -17,7 +17,10 @@ from .landscape import Landscape, landscape_from_text
 
 @dataclass(frozen=True, eq=False)
 class MapRun:
-    """`run["I"]` is frames × y × x, and NaN at sea and in walls. In a region, x and y are km."""
+    """`run["I"]` is frames × y × x, and NaN at sea and in walls.
+
+    In a region, x and y are km, or multiples of the landscape's `unit_km`.
+    """
 
     names: tuple[str, ...]
     x: Array

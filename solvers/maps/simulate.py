@@ -66,7 +66,7 @@ def _notes(found: Study[Any]) -> tuple[str, ...]:
         ),
         "There is no outbreak on this map.": not (has_outbreaks or setting.initial),
         f"A region is measured in km, and so are this model's lengths here, not in {unit}.": (
-            bool(terrain.landscape.region) and unit != "km"
+            bool(terrain.landscape.region) and unit != "km" and terrain.landscape.unit_km == 1
         ),
         f"{lead} stays under the level {setting.level:g} everywhere: its peak is "
         f"{march.peak.max():.3g}.": 0 < march.peak.max() < setting.level,

@@ -394,3 +394,31 @@ def test_open_water_needs_no_land_but_a_region():
         read_landscape({**ocean, "water": True})
     with pytest.raises(ModelError, match="water belongs to a region"):
         read_landscape(field(water="open"))
+
+
+def test_a_model_in_metres_runs_on_a_region_as_its_twin_in_km():
+    def cornwall(unit_km):
+        belt = {"line": [[-4, 50], [-4, 51.5]], "width": 12 / unit_km, "values": {"S0": 0.8}}
+        keys = {"outbreaks": [[-3, 50.9]], "zones": [belt], "unit_km": unit_km}
+        return read_landscape({"region": [-6, 49.9, -2.5, 51.3], **keys})
+
+    km, metres = cornwall(1), cornwall(0.001)
+    assert "unit_km" not in km.text and metres.distortion == pytest.approx(km.distortion)
+    assert landscape_from_text(metres.to_toml()) == landscape_from_text(metres.text) == metres
+    assert metres.unproject(*metres.project(-5, 50.2)) == pytest.approx((-5, 50.2))
+
+    foxes = load_model("fox-rabies")
+    one = simulate_map(foxes.scenario(d_I=600), km, refine=1)
+    other = simulate_map(foxes.scenario(d_I=600e6), metres, refine=1)
+    assert other.x == pytest.approx(1000 * one.x)
+    assert other.arrival_at(-5, 50.3) == pytest.approx(one.arrival_at(-5, 50.3), rel=1e-3)
+
+
+def test_faults_of_a_region_in_another_unit_are_told_in_km():
+    def fault(**keys):
+        with pytest.raises(ModelError) as caught:
+            read_landscape({"region": BRITAIN, "outbreaks": [[1.5, 55]], **keys})
+        return str(caught.value)
+
+    assert fault(unit_km=1.609344) == fault()
+    assert "greater than 0" in fault(unit_km=0) and "must be between" in fault(unit_km=1e-9)
