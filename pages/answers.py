@@ -101,8 +101,9 @@ def _stray_problems(page: Page, shown: Shown) -> list[Content]:
 def _picture(page: Page, shown: Shown) -> tuple[Content, Answer]:
     """What stands instead of a figure; and the figure, with its scene if it moves."""
     match shown.picture:
-        case Refusal(why):
-            return reason(why, *ways_out(page)), {"kind": "reason"}
+        case Refusal(why, buttons):
+            ways = ways_out(page) if buttons is None else buttons
+            return reason(why, *ways), {"kind": "reason"}
         case Prose(content):
             return content, {"kind": "prose"}
         case MapPicture(figure, data, moves):

@@ -1,7 +1,7 @@
 """The column of controls: presets, the few sliders that matter, and the rest in folded groups."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from dash import html
 
@@ -50,7 +50,7 @@ def preset_in_use(model: Model, query: Mapping[str, str]) -> dict[str, str]:
     return {"choice": name if untouched else "?", "note": preset.description if preset else ""}
 
 
-def _presets(model: Model) -> Content:
+def _presets(model: Model, kept: str) -> Content:
     def option(title: str, name: str) -> Content:
         state = dict.fromkeys([*scenario_keys(model), "outbreaks-at"])
         state |= preset_state(model, name) if name else {}
@@ -62,7 +62,7 @@ def _presets(model: Model) -> Content:
     return html.Div(
         [
             html.Div(
-                [html.Label("Preset", htmlFor="presets"), action("Reset", "reset")],
+                [html.Label("Preset", htmlFor="presets"), action("Reset", "reset", keeps=kept)],
                 className="row spread",
             ),
             html.Select(options, id="presets"),
@@ -108,18 +108,25 @@ def _speed_fields(model: Model) -> list[Content]:
     return [linear, own, one]
 
 
-def controls(model: Model) -> list[Content]:
+def scenario_controls(
+    model: Model, between: Sequence[Content] = (), kept: str = ""
+) -> list[Content]:
+    """`between` follows the main sliders. Reset keeps the keys that start with a word of `kept`."""
     main = main_parameters(model)
     groups: dict[str, list[Content]] = {}
     for name, parameter in model.parameters.items():
         if name not in (*main, "kernel_width"):
             groups.setdefault(parameter.group or "More parameters", []).append(_slider(parameter))
     return [
-        _presets(model),
+        _presets(model, kept),
         *(_slider(model.parameters[name]) for name in main),
-        *_speed_fields(model),
+        *between,
         _dispersal(model),
         _slider(model.parameters["kernel_width"]),
         *(html.Details([html.Summary(title), *parts]) for title, parts in groups.items()),
-        field("pin-state", [action("Pin this scenario", "pin")]),
     ]
+
+
+def controls(model: Model) -> list[Content]:
+    pin = field("pin-state", [action("Pin this scenario", "pin")])
+    return [*scenario_controls(model, _speed_fields(model)), pin]

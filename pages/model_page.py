@@ -4,6 +4,7 @@ pages/answers.py fills in what depends on the rest of the address.
 """
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 from dash import dcc, html
@@ -17,6 +18,7 @@ from .links import pack_model
 from .shell import dialogs, masthead
 from .site import Site
 from .views import VIEWS
+from .views.view import View
 from .widgets import Content, action, attributes, setter
 
 
@@ -42,21 +44,21 @@ def _tab_title(title: str) -> Content:
     return [first, html.Span(space + rest, className="further")] if rest else title
 
 
-def _map_progress() -> Content:
-    bar = html.Progress(max=1, **attributes(aria_label="Progress of the map"))
-    parts = [html.Span("Computing the map"), bar, setter("Cancel", {"map-run": "off"})]
-    return html.Div(parts, id="map-progress", hidden=True)
+def progress_panel(doing: str, label: str, *buttons: Content) -> Content:
+    bar = html.Progress(max=1, **attributes(aria_label=label))
+    return html.Div([html.Span(doing), bar, *buttons], id="map-progress", hidden=True)
 
 
-def model_page(site: Site, model: Model | None) -> list[Content]:
-    """Without a model this is the editor's page, which finds its model in the address."""
-    regions = model_regions(model) if model else {"model-title": "Your own model"}
+def frame(
+    views: Mapping[str, View], column: Content, below: Content, progress: Content, kind: str = ""
+) -> Content:
+    """The controls on the left, and the places that a view's answer fills on the right."""
     tabs = [
         action(_tab_title(view.title), "view", view=name, opening=json.dumps(view.opening))
-        for name, view in VIEWS.items()
+        for name, view in views.items()
     ]
     picture = html.Div(
-        [html.Div(id="instead"), player(), html.Div(id="beside"), _map_progress()],
+        [html.Div(id="instead"), player(), html.Div(id="beside"), progress],
         className="picture",
     )
     first_screen = [
@@ -73,20 +75,29 @@ def model_page(site: Site, model: Model | None) -> list[Content]:
         html.Div(first_screen, id="view"),
         html.P(id="printed-values"),
         html.Div(id="details", className="details"),
-        html.Div(regions.get("about"), id="about", className="details about"),
+        html.Div(below, id="about", className="details about"),
     ]
-    column = html.Aside(
-        regions.get("controls"),
-        id="controls",
-        className="controls",
-        **attributes(aria_label="Controls"),
+    aside = html.Aside(
+        column, id="controls", className="controls", **attributes(aria_label="Controls")
     )
+    parts = [aside, html.Main(main, className="stale")]
+    return html.Div(parts, id="page", className=f"model-page {kind}".strip())
+
+
+def stores(facts: dict[str, Any] | None) -> list[Content]:
+    requests = [dcc.Store(id=f"{name}-request") for name in ("view", "preview")]
+    return [dcc.Store(id="model-facts", data=facts), *requests]
+
+
+def model_page(site: Site, model: Model | None) -> list[Content]:
+    """Without a model this is the editor's page, which finds its model in the address."""
+    regions = model_regions(model) if model else {"model-title": "Your own model"}
+    cancel = setter("Cancel", {"map-run": "off"})
+    progress = progress_panel("Computing the map", "Progress of the map", cancel)
     return [
-        dcc.Store(id="model-facts", data=model_facts(model) if model else None),
-        dcc.Store(id="view-request"),
-        dcc.Store(id="preview-request"),
+        *stores(model_facts(model) if model else None),
         masthead(site, regions["model-title"]),
         *([] if model else [editor()]),
-        html.Div([column, html.Main(main, className="stale")], id="page", className="model-page"),
+        frame(VIEWS, regions.get("controls"), regions.get("about"), progress),
         *dialogs(),
     ]

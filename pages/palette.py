@@ -14,6 +14,8 @@ _FURTHER = ("#999933", "#aa4499", "#44aa99", "#cc6677", "#7766cc", "#8c8c8c")
 _USUAL = {"S": BLUE, "R": GREEN, "V": PURPLE, "E": ORANGE, "W": ORANGE}
 #: Ink stands for the theme's colour of text. The grey shows on both themes.
 INK, FAINT = "ink", "#818c9b"
+#: From early to late. Neither end is so light or so dark that a theme's ink is lost on it.
+ARRIVAL_COLOURS = ["#f0b03f", "#e6844f", "#cc6677", "#9c62ad", "#5f6cc4"]
 
 
 def colours(model: Model) -> dict[str, str]:

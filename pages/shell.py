@@ -1,5 +1,6 @@
 """What every page has: the document, the masthead and the dialogs."""
 
+from collections.abc import Sequence
 from urllib.parse import quote
 
 from dash import html, page_container
@@ -40,7 +41,7 @@ _EXPORTS = (
 )
 
 
-def masthead(site: Site, title: str | None = None) -> Content:
+def masthead(site: Site, title: str | None = None, editable: bool = True) -> Content:
     """A model's page has a title."""
     brand = html.A(
         [html.Img(src=f"data:image/svg+xml,{_ICON}", alt=""), "Epifront"],
@@ -52,7 +53,7 @@ def masthead(site: Site, title: str | None = None) -> Content:
     if title is not None:
         parts.append(html.H1(title, id="model-title"))
         buttons[:0] = [
-            action("Edit this model", "edit"),
+            *[action("Edit this model", "edit")] * editable,
             action("Share", "share"),
             action("Export", "dialog", dialog="export"),
             action("Present", "choose-sliders"),
@@ -61,7 +62,7 @@ def masthead(site: Site, title: str | None = None) -> Content:
     return html.Header([*parts, html.Div(buttons, className="actions")], id="masthead")
 
 
-def _dialog(name: str, title: str, *children: Content) -> Content:
+def dialog(name: str, title: str, *children: Content) -> Content:
     top = html.Div([html.H2(title), action("Close", "close")], className="row spread")
     return html.Dialog([top, *children], id=f"dialog-{name}", **attributes(aria_label=title))
 
@@ -72,7 +73,8 @@ def _copyable(name: str, label: str, button: str) -> Content:
     return html.Div([html.Label(label, htmlFor=name), row])
 
 
-def dialogs() -> list[Content]:
+def dialogs(offered: Sequence[tuple[str, str, str]] = _EXPORTS) -> list[Content]:
+    """`offered` has the kind, the title and a note for each export."""
     local = html.P(
         [
             "This link points to your own computer, so nobody else can open it. To let a class in, "
@@ -89,10 +91,10 @@ def dialogs() -> list[Content]:
             className="row",
             **attributes(data_for=_OFFERED_FOR.get(kind)),
         )
-        for kind, title, note in _EXPORTS
+        for kind, title, note in offered
     ]
     return [
-        _dialog(
+        dialog(
             "share",
             "Share this page",
             _copyable("share-link", "Link", "Copy the link"),
@@ -102,7 +104,7 @@ def dialogs() -> list[Content]:
                 "share-frame", "The presentation mode, for another web page", "Copy the snippet"
             ),
         ),
-        _dialog(
+        dialog(
             "export",
             "Take results away",
             *exports,
@@ -118,7 +120,7 @@ def dialogs() -> list[Content]:
                 )
             ),
         ),
-        _dialog(
+        dialog(
             "present",
             "Presentation mode",
             html.Fieldset([html.Legend("Sliders to show"), html.Div(id="present-choices")]),

@@ -43,6 +43,7 @@ export function showControls({ fields, preset, kernel }) {
   }
   for (const [key, shown] of refused) fields[key] = { ...fields[key], ...shown };
   for (const field of all(".field")) showField(field, fields[field.dataset.key] ?? {});
+  if (!byId("presets")) return;
   [byId("presets").value, byId("preset-note").textContent, byId("kernel").src] = [preset.choice, preset.note, kernel];
 }
 
@@ -77,5 +78,8 @@ for (const type of ["pointerup", "touchend"]) addEventListener(type, () => held.
 
 on("change", ".field select", (menu) => set(menu.closest(".field"), menu.value, { gesture: menu.id }));
 on("change", "#presets", (menu) => change(JSON.parse(menu.selectedOptions[0].dataset.state), { gesture: menu.id }));
-onAction("reset", () => startOver({}, ["view", "edit-mode", "pin-state"]));
+onAction("reset", ({ dataset: { keeps } }) => {
+  const kept = Object.keys(address.query).filter((key) => keeps.split(" ").includes(key.replace(/-.*/, "-")));
+  startOver({}, ["view", "edit-mode", "pin-state", ...kept]);
+});
 onAction("go", ({ dataset }) => startOver(JSON.parse(dataset.state)));

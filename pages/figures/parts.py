@@ -67,6 +67,10 @@ def bars(labels: Sequence[str], values: Any, name: str, colour: str) -> Trace:
     }
 
 
+def colour_scale(colours: Sequence[str]) -> list[list[Any]]:
+    return [[index / (len(colours) - 1), each] for index, each in enumerate(colours)]
+
+
 def heatmap(x: Any, y: Any, z: Any, name: str) -> Trace:
     bar = {"title": {"text": name}, "thickness": 12, "outlinewidth": 0, "exponentformat": "power"}
     return {

@@ -15,8 +15,8 @@ from ...solvers.cache.map_records import DelayMap, Film
 from ...solvers.cache.rounded import Rounded, rounded
 from ...solvers.dispersal import Lattice
 from ...solvers.maps.landscape import Landscape
-from ..figures.parts import Figure, Trace, axis, figure, heatmap, line, listed
-from ..palette import BLUE, INK, VERMILLION, colours
+from ..figures.parts import Figure, Trace, axis, colour_scale, figure, heatmap, line, listed
+from ..palette import ARRIVAL_COLOURS, BLUE, INK, VERMILLION, colours
 from ..state import Page
 from ..text import compact, plot_label, plot_symbol, plot_text
 from .contours import contour, round_levels
@@ -28,8 +28,6 @@ _MARGIN = 0.025
 _OPENING = 0.35
 #: A playing map has this many shades. Each is a trace, and costs Plotly time in every frame.
 _BANDS = 12
-#: Neither end is so light or so dark that a theme's ink is lost on it.
-_ARRIVAL_COLOURS = ["#f0b03f", "#e6844f", "#cc6677", "#9c62ad", "#5f6cc4"]
 
 
 def _titled(page: Page, title: str, dimension: str) -> str:
@@ -60,7 +58,7 @@ def _layer(name: str, title: str, low: float, high: float, scale: list[str]) -> 
     trace = heatmap([], [], [], title)
     trace["colorbar"] |= {"title": {"text": title, "side": "right"}, "xpad": 4}
     return trace | {
-        "colorscale": [[index / (len(scale) - 1), each] for index, each in enumerate(scale)],
+        "colorscale": colour_scale(scale),
         "zmin": low,
         "zmax": high if high > low else low + 1,
         "zsmooth": "fast",
@@ -108,7 +106,7 @@ def arrival_traces(page: Page, film: Film, span: float) -> list[Trace]:
     )
     labels["text"] = [compact(time) for time in labelled]
     labels["textfont"] = {"color": "#1b2430", "size": 11, "shadow": "auto"}
-    return [_layer("arrival", title, 0, last, _ARRIVAL_COLOURS), lines, labels]
+    return [_layer("arrival", title, 0, last, ARRIVAL_COLOURS), lines, labels]
 
 
 def _label_place(curve: Array) -> Array:

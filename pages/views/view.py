@@ -17,9 +17,10 @@ from ..widgets import Content, attempt, setter, table
 
 @dataclass(frozen=True)
 class Refusal:
-    """Why there is no picture. The page adds a button to a state that has one."""
+    """Why there is no picture. Without `buttons`, the page adds one to a state that has one."""
 
     reason: str
+    buttons: list[Content] | None = None
 
 
 @dataclass(frozen=True)
