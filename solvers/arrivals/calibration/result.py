@@ -44,7 +44,8 @@ class Calibration:
     #: The ground of the simulation, or for a line a strip along it, with the outbreak on it.
     landscape: Landscape = field(repr=False)
     #: Add this to a place of the table, once in the model's lengths, to get its point on a plain
-    #: `landscape`. It is (0, 0) for a region.
+    #: `landscape`. It is (0, 0) for a region. For longitudes and latitudes that are too far apart
+    #: for a region, it is the place at the field's middle. `on_landscape` knows all three.
     offset: tuple[float, float]
     #: The model's time by which every place is reached.
     duration: float
@@ -52,6 +53,10 @@ class Calibration:
     simulated: Array = field(repr=False)
     #: What a reader has to know of this result.
     notes: tuple[str, ...] = ()
+    #: The other parameters that matter most, each with the e for which `value` ∝ other^e.
+    trade_off: tuple[tuple[str, float], ...] = ()
+    #: The level of the lead class that counted as arrival.
+    level: float | None = None
 
     def residuals(self, arrivals: Arrivals) -> Array:
         """Observed less simulated, so a place that was reached early is negative."""

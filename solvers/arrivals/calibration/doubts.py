@@ -1,0 +1,143 @@
+"""How sure a calibrated value is, and what a reader has to know of it."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...errors import OverBudgetError, SolverError
+from ..geometry import offsets
+from .experiment import Experiment, Setup
+from .plan import Layout
+from .refusals import with_unit
+from .runs import usual_level
+from .search import Solution
+
+#: The rough run's `refine`, and the share of a run from which the law of the lag is tried.
+_ROUGH, _SOONER = 0.7, 0.7
+#: Relative errors of the speed that two runs do not show: on open ground, on a map with coasts,
+#: and where the ways round stand in for that map.
+_UNSEEN, _UNSEEN_ON_MAP, _UNSEEN_BY_WAYS = 1e-3, 5e-3, 0.015
+#: A relative change of the value that is worth a note.
+_TELLING = 0.05
+#: In the front's widths. Farther out, the outbreak's size and the level hardly matter.
+_FORGOTTEN = 100
+
+
+def _speed_change(experiment: Experiment, solution: Solution, setup: Setup) -> float:
+    """In its logarithm. Infinite if the other run gives no speed."""
+    found = solution.match
+    try:
+        speed = experiment.speed(found.value, setup)
+    except OverBudgetError:
+        raise
+    except SolverError:
+        return math.inf
+    return math.log(speed / found.simulated_speed) if speed > 0 else -math.inf
+
+
+def numerical_error(experiment: Experiment, solution: Solution, wanted: float) -> float:
+    """Of the value, relative: from another grid, an earlier start of the law, and the miss."""
+    found, setup = solution.match, solution.setup
+    for refine in (_ROUGH, 1 / _ROUGH):
+        error = abs(_speed_change(experiment, solution, replace(setup, refine=refine)))
+        if math.isfinite(error):
+            break
+    if setup.layout:
+        # Coasts are steps on the grid, so the error falls only in proportion to the cells.
+        error = error * _ROUGH / (1 - _ROUGH) + _UNSEEN_ON_MAP
+    else:
+        sooner = abs(_speed_change(experiment, solution, replace(setup, trusted=_SOONER)))
+        error += sooner + (_UNSEEN_BY_WAYS if experiment.shores else _UNSEEN)
+    error += abs(math.log(found.simulated_speed / wanted))
+    if not error < 0.1:
+        raise SolverError(
+            "Two grids do not agree on the simulated speed, so there is no result. "
+            "An arrival level far below the peak may give one."
+        )
+    ends = (found.straight_speed * math.exp(side * error / found.gain) for side in (-1, 1))
+    change = max(abs(solution.branch.value_for(end) - found.value) for end in ends)
+    return change / (abs(found.value) or change or 1.0)
+
+
+def _width_notes(experiment: Experiment, solution: Solution) -> list[str]:
+    """A level ten times lower acts much as an outbreak ten times larger."""
+    found, setup = solution.match, replace(solution.setup, layout=None)
+    width, distance = experiment.width(found.value), experiment.fit.distance
+    if np.quantile(distance, 0.9) > _FORGOTTEN * width:
+        return []
+    rough = replace(solution, match=solution.on_open_ground)
+    change = _speed_change(experiment, rough, replace(setup, level=setup.level / 10))
+    other = solution.branch.value_for(found.straight_speed * math.exp(-change / found.gain))
+    if abs(other - found.value) <= _TELLING * abs(found.value):
+        return []
+    unit, name = experiment.arrivals.length_unit, experiment.name
+    note = (
+        f"The front is wide for these data: it falls by a factor of e in {with_unit(width, unit)}, "
+        f"and half of the places lie within {with_unit(float(np.median(distance)), unit)} of the "
+        "origin. So the value hangs on the size of the first outbreak, and on the level of "
+        f"{setup.level:g} that counts as arrival."
+    )
+    if math.isfinite(change):
+        note += f" With a tenth of that level, {name} would be about {other:.2g}."
+    return [f"{note} The interval leaves this out."]
+
+
+def _ground_notes(experiment: Experiment, solution: Solution, layout: Layout) -> list[str]:
+    table, setup, notes = experiment.arrivals, solution.setup, []
+    if experiment.shores and not setup.layout:
+        notes.append(
+            "No map with these coasts could be run quickly enough, so the front was simulated on "
+            "open ground, with each place as far away as its shortest way by land."
+        )
+    if table.geometry == "sphere" and not layout.landscape.region:
+        notes.append(
+            "The places lie too far apart for a region. The map is a plain field, on which only "
+            "distances and bearings from the outbreak are true."
+        )
+    if missed := int(np.isnan(experiment.times(solution.match.value, setup)).sum()):
+        notes.append(
+            f"The simulated front does not reach {missed:,} of the {len(table):,} places. "
+            "They are left out of its line."
+        )
+    x, y = np.array([setup.source]).T
+    moved = float(np.hypot(*offsets(table.geometry, experiment.fit.origin, x, y))[0])
+    if moved > 0.01 * experiment.plan.extent:
+        why = (
+            "so that the origin fitted to the simulated times is as near as can be to the data's"
+            if experiment.fit.origin_fitted
+            else "on the nearest shore"
+        )
+        away = with_unit(moved, table.length_unit)
+        notes.append(f"The simulated outbreak stands {away} from the origin, {why}.")
+    return notes
+
+
+def _value_notes(experiment: Experiment, solution: Solution, error: float) -> list[str]:
+    name, value, notes = experiment.name, solution.match.value, []
+    if solution.others:
+        others = " and ".join(f"{other:.3g}" for other in solution.others[:3])
+        notes.append(
+            f"{name} gives this speed near {others} too. The value nearest to the present one, "
+            f"{experiment.scenario[name]:g}, was taken."
+        )
+    if not experiment.scenario.model.parameter(name).declares(value):
+        notes.append(
+            f"This value lies outside the range that the model gives the slider of {name}."
+        )
+    if error > _TELLING:
+        notes.append(
+            f"The numerical error of {name} is about {error:.0%}, which the interval leaves out."
+        )
+    return notes
+
+
+def notes_on(
+    experiment: Experiment, solution: Solution, layout: Layout, error: float, level: float | None
+) -> list[str]:
+    """`level` is the one that was asked for."""
+    notes = _width_notes(experiment, solution) + _ground_notes(experiment, solution, layout)
+    used = solution.setup.level
+    if level is None and used != usual_level(experiment.at(solution.match.value)):
+        notes.append(f"Arrival was taken at the level {used:g}, and not at the map's usual one.")
+    return notes + _value_notes(experiment, solution, error)

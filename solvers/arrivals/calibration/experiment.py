@@ -1,0 +1,162 @@
+"""The simulated twin of a table: one outbreak, its arrival at the places, and their line."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Array
+from ...maps.landscape import Point
+from ...maps.projection import to_degrees
+from ...model.model import Scenario
+from ..fitting.line import fit_line
+from ..fitting.result import FrontFit
+from ..geometry import offsets
+from ..record import Arrivals
+from .open_ground import OpenGround, scales_of
+from .overlay import on_landscape, times_on
+from .plan import Layout, Plan, rounded_up
+from .result import Conversion
+from .runs import checked_run, seconds_of
+from .shores import Shores
+from .source import best_move, origin_error
+from .straight import StraightFronts
+
+#: So many places stand for a larger table, where only their pattern matters.
+_SAMPLE = 2000
+#: A front that misses more than this share of the places that it could reach is none.
+_MOST_MISSED = 0.2
+#: How far the outbreak may be from a fitted origin: in the front's widths, and, where a coast or
+#: a drift bends it, as a share of the extent.
+_MOVE_IN_WIDTHS, _MOVE_IF_BENT = 10.0, 0.4
+
+
+@dataclass(frozen=True)
+class Setup:
+    """All that a simulation depends on, but the parameter."""
+
+    level: float
+    #: The outbreak, in the table's coordinates.
+    source: Point
+    #: The map that is run. Without one, the ground is open and each place is as far as its way.
+    layout: Layout | None = None
+    refine: float = 1.0
+    #: The share of a run on open ground that is used before the law of the lag takes over.
+    trusted: float = 1.0
+
+
+class Experiment:
+    """Times and speeds are in the model's units."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        name: str,
+        arrivals: Arrivals,
+        fit: FrontFit,
+        conversion: Conversion,
+        plan: Plan,
+        shores: Shores | None,
+    ) -> None:
+        self.scenario, self.name, self.arrivals, self.fit = scenario, name, arrivals, fit
+        self.conversion, self.plan, self.shores = conversion, plan, shores
+        #: One of the model's units of speed, in the table's.
+        self.speed_unit = conversion.length / conversion.time
+        self._few = np.unique(np.linspace(0, len(arrivals) - 1, _SAMPLE).round().astype(int))
+        self._seen_from_origin = self._offsets(fit.origin, self._few)
+        self.fronts = StraightFronts(*self._seen_from_origin)
+        self._ground = OpenGround(self.fronts, arrivals.geometry == "line")
+        self._times: dict[tuple[float, Setup], Array] = {}
+
+    def at(self, value: float) -> Scenario:
+        return self.scenario.replace(None, **{self.name: value})
+
+    def width(self, value: float) -> float:
+        """Of the front, in the table's unit."""
+        return self.conversion.length / scales_of(self.at(value)).steepness
+
+    def _offsets(self, source: Point, chosen: Array | slice) -> tuple[Array, Array]:
+        table = self.arrivals
+        east, north = offsets(table.geometry, source, table.x[chosen], table.y[chosen])
+        return east / self.conversion.length, north / self.conversion.length
+
+    def _ways(self, source: Point, chosen: Array | slice) -> tuple[Array, Array, Array]:
+        """Of the places that have a way: which they are, and offsets as long as those ways."""
+        east, north = self._offsets(source, chosen)
+        detours = self.shores.detours(source)[chosen] if self.shores else np.zeros(len(east))
+        longer = 1 + detours / np.maximum(np.hypot(east, north), 1e-300)
+        has_way = np.isfinite(longer)
+        return has_way, (east * longer)[has_way], (north * longer)[has_way]
+
+    def _on_open_ground(self, value: float, setup: Setup) -> Array:
+        has_way, east, north = self._ways(setup.source, slice(None))
+        spread, factor = self._ground.spread(self.at(value), east, north, setup.level, setup.refine)
+        times = np.full(len(has_way), np.nan)
+        times[has_way] = spread.times(east / factor, north / factor, setup.trusted)
+        return times
+
+    def _map_duration(self, value: float, setup: Setup) -> float:
+        """A map is slower than the way round suggests, where the front must squeeze through."""
+        rough = self.times(value, replace(setup, layout=None, refine=1.0))
+        return rounded_up(1.15 * np.nanmax(rough, initial=0) + 4 / scales_of(self.at(value)).pace)
+
+    def map_seconds(self, value: float, setup: Setup, layout: Layout) -> float:
+        return seconds_of(self.at(value), layout.landscape, self._map_duration(value, setup))
+
+    def _on_map(self, value: float, setup: Setup, layout: Layout) -> Array:
+        table, landscape = self.arrivals, layout.landscape
+        x, y = on_landscape(
+            table.reached, table.geometry, landscape, self.conversion, layout.offset
+        )
+        duration = self._map_duration(value, setup)
+        run = checked_run(self.at(value), landscape, duration, setup.level, setup.refine)
+        return times_on(run, x, y)
+
+    def times(self, value: float, setup: Setup) -> Array:
+        """At each place. NaN where the front does not get."""
+        if (value, setup) not in self._times:
+            self._times[value, setup] = (
+                self._on_map(value, setup, setup.layout)
+                if setup.layout
+                else self._on_open_ground(value, setup)
+            )
+        return self._times[value, setup]
+
+    def speed(self, value: float, setup: Setup) -> float:
+        """By the table's own line. 0 without a front, and ∞ if all is reached at once."""
+        if not self.fronts.speed(self.at(value)) > 0:
+            return 0.0
+        if self.fit.distance.max() < self.width(value):
+            return math.inf
+        times = self.times(value, setup)
+        reached = np.isfinite(times)
+        possible = self.shores.connected.sum() if self.shores else len(times)
+        if reached.sum() < (1 - _MOST_MISSED) * possible:
+            return 0.0
+        slope = fit_line(self.fit.distance[reached] / self.conversion.length, times[reached]).slope
+        return 1 / slope if slope > 0 else math.inf
+
+    def _moved(self, move: Array) -> Point:
+        origin, (east, north) = self.fit.origin, move * self.conversion.length
+        if self.arrivals.geometry != "sphere":
+            return origin[0] + float(east), origin[1] + float(north)
+        longitude, latitude = to_degrees(origin, east, north)
+        place = float(longitude), float(latitude)
+        return self.shores.ashore(place)[0] if self.shores else place
+
+    def better_source(self, value: float, setup: Setup) -> Point:
+        """From which the simulated times have the fitted origin that the data have."""
+        scenario, unit = self.at(value), self.conversion.length
+        _, *ways = self._ways(setup.source, slice(None))
+        spread, factor = self._ground.spread(scenario, ways[0], ways[1], setup.level)
+
+        def error_at(move: Array) -> Array:
+            has_way, east, north = self._ways(self._moved(move), self._few)
+            seen = [each[has_way] for each in self._seen_from_origin]
+            return origin_error(seen[0], seen[1], spread.times(east / factor, north / factor))
+
+        is_bent = bool(self.shores) or scenario.transport.drifts
+        farthest = _MOVE_IN_WIDTHS * self.width(value) + is_bent * _MOVE_IF_BENT * self.plan.extent
+        x, y = np.array([setup.source]).T
+        start = np.ravel(offsets(self.arrivals.geometry, self.fit.origin, x, y)) / unit
+        return self._moved(best_move(error_at, start, min(farthest, self.plan.extent / 2) / unit))

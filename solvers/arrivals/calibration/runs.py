@@ -1,0 +1,50 @@
+"""The maps that a calibration runs: their cost, and no result from one that is unsure."""
+
+from typing import Any
+
+from ...errors import SolverError
+from ...maps.resolution import seconds_for
+from ...maps.run import MapRun
+from ...maps.simulate import setting_for, simulate_map
+from ...model.model import Scenario
+
+#: Above the first error of its arrival times a run is refined, and above the second it is none.
+_ROUGH, _UNRESOLVED = 0.05, 0.08
+
+
+def seconds_of(scenario: Scenario, landscape: Any, duration: float) -> float:
+    setting = setting_for(scenario, landscape, None)
+    return seconds_for(setting.terrain, setting.resolution, 1.0, duration)
+
+
+def usual_level(scenario: Scenario) -> float:
+    """That of a map which is given none. It does not depend on the ground."""
+    return setting_for(scenario, {"size": [1, 1]}, None).level
+
+
+def checked_run(
+    scenario: Scenario, landscape: Any, duration: float, level: float, refine: float
+) -> MapRun:
+    """A `refine` under 1 asks for a rough run, which is taken as it comes."""
+
+    def run(refine: float) -> MapRun:
+        return simulate_map(
+            scenario,
+            landscape,
+            duration=duration,
+            level=level,
+            frames=9,
+            refine=refine,
+            most_shown=1,
+        )
+
+    found = run(refine)
+    if refine < 1 or (found.error or 0) <= _ROUGH:
+        return found
+    found = run(1.5 * refine)
+    if (found.error or 0) > _UNRESOLVED:
+        raise SolverError(
+            f"The simulated arrival times are unsure by {found.error:.0%}, so there is no result. "
+            "An arrival level far below the peak may give one."
+        )
+    return found

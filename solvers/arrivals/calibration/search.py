@@ -1,0 +1,159 @@
+"""From the fitted speed to a value: on which branch, with what outbreak, and on what ground."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...errors import OverBudgetError, SolverError
+from .branches import Branch, Survey, survey
+from .experiment import Experiment, Setup
+from .matching import Match, match
+from .open_ground import scales_of
+from .refusals import no_value, require_a_clear_front
+from .runs import usual_level
+
+#: Of the speed: on open ground, on a map with coasts, and before an end of the interval is
+#: corrected without a further run.
+_CLOSE, _CLOSE_ON_MAP, _CLOSE_AT_END = 5e-4, 2e-3, 0.01
+#: The level and the outbreak's place depend on the value, and are settled in turns with it.
+_MOST_TURNS = 5
+#: The longest that one map with coasts may be estimated to take. It is no share of the work limit,
+#: so that a page and a script give the same number.
+_MAP_SECONDS = 0.6
+#: A simulated speed is not this many times off the straight one, unless the front is hopeless.
+_FARTHEST_RATIO = 2.0
+
+
+@dataclass(frozen=True)
+class Solution:
+    branch: Branch
+    setup: Setup
+    match: Match
+    #: The same, before a map with coasts had its say.
+    on_open_ground: Match
+    #: Roughly, the other values that give the speed.
+    others: tuple[float, ...] = ()
+
+
+def _how_far(value: float, present: float) -> tuple[bool, float]:
+    """By ratio, unless the present value is 0."""
+    if value * present > 0:
+        return False, abs(math.log(value / present))
+    return True, abs(value - present)
+
+
+def _in_order(found: Survey, wanted: float, present: float) -> list[Branch]:
+    """First those on which a straight front has the speed, from the nearest value on."""
+
+    def shortfall(branch: Branch) -> float:
+        return max(branch.slowest / wanted, wanted / branch.fastest, 1.0)
+
+    return sorted(
+        (branch for branch in found.branches if shortfall(branch) < _FARTHEST_RATIO),
+        key=lambda branch: (shortfall(branch), _how_far(branch.value_for(wanted), present)),
+    )
+
+
+def _matched(
+    experiment: Experiment, branch: Branch, setup: Setup, wanted: float, near: Match, close: float
+) -> Match:
+    def speed(value: float) -> float:
+        return experiment.speed(value, setup)
+
+    return match(branch, speed, wanted, near.straight_for(wanted), close, near.gain)
+
+
+def _on_open_ground(
+    experiment: Experiment, branch: Branch, wanted: float, level: float | None
+) -> Solution:
+    fit, shores = experiment.fit, experiment.shores
+    found = Match(branch.value_for(wanted), wanted, wanted, 1.0)
+    source = shores.ashore(fit.origin)[0] if shores else fit.origin
+    setup = Setup(level or usual_level(experiment.at(found.value)), source)
+    for turn in range(_MOST_TURNS):
+        # While the outbreak is still to move, a rough value will do.
+        close = _CLOSE_AT_END if fit.origin_fitted and not turn else _CLOSE
+        before, found = found, _matched(experiment, branch, setup, wanted, found, close)
+        is_settled = turn and abs(math.log(found.straight_speed / before.straight_speed)) < 2e-3
+        if not found.is_met or is_settled or turn == _MOST_TURNS - 1:
+            break
+        better = replace(setup, level=level or usual_level(experiment.at(found.value)))
+        if fit.origin_fitted:
+            better = replace(better, source=experiment.better_source(found.value, setup))
+        if better == setup and close == _CLOSE:
+            break
+        setup = better
+    return Solution(branch, setup, found, found)
+
+
+def _with_coasts(experiment: Experiment, rough: Solution, wanted: float) -> Solution:
+    """By a whole map, if one can be run. Otherwise the ways round have to do."""
+    value, source = rough.match.value, rough.setup.source
+    layout = experiment.plan.layout(source, experiment.width(value), water_stops=True)
+    setup = replace(rough.setup, layout=layout)
+    if not layout.landscape.region or experiment.map_seconds(value, setup, layout) > _MAP_SECONDS:
+        return rough
+    try:
+        found = _matched(experiment, rough.branch, setup, wanted, rough.match, _CLOSE_ON_MAP)
+    except OverBudgetError:
+        raise
+    except SolverError:
+        return rough
+    return replace(rough, setup=setup, match=found) if found.is_met else rough
+
+
+def solve(experiment: Experiment, wanted: float, level: float | None) -> Solution:
+    scenario, name = experiment.scenario, experiment.name
+    found = survey(experiment.fronts, scenario, name, wanted)
+    missed: list[Solution] = []
+    for branch in _in_order(found, wanted, scenario[name])[:3]:
+        solution = _on_open_ground(experiment, branch, wanted, level)
+        if not solution.match.is_met:
+            missed.append(solution)
+            continue
+        require_a_clear_front(experiment, solution.match.value, solution.setup)
+        if experiment.shores:
+            solution = _with_coasts(experiment, solution, wanted)
+        speed = solution.match.straight_speed
+        others = (each for each in found.branches if each is not branch and each.holds(speed))
+        return replace(solution, others=tuple(each.value_for(speed) for each in others))
+    for solution in missed:
+        require_a_clear_front(experiment, solution.match.value, solution.setup)
+    raise no_value(experiment, found, wanted, [solution.match for solution in missed])
+
+
+def value_at_end(experiment: Experiment, solution: Solution, speed: float) -> float | None:
+    """For an end of the speed's interval, with the same outbreak and ground. None if not found."""
+    branch, setup, rough = solution.branch, solution.setup, solution.on_open_ground
+    if not 0 < speed < math.inf:
+        return None
+    # Without a map of its own, an end keeps the ratio of map to open ground that the middle has.
+    middle, open_setup = solution.match, replace(setup, layout=None)
+    ratio = (
+        experiment.speed(middle.value, open_setup) / middle.simulated_speed if setup.layout else 1
+    )
+    try:
+        found = _matched(experiment, branch, open_setup, ratio * speed, rough, _CLOSE_AT_END)
+        found = replace(found, simulated_speed=found.simulated_speed / ratio)
+        if (
+            found.is_met
+            and setup.layout
+            and experiment.map_seconds(found.value, setup, setup.layout) <= _MAP_SECONDS
+        ):
+            found = _matched(experiment, branch, setup, speed, found, _CLOSE_AT_END)
+        if not found.is_met:
+            return None
+        require_a_clear_front(experiment, found.value, open_setup)
+    except OverBudgetError:
+        raise
+    except SolverError:
+        return None
+    return branch.value_for(found.straight_for(speed))
+
+
+def duration_of(experiment: Experiment, solution: Solution) -> float:
+    """With time to spare, for a map on another grid and in a projection."""
+    value = solution.match.value
+    last = float(np.nanmax(experiment.times(value, solution.setup)))
+    return 1.08 * last + 1 / scales_of(experiment.at(value)).pace
