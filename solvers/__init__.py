@@ -1,6 +1,13 @@
 """Epifront's mathematics. docs/python.md describes this interface; none of it needs a server."""
 
 from .accuracy import check_run, check_wave
+from .arrivals.calibration.calibrate import calibrate, calibration
+from .arrivals.calibration.result import Calibration
+from .arrivals.examples import read_example
+from .arrivals.fitting.front import fit_front
+from .arrivals.fitting.result import FrontFit
+from .arrivals.reading.read import read_arrivals
+from .arrivals.record import Arrivals, TableError, TableQuestion
 from .bounds.pair import Pair, build_bounds
 from .errors import EpifrontError, ModelError, ModelWarning, NoWaveError, SolverError
 from .linear.analysis import Analysis, analyze
@@ -25,7 +32,10 @@ from .waves.wave import Wave
 
 __all__ = [
     "Analysis",
+    "Arrivals",
+    "Calibration",
     "EpifrontError",
+    "FrontFit",
     "Landscape",
     "MapRun",
     "Model",
@@ -36,20 +46,27 @@ __all__ = [
     "Run",
     "Scenario",
     "SolverError",
+    "TableError",
+    "TableQuestion",
     "Trial",
     "Wake",
     "Wave",
     "__version__",
     "analyze",
     "build_bounds",
+    "calibrate",
+    "calibration",
     "check_run",
     "check_wave",
     "critical_limit",
     "elasticities",
+    "fit_front",
     "from_equations",
     "load_model",
     "own_speed",
     "perturb_wave",
+    "read_arrivals",
+    "read_example",
     "read_landscape",
     "read_model",
     "route_shares",

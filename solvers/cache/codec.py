@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..accuracy import Change
+from ..arrivals.calibration.result import Conversion
 from ..linear.control import Elasticity
 from ..linear.formula import Formulas
 from ..linear.sweeps import Sweep
@@ -32,6 +33,7 @@ _RECORDS: dict[str, Any] = {
     kind.__name__: kind
     for kind in (
         Change,
+        Conversion,
         CriticalLimit,
         Crossing,
         DelayMap,

@@ -1,7 +1,7 @@
 """What the page keeps of a map: a run has tens of megabytes, and a picture needs one of them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -73,16 +73,17 @@ def _within_limit(values: Array) -> Rounded:
     return frames
 
 
-def film_map(
+def film_and_arrivals(
     scenario: Scenario, landscape: str, duration: float | None, level: float | None
-) -> Film:
+) -> tuple[Film, MapRun]:
+    """From one run. The second has every cell's arrival, and no frames."""
     count = _frame_count(scenario, landscape)
     most = min(_MOST_CELLS, _MOST_VALUES // count)
     run = simulate_map(
         scenario, landscape, duration=duration, level=level, frames=count, most_shown=most
     )
     arrived = run.arrival[np.isfinite(run.arrival)]
-    return Film(
+    film = Film(
         x=run.frame_x,
         y=run.frame_y,
         t=run.t,
@@ -98,6 +99,13 @@ def film_map(
         reached=arrived.size / max(np.isfinite(run.peak).sum(), 1),
         last=float(arrived.max()) if arrived.size else None,
     )
+    return film, replace(run, values=np.empty(0))
+
+
+def film_map(
+    scenario: Scenario, landscape: str, duration: float | None, level: float | None
+) -> Film:
+    return film_and_arrivals(scenario, landscape, duration, level)[0]
 
 
 def arrival_map(
