@@ -15,7 +15,7 @@ from .verdict import verdict as verdict  # Programs may import it from here.
 from .widgets import Content, symbol, term
 
 
-def _tile(name: str, title: Content, value: str, note: str) -> Content:
+def tile(name: str, title: Content, value: str, note: str) -> Content:
     return html.Div(
         [
             html.Div(title, className="title"),
@@ -160,7 +160,7 @@ def _own_speed(page: Page) -> list[Content]:
         moves = "stands still" if stands_still(own) else "retreats" * own.retreats
         moves = "" if page.scenario.transport.drifts else moves
         note = " · ".join(filter(None, [page.speed_unit, own.kind, moves]))
-    return [_tile("own", term("own speed", "Own speed"), _own_value(page), note)]
+    return [tile("own", term("own speed", "Own speed"), _own_value(page), note)]
 
 
 def readouts(
@@ -189,9 +189,9 @@ def readouts(
     r0_term = worded(page.model, "R0", "R0 without hosts")
     measured = "This wave’s speed" if run and run.wave_speed is not None else "Measured speed"
     return [
-        _tile("r0", term(r0_term, ["Reproduction number ", symbol("R0")]), numbers["r0"], r0_note),
-        _tile("speed", speed_title, numbers["speed"], speed_note),
+        tile("r0", term(r0_term, ["Reproduction number ", symbol("R0")]), numbers["r0"], r0_note),
+        tile("speed", speed_title, numbers["speed"], speed_note),
         *_own_speed(page),
-        _tile("measured", term("measured speed", measured), *_measured(page, run, pinned_run)),
-        _tile("behind", term("left behind", "Left behind"), *_left_behind(page, run, wake)),
+        tile("measured", term("measured speed", measured), *_measured(page, run, pinned_run)),
+        tile("behind", term("left behind", "Left behind"), *_left_behind(page, run, wake)),
     ]

@@ -14,6 +14,10 @@ from ..solvers.model.syntax import spelled_out
 
 #: The page of a model that travels in the address.
 CUSTOM = "custom"
+#: No model's name has an underscore, so this page takes no group's address.
+MEASURE = "measure_outbreak"
+#: The key that names the model there.
+FIT_MODEL, USUAL_FIT_MODEL = "fit-model", "fisher-kpp"
 _TAKEN = (CUSTOM, "health", "api", "assets")
 
 

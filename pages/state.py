@@ -8,8 +8,8 @@ import math
 import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
@@ -22,9 +22,11 @@ from ..solvers.model.syntax import suggestion
 from ..solvers.model.tree import Name
 from .figures.subject import Subject
 from .links import unpack_model
+from .measure.outbreak import Outbreak
 from .own_wave import own_wave
-from .site import CUSTOM, Site
+from .site import CUSTOM, FIT_MODEL, MEASURE, USUAL_FIT_MODEL, Site
 from .text import compact, number
+from .units import askable, checked_unit, unit_key
 
 Result = TypeVar("Result")
 DEFAULT_RATIO = 1.2
@@ -44,14 +46,18 @@ class Address:
     model: str = ""
     #: For a key that was just typed: its last valid text, which stands in if the new one is not.
     before: Mapping[str, str] = field(default_factory=dict)
+    #: A person's own table of cases, packed. It is in no link, and must be kept nowhere.
+    table: str = field(default="", repr=False)
 
     @classmethod
     def read(cls, data: Any) -> "Address":
         match data:
             case {"name": str(name), "query": dict(query)}:
                 model, before = data.get("model", ""), data.get("before", {})
-                if isinstance(model, str) and _is_query(query) and _is_query(before):
-                    return cls(_encodable(name), _cleaned(query), model, _cleaned(before))
+                table = data.get("table", "")
+                are_texts = isinstance(model, str) and isinstance(table, str)
+                if are_texts and _is_query(query) and _is_query(before):
+                    return cls(_encodable(name), _cleaned(query), model, _cleaned(before), table)
         raise ModelError("The request does not describe a page. Reload it.")
 
 
@@ -69,11 +75,14 @@ def _encodable(text: str) -> str:
 
 
 def find_model(site: Site, address: Address) -> Model:
-    if address.name == CUSTOM:
+    name = address.name
+    if name == MEASURE:
+        name = address.query.get(FIT_MODEL, USUAL_FIT_MODEL)
+    if name == CUSTOM:
         return read_quietly(unpack_model(address.model), CUSTOM)
-    if address.name not in site.models:
-        raise ModelError(f"There is no model of this name{suggestion(address.name, site.models)}")
-    return site.models[address.name]
+    if name not in site.models:
+        raise ModelError(f"There is no model of this name{suggestion(name, site.models)}")
+    return site.models[name]
 
 
 def preset_state(model: Model, name: str) -> dict[str, str]:
@@ -101,7 +110,14 @@ class Page:
 
     @classmethod
     def open(cls, site: Site, address: Address) -> "Page":
-        page = cls(site, address, find_model(site, address))
+        try:
+            page = cls(site, address, find_model(site, address))
+        except ModelError as error:
+            if address.name != MEASURE:
+                raise
+            # The table can be measured all the same.
+            page = cls(site, address, site.models[USUAL_FIT_MODEL])
+            page.problems[FIT_MODEL] = f"{error} {page.model.title} is used meanwhile."
         for key in address.query:
             if "-" in key or key in ("view", "dispersal") or _TRACKING.fullmatch(key):
                 continue
@@ -138,7 +154,7 @@ class Page:
         return {key: text for key, text in query.items() if text is not None}
 
     def with_query(self, query: Mapping[str, str]) -> "Page":
-        return Page.open(self.site, Address(self.address.name, query, self.address.model))
+        return Page.open(self.site, replace(self.address, query=query, before={}))
 
     def choice(self, key: str, options: Iterable[str], default: str | None = None) -> str:
         options = list(options)
@@ -278,9 +294,34 @@ class Page:
         return None if problem else pinned
 
     @cached_property
-    def units(self) -> dict[str, str]:
+    def own_units(self) -> dict[str, str]:
         preset = self.model.file.presets.get(self.address.query.get("preset-name", ""))
         return {**self.model.file.units, **(preset.units if preset else {})}  # type: ignore[dict-item]
+
+    @cached_property
+    def stated_units(self) -> dict[str, str]:
+        """With those that the address gives."""
+        given = {
+            dimension: self.read(unit_key(dimension), partial(checked_unit, dimension))
+            for dimension in askable(self.own_units)
+        }
+        return self.own_units | {dimension: unit for dimension, unit in given.items() if unit}
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        """For labels. A multiple, such as (10 km), stands in brackets."""
+        named = {
+            key: f"({u})" if u[0].isdigit() else u for key, u in self.stated_units.items() if u
+        }
+        return named | self.own_units
+
+    @property
+    def is_measuring(self) -> bool:
+        return self.address.name == MEASURE
+
+    @cached_property
+    def outbreak(self) -> Outbreak:
+        return Outbreak(self)
 
     def unit_of(self, name: str) -> str:
         unit = self.model.parameters[name].unit

@@ -130,6 +130,10 @@ def text_box(key: str) -> Content:
     return native_input("text", f"box-{key}", spellCheck=False)
 
 
+def labelled_box(key: str, label: str) -> Content:
+    return field(key, [html.Label(label, htmlFor=f"box-{key}"), text_box(key)])
+
+
 def slider(
     key: str,
     sign: Content,

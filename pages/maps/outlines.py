@@ -14,14 +14,15 @@ from ..figures.parts import Trace, line, points
 from ..palette import FAINT, SKY
 from ..text import compact, plot_text
 
-_LAND = "rgba(129,140,155,0.13)"
+LAND_COLOUR = "rgba(129,140,155,0.13)"
+COAST = {"color": FAINT, "width": 1}
 _WALL = {"fillcolor": FAINT}
 _ZONE = {
     "fillcolor": "rgba(0,0,0,0)",
     "fillpattern": {"shape": "/", "size": 6, "solidity": 0.25, "fgcolor": FAINT, "fgopacity": 0.8},
 }
 #: Light within dark shows on any colour, in either theme.
-_OUTBREAK = {
+OUTBREAK_MARKER = {
     "symbol": "x",
     "size": 11,
     "color": "#ffffff",
@@ -59,13 +60,13 @@ def joined(curves: Iterable[Array], span: float) -> tuple[Array, Array]:
     return x, y
 
 
-def _path(geometry: Any, span: float, layer: str, end: str = "", **look: Any) -> list[Trace]:
+def path(geometry: Any, span: float, layer: str, end: str = "", **look: Any) -> list[Trace]:
     decimals = max(4 - math.floor(math.log10(span)), 0)
-    path = "".join(
+    steps = "".join(
         "M" + "L".join(f"{x:.{decimals}f},{y:.{decimals}f}" for x, y in curve.tolist()) + end
         for curve in curves_of(shapely.simplify(geometry, _FINEST * span))
     )
-    return [{"type": "path", "path": path, "layer": layer, **look}] if path else []
+    return [{"type": "path", "path": steps, "layer": layer, **look}] if steps else []
 
 
 def _lines(curves: list[Array]) -> Any:
@@ -74,18 +75,16 @@ def _lines(curves: list[Array]) -> Any:
 
 def ground(landscape: Landscape) -> list[Trace]:
     """Shapes, which Plotly does not draw again for each frame."""
-    span, coast = extent(landscape), {"color": FAINT, "width": 1}
-    shapes = _path(landscape.land, span, "below", "Z", fillcolor=_LAND, line={"width": 0})
+    span = extent(landscape)
+    shapes = path(landscape.coasts, span, "below", "Z", fillcolor=LAND_COLOUR, line={"width": 0})
     if landscape.region:
-        edge = coast | {"width": 0.5, "dash": "dot"}
-        shapes += _path(landscape.frame, span, "below", "Z", line=edge)
-        shapes += _path(
+        edge = COAST | {"width": 0.5, "dash": "dot"}
+        shapes += path(landscape.frame, span, "below", "Z", line=edge)
+        shapes += path(
             _lines(world.rivers(landscape)), span, "below", line={"color": SKY, "width": 0.6}
         )
-        shapes += _path(
-            _lines(world.borders(landscape)), span, "above", line=coast | {"width": 0.5}
-        )
-    return shapes + _path(landscape.land, span, "above", "Z", line=coast)
+        shapes += path(_lines(world.borders(landscape)), span, "above", line=COAST | {"width": 0.5})
+    return shapes + path(landscape.coasts, span, "above", "Z", line=COAST)
 
 
 def outline_of(landscape: Landscape, index: int) -> Any:
@@ -140,5 +139,5 @@ def marks(landscape: Landscape) -> list[Trace]:
         traces.append(line(x, y, "numbers", showlegend=False) | words)
     if landscape.outbreaks:
         starts = points(*landscape.project(*np.transpose(landscape.outbreaks)), "outbreak")
-        traces.append(starts | {"marker": _OUTBREAK, "cliponaxis": True})
+        traces.append(starts | {"marker": OUTBREAK_MARKER, "cliponaxis": True})
     return [trace | {"hoverinfo": "skip"} for trace in traces]

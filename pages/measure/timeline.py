@@ -1,0 +1,68 @@
+"""A table's times as its owner writes them: dates, years, or years before the present."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from ...solvers.arrays import Array
+from ...solvers.arrivals.record import Clock
+from ..figures.parts import Trace, axis, listed
+from ..maps.contours import round_levels
+
+_EPOCH, _LAST_DAY = date(1970, 1, 1).toordinal(), date.max.toordinal()
+_MINUTES_IN_A_DAY = 1440
+
+
+@dataclass(frozen=True)
+class Timeline:
+    clock: Clock
+
+    @property
+    def is_dated(self) -> bool:
+        return self.clock.calendar in ("date", "week") and self.clock.zero > 0
+
+    @property
+    def runs_backwards(self) -> bool:
+        return self.clock.calendar == "before present"
+
+    @property
+    def title(self) -> str:
+        if self.is_dated:
+            return "Date of arrival"
+        titles = {"year": "Year of arrival", "before present": "Years before the present"}
+        unit = f" ({self.clock.unit})" * bool(self.clock.unit)
+        return titles.get(self.clock.calendar, f"Arrival time{unit}")
+
+    def _dates(self, times: Array) -> list[Any]:
+        days = self.clock.zero + times * (7 if self.clock.calendar == "week" else 1)
+        minutes = (np.clip(np.nan_to_num(days), 1, _LAST_DAY) - _EPOCH) * _MINUTES_IN_A_DAY
+        texts = np.datetime_as_string(np.round(minutes).astype(int).astype("datetime64[m]"))
+        dates = [text.removesuffix("T00:00").replace("T", " ") for text in texts.tolist()]
+        return [text if known else None for text, known in zip(dates, days == days, strict=True)]
+
+    def written(self, times: Any) -> list[Any]:
+        """For an axis or a spreadsheet. None stands for a time that is not known."""
+        times = np.asarray(times, dtype=float)
+        if self.is_dated:
+            return self._dates(times)
+        return listed(0.0 - times if self.runs_backwards else times)
+
+    def texts(self, times: Any, digits: int = 9) -> list[str]:
+        """With few `digits`, a date has no time of day."""
+        if self.is_dated:
+            return [(text or "–")[: 16 if digits > 6 else 10] for text in self.written(times)]
+        era = " BP" * self.runs_backwards
+        return ["–" if t is None else f"{t:.{digits}g}{era}" for t in self.written(times)]
+
+    def axis(self, low: float, high: float) -> Trace:
+        """Later is always further up."""
+        room = 0.05 * (high - low) or 1.0
+        kind = {"type": "date"} if self.is_dated else {"exponentformat": "none"}
+        return axis(self.title, **kind) | {"range": self.written([low - room, high + room])}
+
+    def levels(self, low: float, high: float, most: int = 7) -> Array:
+        """Round times between these two."""
+        step = next(iter(round_levels(high - low, most)), 1.0)
+        return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0
