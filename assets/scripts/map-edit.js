@@ -13,7 +13,9 @@ const LARGEST_FILE = 2e6;
 const landscape = () => ({ [LAND]: address.query[LAND] ?? null, "map-preset": address.query["map-preset"] ?? null });
 /** The landscapes before this one. */
 const past = [];
-let [present, tool, waiting, latest] = [landscape(), "outbreak", 0, Promise.resolve()];
+// Among observed places, a click is more likely meant to read one than to start an outbreak.
+const firstTool = "data-name" in address.query ? "read" : "outbreak";
+let [present, tool, waiting, latest] = [landscape(), firstTool, 0, Promise.resolve()];
 
 function say(message) {
   if (byId("map-problem")) byId("map-problem").textContent = message;

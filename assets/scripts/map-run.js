@@ -99,10 +99,17 @@ export class MapRun {
       if (meta.layer === "frames" && !isPlaying) {
         return { z: frames.rows(Math.round(frame)), hovertemplate: `${meta.value}<br>${hovertemplate}` };
       }
+      if (meta.observed) return reachedBy(meta.observed, time);
       if ("band" in meta) return outlines.shift() ?? {};
       return meta.reach ? predicted(meta.reach, time) : {};
     });
   }
+}
+
+/** The observed places that had their first case by this time. They come in the order of their times. */
+function reachedBy({ x, y, t }, time) {
+  const count = t.findLastIndex((first) => first <= time) + 1;
+  return { x: count ? x.slice(0, count) : [null], y: count ? y.slice(0, count) : [null] };
 }
 
 /** Where each outbreak's front would be: a circle of this speed, or only the marks at these velocities. */

@@ -6,10 +6,14 @@ from ...solvers.maps.landscape import Landscape, read_landscape
 from ...solvers.maps.shipped import SHIPPED, Shipped, plain_field
 from ...solvers.model.parameters import read_positive
 from ..links import unpack_landscape
+from ..measure.outbreak import DATA
 from ..state import Page
 
 LAND, PRESET = "map-land", "map-preset"
 PLAIN = "plain"
+#: `Calibration.offset`, which puts a table's places on a plain field.
+OFFSET = "data-offset"
+RESIDUALS = "residuals"
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,10 @@ def shipped_for(page: Page) -> dict[str, Shipped]:
         if each.model in ("", page.model.name)
         or (each.model in models and models[each.model].digest == page.model.digest)
     }
+
+
+def has_table(page: Page) -> bool:
+    return DATA in page.address.query
 
 
 def has_kilometres(page: Page) -> bool:
@@ -53,8 +61,9 @@ def drawn_landscape(page: Page) -> Landscape:
 
 
 def shown_layer(page: Page) -> str:
-    """A compartment, "arrival" or "delay". A compartment of either name wins."""
-    return page.choice("map-show", [*page.model.compartments, "arrival", "delay"], page.model.lead)
+    """A compartment, "arrival", "delay" or "residuals". A compartment of such a name wins."""
+    layers = [*page.model.compartments, "arrival", "delay", RESIDUALS]
+    return page.choice("map-show", layers, page.model.lead)
 
 
 def positive(page: Page, key: str, name: str) -> float | None:

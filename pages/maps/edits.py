@@ -16,9 +16,10 @@ from ...solvers.maps.files import FILE_BYTES
 from ...solvers.maps.geojson import read_geojson
 from ...solvers.maps.landscape import Landscape, landscape_from_bytes, read_landscape
 from ..links import pack, unpack
+from ..measure.outbreak import DATA
 from ..state import Page
 from ..text import compact
-from .chosen import LAND, PLAIN, PRESET, drawn_landscape, shipped_for
+from .chosen import LAND, OFFSET, PLAIN, PRESET, drawn_landscape, shipped_for
 from .kinds import zone_kinds
 from .listing import Plan, groups, typed, zone_at
 from .outlines import belt_width, extent
@@ -126,7 +127,8 @@ def _answer(land: Landscape, changes: Changes | None = None, note: str = "") -> 
 
 
 def _choose(page: Page, name: str) -> dict[str, Any]:
-    changes: Changes = {"map-time": None}  # A duration suits one landscape only.
+    # A duration, and a table's places, suit one landscape only.
+    changes: Changes = dict.fromkeys(("map-time", DATA, OFFSET))
     if name == PLAIN or name in shipped_for(page):
         changes |= {LAND: None, PRESET: None if name == PLAIN else name}
         return _answer(drawn_landscape(page.with_query(page.query_with(changes))), changes)

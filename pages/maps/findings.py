@@ -8,14 +8,21 @@ from collections.abc import Callable
 from dash import html
 
 from ...solvers import EpifrontError, MapRun
-from ...solvers.cache.map_records import DelayMap, Film, arrival_map, delay_map, film_map
+from ...solvers.cache.map_records import (
+    DelayMap,
+    Film,
+    arrival_map,
+    delay_map,
+    film_and_arrivals,
+    film_map,
+)
 from ...solvers.errors import BusyError
 from ...solvers.maps.compare import Crossing, belt_crossing, check_map
 from ..state import Page
 from ..text import number, symbol_text
 from ..views.view import accuracy_check
 from ..widgets import Content, action, attributes
-from .chosen import ChosenMap, chosen_map, positive
+from .chosen import ChosenMap, chosen_map, has_table, positive
 
 DELAY, BELT, CHECK = "map-delay", "map-belt", "map-check"
 _WAITING = {
@@ -30,10 +37,14 @@ def _options(chosen: ChosenMap) -> dict[str, str | float | None]:
 
 
 def film_of(page: Page, chosen: ChosenMap) -> Film:
+    if has_table(page):  # Its places need the arrivals too.
+        return page.solve(film_and_arrivals, **_options(chosen))[0]
     return page.solve(film_map, **_options(chosen))
 
 
 def arrivals_of(page: Page, chosen: ChosenMap) -> MapRun:
+    if has_table(page):
+        return page.solve(film_and_arrivals, **_options(chosen))[1]
     return page.solve(arrival_map, **_options(chosen))
 
 

@@ -8,8 +8,8 @@ from ..figures.parts import Figure
 from ..graphs import bare_plot
 from ..state import Page
 from ..text import compartment_label, number, symbol_text
-from ..widgets import Content, action, attributes, field, menu, section, text_box
-from .chosen import PLAIN, has_kilometres, shipped_for
+from ..widgets import Content, action, attributes, labelled_box, menu, section
+from .chosen import PLAIN, RESIDUALS, has_kilometres, has_table, shipped_for
 from .kinds import zone_kinds
 
 OWN = "own"
@@ -45,7 +45,9 @@ def _landscapes(page: Page, landscape: Landscape) -> Content:
 def _layers(page: Page) -> Content:
     model = page.model
     titles = {name: compartment_label(model, name) for name in model.compartments}
-    titles = titles | {"arrival": "Arrival time", "delay": "Delay by the zones"} | titles
+    others = {"arrival": "Arrival time", "delay": "Delay by the zones"}
+    others |= {RESIDUALS: "Residuals of the places"} if has_table(page) else {}
+    titles = titles | others | titles
     return menu("Show", "map-show", titles, model.lead)
 
 
@@ -65,12 +67,8 @@ def tools(page: Page, landscape: Landscape) -> list[Content]:
     ]
 
 
-def _setting(key: str, label: str) -> Content:
-    return field(key, [html.Label(label, htmlFor=f"box-{key}"), text_box(key)])
-
-
 def safe_level_box(page: Page) -> Content:
-    return _setting("map-safe", f"A belt holds if {symbol_text(page.model.lead)} stays below")
+    return labelled_box("map-safe", f"A belt holds if {symbol_text(page.model.lead)} stays below")
 
 
 def place_panel(curve: Figure) -> list[Content]:
@@ -81,6 +79,7 @@ def small_print(landscape: Landscape) -> Content:
     parts: list[Content] = [html.Strong("A map is an illustration of the model, not a forecast.")]
     if landscape.region:
         stretch = f"{number(100 * landscape.distortion, 2)}%"
+        parts += [" Water stops nothing here."] * (not landscape.water_stops)
         parts += [f" The flat map stretches lengths by up to {stretch}. {world.CREDIT}"]
     return html.P(parts, className="source")
 
@@ -88,8 +87,8 @@ def small_print(landscape: Landscape) -> Content:
 def settings(page: Page) -> Content:
     unit, lead = page.units.get("time"), symbol_text(page.model.lead)
     boxes = [
-        _setting("map-time", f"Duration ({unit})" if unit else "Duration"),
-        _setting("map-level", f"It arrives when {lead} passes"),
+        labelled_box("map-time", f"Duration ({unit})" if unit else "Duration"),
+        labelled_box("map-level", f"It arrives when {lead} passes"),
     ]
     hint = "Empty a box for its automatic value: a run then lasts until the front has finished."
     return section(

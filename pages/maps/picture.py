@@ -40,7 +40,8 @@ def map_figure(page: Page, title: str, landscape: Landscape, traces: list[Trace]
     room = _MARGIN * extent(landscape)
     names = [_titled(page, name, "length") for name in "xy"]
     if landscape.region:
-        names = ["East of the centre (km)", "North of the centre (km)"]
+        unit = "km" if landscape.unit_km == 1 else f"× {compact(landscape.unit_km, 6)} km"
+        names = [f"{way} of the centre ({unit})" for way in ("East", "North")]
     plain = (
         {"showgrid": False, "exponentformat": "none"} if landscape.region else {"showgrid": False}
     )

@@ -1,5 +1,7 @@
 """The views of a model's page. A new view is a file here and a line in this list."""
 
+from collections.abc import Mapping
+
 from ...solvers.errors import BusyError, EpifrontError
 from ..state import Page
 from . import control, critical, front, map, notes, speed, stability, wave
@@ -17,10 +19,10 @@ VIEWS = {
 }
 
 
-def render(page: Page) -> Shown:
+def render(page: Page, views: Mapping[str, View] = VIEWS) -> Shown:
     try:
-        return VIEWS[page.choice("view", VIEWS)].render(page)
+        return views[page.choice("view", views)].render(page)
     except BusyError:
         raise
     except EpifrontError as error:
-        return Shown("", Refusal(str(error)))
+        return Shown("", Refusal(str(error), [] if page.is_measuring else None))

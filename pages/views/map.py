@@ -1,26 +1,31 @@
 """Fronts on a map: the landscape with its tools, and a run on it if there can be one."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 from dash import html
 
-from ...solvers import EpifrontError
+from ...solvers import EpifrontError, ModelError
 from ...solvers.budget import part_of_work
 from ...solvers.cache.map_records import DelayMap, Film
 from ...solvers.errors import BusyError
 from ...solvers.maps.landscape import Landscape
+from ..figures.parts import Trace
 from ..maps import findings, panels, picture
 from ..maps.chosen import (
     PRESET,
+    RESIDUALS,
     ChosenMap,
     chosen_map,
     drawn_landscape,
     has_kilometres,
+    has_table,
     own_landscape,
     shown_layer,
 )
 from ..maps.listing import groups
+from ..maps.observed import Observed
 from ..maps.outlines import extent
 from ..state import Page
 from ..text import number, symbol_text
@@ -46,7 +51,10 @@ def _cards(page: Page, landscape: Landscape) -> list[Content]:
 
 def _without_run(page: Page, landscape: Landscape, sentence: Content) -> Shown:
     """The landscape alone, which can still be changed."""
-    figure = picture.map_figure(page, "Landscape", landscape, [])
+    places = []
+    with suppress(ModelError):
+        places = Observed(page, landscape).plain() if has_table(page) else []
+    figure = picture.map_figure(page, "Landscape", landscape, places)
     beside = [*panels.tools(page, landscape), panels.small_print(landscape)]
     drawn = MapPicture(figure, _listed(page, landscape))
     return Shown(sentence, drawn, _cards(page, landscape), beside=beside)
@@ -98,6 +106,28 @@ def _solved(page: Page, chosen: ChosenMap, layer: str) -> tuple[Film, DelayMap |
         return film, findings.delay_of(page, chosen)
 
 
+def _with_places(
+    page: Page, chosen: ChosenMap, film: Film, traces: list[Trace]
+) -> tuple[list[Trace], Content, list[Content]]:
+    """The traces with a table's places on them, the words for those, and their card."""
+    observed, layer = Observed(page, chosen.landscape), shown_layer(page)
+    try:
+        found = observed.compared(lambda: findings.arrivals_of(page, chosen))
+        if layer in page.model.compartments:
+            traces = traces + observed.as_they_come(found)
+        elif layer == RESIDUALS:
+            traces = traces[1:] + observed.by_residual(found)
+        elif traces[0]["meta"]["layer"] == "arrival":
+            traces = traces + observed.by_time(found, film.last or 0.0)
+        else:
+            traces = traces + observed.plain()
+        return traces, observed.sentence(found), [observed.card(found)]
+    except BusyError:
+        raise
+    except EpifrontError as error:
+        return traces, html.Span(f"No observed places are shown. {error}", className="notice"), []
+
+
 def _with_run(page: Page, chosen: ChosenMap) -> Shown:
     landscape, name, layer = chosen.landscape, chosen.compartment, shown_layer(page)
     film, delay = _solved(page, chosen, layer)
@@ -112,6 +142,10 @@ def _with_run(page: Page, chosen: ChosenMap) -> Shown:
         title, traces = "Arrival map", picture.arrival_traces(page, film, extent(landscape))
         if layer == "delay":
             sentence.append(" With no wall or zone there is no delay: shown are the arrival times.")
+    cards = [*_cards(page, landscape), _trust(page, film)]
+    if has_table(page):
+        traces, words, residuals = _with_places(page, chosen, film, traces)
+        sentence, cards = [*sentence, words], [*residuals, *cards]
     has_values = any(zone.values for zone in landscape.zones)
     if landscape.zones and landscape.outbreaks:
         names = [findings.DELAY, *[findings.BELT] * has_values]
@@ -129,7 +163,7 @@ def _with_run(page: Page, chosen: ChosenMap) -> Shown:
         panels.small_print(landscape),
     ]
     drawn = MapPicture(figure, _listed(page, landscape) | {"run": run}, moves=layer == name)
-    return Shown(sentence, drawn, [*_cards(page, landscape), _trust(page, film)], beside=beside)
+    return Shown(sentence, drawn, cards, beside=beside)
 
 
 def render(page: Page) -> Shown:
