@@ -22,6 +22,10 @@ from .lessons.panel import lesson_panel
 from .links import pack_model, unpack_model
 from .maps.edits import edited
 from .maps.findings import FINDINGS, finding
+from .measure.outbreak import PARAMETER
+from .measure.panels import panels
+from .measure.summary import summary
+from .measure.views import VIEWS as OUTBREAK_VIEWS
 from .model_page import model_facts, model_regions
 from .paste import paste_answer
 from .pictures import kernel_picture
@@ -81,16 +85,21 @@ def _fields(page: Page) -> dict[str, dict[str, Any]]:
     }
     has_width = DISPERSALS[page.dispersal].has_kernel or "kernel_width" in page.problems
     fields["kernel_width"]["hidden"] = not has_width
-    for key in _SPEED_FIELDS:
-        fields[key]["hidden"] = key != (page.ratio_key or ONE_SPEED) and key not in page.problems
+    if not page.is_measuring:
+        shown = page.ratio_key or ONE_SPEED
+        for key in _SPEED_FIELDS:
+            fields[key]["hidden"] = key != shown and key not in page.problems
+    elif PARAMETER in page.shown:
+        fields[str(page.shown[PARAMETER])]["hidden"] = True
     return fields
 
 
-def _stray_problems(page: Page, shown: Shown) -> list[Content]:
+def _stray_problems(page: Page, shown: Shown, panels: list[Content]) -> list[Content]:
     """The problems that have no control to stand beside."""
-    parts = components(shown.details + shown.tools + shown.beside)
+    parts = components(shown.details + shown.tools + shown.beside + panels)
     placed = {getattr(part, "data-key", None) for part in parts}
-    placed |= {*page.model.parameters, "dispersal", *_SPEED_FIELDS, "pin-state"}
+    if not page.is_measuring:
+        placed |= {*page.model.parameters, "dispersal", *_SPEED_FIELDS, "pin-state"}
     return [
         html.P([f"{message} ", setter("Remove it", {key: None})], className="notice")
         for key, message in page.problems.items()
@@ -114,23 +123,36 @@ def _picture(page: Page, shown: Shown) -> tuple[Content, Answer]:
     return None, {"kind": "figure", "figure": shown.picture}
 
 
-def view_answer(site: Site, address: Address) -> Answer:
-    """Only the open view is computed."""
-    page = Page.open(site, address)
-    shown, _ = render(page), page.ratio
+def _summary(page: Page, shown: Shown) -> tuple[list[Content], Content, str]:
+    """The readouts, the sentence, and the values for print."""
     try:
+        if page.is_measuring:
+            return summary(page.outbreak, shown)
         tiles = readouts(page, shown.run, shown.pinned_run, shown.wake)
-        sentence, values = verdict(page, shown.run, shown.wake), values_text(page.scenario)
+        return tiles, verdict(page, shown.run, shown.wake), values_text(page.scenario)
     except BusyError:
         raise
     except EpifrontError:
-        tiles, sentence, values = [], "These values cannot be analysed.", ""
+        return [], "These values cannot be analysed.", ""
+
+
+def view_answer(site: Site, address: Address) -> Answer:
+    """Only the open view is computed."""
+    page = Page.open(site, address)
+    if page.is_measuring:
+        shown = render(page, OUTBREAK_VIEWS)
+    else:
+        shown, _ = render(page), page.ratio
+    tiles, sentence, values = _summary(page, shown)
+    column = panels(page.outbreak) if page.is_measuring else {}
     instead, picture = _picture(page, shown)
     contents = {
         "lesson": lesson_panel(page),
         "readouts": tiles,
         "verdict": sentence,
-        "stray-problems": _stray_problems(page, shown),
+        "stray-problems": _stray_problems(
+            page, shown, [c for panel in column.values() for c in panel]
+        ),
         "caption": [html.P(shown.sentence, className="sentence"), *shown.tools],
         "instead": instead,
         "beside": shown.beside,
@@ -143,6 +165,7 @@ def view_answer(site: Site, address: Address) -> Answer:
         "preset": preset_in_use(page.model, address.query),
         "kernel": kernel_picture(page.dispersal),
         "fileName": name_parts(page),
+        **({"panels": _regions(tuple(column), column)} if column else {}),
         **picture,
     }
 

@@ -9,7 +9,7 @@ from ..solvers.model.syntax import suggestion
 from .editor import TEMPLATE
 from .lessons import LESSONS
 from .links import pack_model
-from .site import CUSTOM, Site
+from .site import CUSTOM, MEASURE, Site
 from .widgets import Content
 
 
@@ -33,7 +33,7 @@ def gallery(site: Site) -> Content:
         html.A(
             [html.H3(lesson.title), html.P(lesson.summary)],
             className="card",
-            href=site.link(lesson.model, lesson.address(0)),
+            href=site.link(lesson.path, lesson.address(0)),
         )
         for lesson in LESSONS.values()
     ]
@@ -52,10 +52,16 @@ def gallery(site: Site) -> Content:
             html.P(
                 "Epifront shows how an epidemic front moves, beside R0, the minimal speed c* and "
                 "the upper and lower solutions that trap it. Pick a model and move its sliders, "
-                "or type in your own equations.",
+                "type in your own equations, or measure the speed of a real outbreak.",
                 className="lead",
             ),
-            html.A("New model", href=new, className="button primary"),
+            html.Div(
+                [
+                    html.A("New model", href=new, className="button primary"),
+                    html.A("Measure an outbreak", href=site.link(MEASURE), className="button"),
+                ],
+                className="row",
+            ),
             html.Div(id="drafts"),
             *_shelf("Three papers", cards[:3], "papers"),
             *_shelf("This group's models", own),

@@ -9,9 +9,10 @@ from dash.exceptions import PreventUpdate
 from flask import current_app
 
 from .gallery import gallery, not_found
+from .measure.page import TITLE, measure_page
 from .model_page import model_page
 from .shell import masthead
-from .site import CUSTOM, Site
+from .site import CUSTOM, MEASURE, Site
 from .widgets import Content, translatable
 
 #: Dash Pages hands this to each layout, beside the keys of the address.
@@ -19,10 +20,12 @@ ROUTING_INPUTS = {"page_on_screen": State("page-name", "data", allow_optional=Tr
 
 
 def is_page(site: Site, path: str) -> bool:
-    return path.strip("/") in ("", CUSTOM, *site.models)
+    return path.strip("/") in ("", CUSTOM, MEASURE, *site.models)
 
 
 def page_content(site: Site, name: str) -> list[Content]:
+    if name == MEASURE:
+        return measure_page(site)
     if name == CUSTOM or name in site.models:
         return model_page(site, site.models.get(name))
     return [masthead(site), not_found(site, name) if name else gallery(site)]
@@ -49,6 +52,7 @@ def register_pages(site: Site) -> None:
 
     register("gallery", "Gallery", partial(_layout, ""), path="/", order=0)
     register("editor", "Your own model", partial(_layout, CUSTOM), path=f"/{CUSTOM}", order=1)
+    register("measure", TITLE, partial(_layout, MEASURE), path=f"/{MEASURE}", order=1)
     for name, model in site.models.items():
         about = {"path": f"/{name}", "description": model.file.description, "order": 2}
         register(f"model.{name}", model.title, partial(_layout, name), **about)

@@ -28,6 +28,10 @@ INDEX = """<!DOCTYPE html>
 #: Those that only the Map view offers, and those that only the others do.
 _OFFERED_FOR = {"map-gif": "map", "map-csv": "map", "map-landscape": "map"}
 _OFFERED_FOR |= dict.fromkeys(("gif", "html", "csv"), "line")
+_OWN_TABLE = (
+    "This link holds none of your table, so whoever opens it needs the file too. A link to a map "
+    "does hold its region and its rounded origin."
+)
 _EXPORTS = (
     ("gif", "Animation as a GIF", "For slides."),
     ("html", "Animation as one HTML file", "It plays offline, with its controls."),
@@ -99,6 +103,7 @@ def dialogs(offered: Sequence[tuple[str, str, str]] = _EXPORTS) -> list[Content]
             "Share this page",
             _copyable("share-link", "Link", "Copy the link"),
             local,
+            html.P(_OWN_TABLE, id="share-table", className="notice"),
             html.Div(id="share-code"),
             _copyable(
                 "share-frame", "The presentation mode, for another web page", "Copy the snippet"

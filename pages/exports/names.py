@@ -11,6 +11,8 @@ _MOST_VALUES = 3
 
 def name_parts(page: Page) -> dict[str, str]:
     """The model and the changed values. What the file shows goes between them."""
+    if page.is_measuring:
+        return {"model": page.outbreak.name if page.outbreak.example else "outbreak", "values": ""}
     model, (key, ratio) = page.model, page.asked_ratio
     title = re.sub(r"[\W_]+", "-", model.title.lower())[:40].strip("-") or "model"
     values = [f"{name[:20]}={compact(value, 6)}" for name, value in page.changes.items()]

@@ -27,8 +27,14 @@ class Lesson(BaseModel):
     title: str
     summary: str
     model: str
+    #: The page on which it runs, if that is not the model's own.
+    page: str = ""
     start: dict[str, str] = {}
     steps: list[Step]
+
+    @property
+    def path(self) -> str:
+        return self.page or self.model
 
     def address(self, index: int, guess: int | None = None) -> dict[str, str]:
         """The state that asks a step's question, or with a guess, shows its answer."""

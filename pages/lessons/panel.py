@@ -38,12 +38,12 @@ def _onward(page: Page, lesson: Lesson) -> Content:
         return html.A(done, href=page.site.link(), className="button primary")
     following = lessons[lessons.index(lesson) + 1]
     kept = {key: text for key, text in page.address.query.items() if key == "present-mode"}
-    link = page.site.link(following.model, following.address(0) | kept)
+    link = page.site.link(following.path, following.address(0) | kept)
     return html.A(f"Next lesson: {following.title}", href=link, className="button primary")
 
 
 def lesson_panel(page: Page) -> Content:
-    names = [name for name, lesson in LESSONS.items() if lesson.model == page.address.name]
+    names = [name for name, lesson in LESSONS.items() if lesson.path == page.address.name]
     if "lesson-name" not in page.address.query:
         return []
     lesson = LESSONS.get(page.choice("lesson-name", ["", *names]))

@@ -1,0 +1,109 @@
+"""The readouts and the one sentence above an outbreak's views."""
+
+from dash import html
+
+from ...solvers.arrivals.calibration.result import Calibration
+from ..readouts import tile
+from ..text import number, symbol_text, values_text
+from ..views.view import Refusal, Shown
+from ..widgets import Content, symbol, term
+from .outbreak import Outbreak
+from .words import between, counted, speed_text
+
+NO_FRONT = "The data show no steady front, so there is no speed."
+
+
+def _speed(outbreak: Outbreak) -> Content:
+    fit, title = outbreak.fit, term("fitted speed", "Fitted speed")
+    if fit.speed is None:
+        return tile("fitted", title, "none", "no steady front")
+    note = f"95% interval: {between(fit.interval)}"
+    return tile("fitted", title, speed_text(outbreak.arrivals, fit.speed), note)
+
+
+def _of_the_table(outbreak: Outbreak) -> list[Content]:
+    arrivals, fit = outbreak.arrivals, outbreak.fit
+    other = speed_text(arrivals, fit.reverse_speed) if fit.reverse_speed else "–"
+    left_out = sum(each.count for each in arrivals.reading.left_out)
+    rest = f"{len(arrivals.unreached):,} not yet reached, {counted(left_out, 'row')} left out"
+    return [
+        _speed(outbreak),
+        tile("reverse", "Distance on time", other, "the other regression"),
+        tile("r-squared", term("R²"), f"{fit.r_squared:.3f}", "of time on distance"),
+        tile("places", "Places reached", f"{len(arrivals):,}", rest),
+    ]
+
+
+def interval_text(found: Calibration) -> str:
+    low, high = found.interval
+    if low is not None and high is not None:
+        return between((low, high))
+    if low is None and high is None:
+        return "no end was found"
+    return f"up to {number(high, 3)}" if low is None else f"{number(low, 3)} or more"
+
+
+def value_text(outbreak: Outbreak, found: Calibration, value: float) -> str:
+    return f"{number(value, 3)}\xa0{outbreak.page.unit_of(found.parameter)}".strip()
+
+
+def _of_the_model(outbreak: Outbreak, found: Calibration) -> list[Content]:
+    value, naive = found.value, found.value_from_straight_speed
+    off = f"{naive / value - 1:+.0%}".replace("-", "−") if naive and value else ""
+    straight = speed_text(outbreak.arrivals, found.straight_speed)
+    return [
+        _speed(outbreak),
+        tile(
+            "calibrated",
+            ["Calibrated ", symbol(found.parameter)],
+            value_text(outbreak, found, value),
+            f"95% interval: {interval_text(found)}",
+        ),
+        tile("straight", "A straight front", straight, "its speed at that value"),
+        tile(
+            "naive",
+            "By a straight front’s speed",
+            number(naive, 3),
+            f"{off}: not the value to use" if off else "no value gives that speed",
+        ),
+    ]
+
+
+def _front_sentence(outbreak: Outbreak) -> str:
+    fit = outbreak.fit
+    if fit.speed is None:
+        return (
+            fit.why_no_front
+            if "no steady front" in fit.why_no_front
+            else f"{NO_FRONT} {fit.why_no_front}"
+        )
+    return (
+        f"The front moved at about {speed_text(outbreak.arrivals, fit.speed)}, and distance "
+        f"explains {fit.r_squared:.0%} of the scatter in the times."
+    )
+
+
+def _with_notes(sentence: str, notes: tuple[str, ...]) -> Content:
+    return [sentence, html.Span(" ".join(notes), className="caveats")] if notes else sentence
+
+
+def summary(outbreak: Outbreak, shown: Shown) -> tuple[list[Content], Content, str]:
+    """The readouts, the sentence, and the values that are printed in place of the controls."""
+    if outbreak.failure:
+        return [], "The table is not read yet.", ""
+    page, fit = outbreak.page, outbreak.fit
+    origin = ", ".join(
+        number(at, 7) for at in fit.origin[: 1 + (outbreak.arrivals.geometry != "line")]
+    )
+    values = f"Origin{' (fitted)' * fit.origin_fitted}: {origin}."
+    values += f" {outbreak.example.credit}" if outbreak.example else ""
+    if page.shown["view"] != "model" or isinstance(shown.picture, Refusal):
+        return _of_the_table(outbreak), _with_notes(_front_sentence(outbreak), fit.notes), values
+    found = outbreak.calibration
+    sentence = (
+        f"{page.model.title} has this speed at {symbol_text(found.parameter)}\xa0=\xa0"
+        f"{value_text(outbreak, found, found.value)}, if its other values are right: a speed "
+        "fixes only one combination of growth and dispersal."
+    )
+    notes, values = (*found.notes, *fit.notes), f"{values_text(found.scenario)} {values}"
+    return _of_the_model(outbreak, found), _with_notes(sentence, notes), values
