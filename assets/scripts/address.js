@@ -1,4 +1,4 @@
-// The address holds the page's whole state. This module reads it, changes it and keeps its history.
+// The address holds the page's state. This module reads it, changes it and keeps its history.
 import { withStorage } from "./dom.js";
 
 export const home = new URL("../../", import.meta.url).href;
@@ -17,16 +17,32 @@ const listeners = [];
 const withoutNulls = (query) =>
   Object.assign(Object.create(null), Object.fromEntries(Object.entries(query).filter(([, text]) => text != null)));
 
+export const hasOwnTable = (query = address.query) => query["data-name"] === "own";
+const ofTable = (query, wanted) =>
+  Object.fromEntries(Object.entries(query).filter(([key]) => key.startsWith("table-") === wanted));
+
+/** The keys of a person's own table name its columns and its origin. They stay in the tab, out of every link. */
+export const ownKeys = {
+  kept: withStorage(() => JSON.parse(sessionStorage.getItem("epifront-table-keys"))) ?? {},
+  get: () => ownKeys.kept,
+  set(keys) {
+    ownKeys.kept = keys;
+    withStorage(() => sessionStorage.setItem("epifront-table-keys", JSON.stringify(keys)));
+  },
+};
+
 function read() {
   address.name = location.pathname.slice(new URL(home).pathname.length).replace(/\/+$/, "");
   const [search, hash] = [location.search, location.hash.slice(1)].map((part) => new URLSearchParams(part));
   address.query = withoutNulls({ ...Object.fromEntries(search), [LAND]: hash.get(LAND) ?? search.get(LAND) });
+  if (hasOwnTable()) address.query = withoutNulls({ ...ofTable(address.query, false), ...ownKeys.get() });
   address.model = hash.get("model") ?? "";
 }
 
 export function link(changes = {}) {
   const { name, query, model } = { ...address, ...changes };
-  const [search, hash] = [{ ...query, [LAND]: null }, { model: model || null, [LAND]: query[LAND] }]
+  const shared = hasOwnTable(query) ? ofTable(query, false) : query;
+  const [search, hash] = [{ ...shared, [LAND]: null }, { model: model || null, [LAND]: query[LAND] }]
     .map((part) => new URLSearchParams(withoutNulls(part)).toString());
   return `${home}${name}${search && `?${search}`}${hash && `#${hash}`}`;
 }
@@ -61,6 +77,7 @@ export function change(changes, { recompute = true, whole = false, gesture, amen
   // The check of accuracy and a cancelled map describe one scenario, and end with it.
   const kept = whole ? {} : { ...address.query, ...(recompute && { "check-accuracy": null, "map-run": null }) };
   address.query = withoutNulls({ ...kept, ...changes });
+  if (hasOwnTable()) ownKeys.set(ofTable(address.query, true));
   address.model = model ?? address.model;
   record.isBehind = true;
   writeHistory(Math.max(delay, continues && !amend ? SPACING_MILLISECONDS : 0));

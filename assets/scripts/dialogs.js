@@ -1,11 +1,12 @@
 // Sharing, exporting and the presentation mode.
-import { address, change, link } from "./address.js";
+import { address, change, hasOwnTable, link } from "./address.js";
 import { all, byId, element, on, onAction, root, setValue } from "./dom.js";
 import { graphs } from "./graph.js";
 import { chosenSliders, page, question } from "./page.js";
 import { picture } from "./player.js";
 import { bytesOf, saveFigure, saveFile } from "./save.js";
-import { lastLine, post } from "./server.js";
+import { lastLine, post, routeFor } from "./server.js";
+import { withTable } from "./table.js";
 
 const show = (name) => byId(`dialog-${name}`).open || byId(`dialog-${name}`).showModal();
 onAction("dialog", ({ dataset }) => show(dataset.dialog));
@@ -33,6 +34,7 @@ onAction("share", async () => {
   setValue(byId("share-link"), link({ query }));
   setValue(byId("share-frame"), `<iframe src="${framed}" title="Epifront" width="1100" height="760"></iframe>`);
   byId("share-local").hidden = !/^(localhost|127\.[\d.]+|0\.0\.0\.0|\[::1?\])$/.test(location.hostname);
+  byId("share-table").hidden = !hasOwnTable();
   byId("share-code").replaceChildren();
   show("share");
   byId("share-code").replaceChildren(await post("api/qr", link({ query })).then(
@@ -43,8 +45,8 @@ onAction("share", async () => {
 
 /** The answer is lines of JSON: progress, and then the file or a message. */
 async function download(kind, { hidden, title = "" }) {
-  const body = JSON.stringify(question({ "hidden-curves": [...hidden].join("\n"), "figure-title": title }));
-  const response = await post(`api/export/${kind}`, body, { read: (streaming) => streaming });
+  const asked = withTable(question({ "hidden-curves": [...hidden].join("\n"), "figure-title": title }));
+  const response = await post(routeFor(`api/export/${kind}`, asked), JSON.stringify(asked), { read: (streaming) => streaming });
   const line = await lastLine(response, (share) => (byId("export-progress").value = share));
   if (line?.name) return line;
   throw new Error(line?.message ?? "The connection was lost before the file was complete. Try again.");
@@ -68,10 +70,14 @@ async function exportFile(kind, graph = picture) {
 }
 
 onAction("export", ({ dataset }) => exportFile(dataset.kind));
-onAction("save-figure", ({ dataset: { graph, format } }) =>
-  (format === "CSV" ? exportFile("figure", graphs.get(graph)) : saveFigure(graphs.get(graph), format, page.fileName)));
+onAction("save-figure", ({ dataset: { graph: id, format } }) => {
+  const graph = graphs.get(id);
+  if (format === "CSV") exportFile(graph.source().layout.meta.export ?? "figure", graph);
+  else saveFigure(graph, format, page.fileName);
+});
 
 onAction("choose-sliders", () => {
+  if (page.facts.measuring) return present({ "present-mode": "on" });
   byId("present-choices").replaceChildren(...all(".controls .field:not([hidden]):has([type=range])").map((field) => {
     const { key } = field.dataset;
     const tick = element("input", { type: "checkbox", value: key, checked: chosenSliders().includes(key) });

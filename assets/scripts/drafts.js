@@ -4,7 +4,7 @@ import { byId, element, withStorage } from "./dom.js";
 
 const KEY = "epifront-drafts";
 const stored = () => withStorage(() => JSON.parse(localStorage.getItem(KEY)).filter((draft) => draft.packed)) ?? [];
-const store = (drafts) => withStorage(() => localStorage.setItem(KEY, JSON.stringify(drafts)) ?? true);
+const store = (kept) => withStorage(() => localStorage.setItem(KEY, JSON.stringify(kept)) ?? true);
 
 export const draftText = (packed) => stored().find((draft) => draft.packed === packed)?.text;
 
@@ -15,8 +15,13 @@ export function keepDraft(text, packed, earlier) {
   return !text.trim() || store([{ text, packed, saved: Date.now() }, ...others]);
 }
 
-function card(draft) {
-  const title = /^\s*title\s*=\s*["'“](.{1,200}?)["'”]\s*(#.*)?$/m.exec(draft.text)?.[1] ?? "Untitled model";
+const titleOf = (text) => /^\s*title\s*=\s*["'“](.{1,200}?)["'”]\s*(#.*)?$/m.exec(text)?.[1] ?? "Untitled model";
+
+/** The newest first. */
+export const drafts = () =>
+  stored().sort((one, other) => other.saved - one.saved).map((draft) => ({ ...draft, title: titleOf(draft.text) }));
+
+function card({ title, ...draft }) {
   const href = link({ name: "custom", query: { "edit-mode": "on" }, model: draft.packed });
   const when = new Date(draft.saved).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" });
   const remove = element("button", { type: "button", ariaLabel: `Delete ${title}` }, "Delete");
@@ -33,7 +38,7 @@ function card(draft) {
 
 /** The gallery's callback. */
 export function list() {
-  const cards = stored().sort((one, other) => other.saved - one.saved).map(card);
+  const cards = drafts().map(card);
   const shelf = [element("h2", {}, "Your drafts, in this browser"), element("div", { className: "shelf" }, ...cards)];
   byId("drafts")?.replaceChildren(...(cards.length ? shelf : []));
 }

@@ -13,7 +13,7 @@ const PATIENCE_MILLISECONDS = 700;
 const cancelled = new Set();
 
 /** Asks through the channel, with a bar and a way to cancel for as long as that takes. */
-export async function askForMap(channel, request) {
+export async function askWithProgress(channel, request) {
   const panel = byId("map-progress");
   const bar = panel.querySelector("progress");
   bar.removeAttribute("value");

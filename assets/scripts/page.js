@@ -9,7 +9,7 @@ export const page = { facts: null, fileName: null };
 export const question = (changes = {}) => ({
   name: decodeURIComponent(address.name),
   query: { ...address.query, ...changes },
-  model: address.name === "custom" ? page.facts.packed : "",
+  model: address.name === "custom" ? page.facts.packed : page.facts.measuring ? address.model : "",
 });
 export const chosenSliders = () => address.query["show-sliders"]?.split(",") ?? page.facts.mainSliders;
 

@@ -27,13 +27,17 @@ export async function post(path, body, { wanted = () => true, read = (response) 
       announce("");
       if (answer) return answer;
       const { message } = await response.json().catch(() => ({}));
-      throw new Error(message ?? `The server refused the request (${response.status}).`);
+      const why = response.status === 413 ? "as too large" : `(${response.status})`;
+      throw new Error(message ?? `The server refused the request ${why}.`);
     }
     announce(response?.status === 503 ? BUSY : LOST);
     await backOff(failures);
   }
   return null;
 }
+
+/** A request with a table says so, as it may be far larger than any other. */
+export const routeFor = (path, { table }) => (table ? `${path}?with=table` : path);
 
 /** The line of JSON that follows those of progress, or null if the connection ends before it. */
 export async function lastLine(response, onProgress) {
@@ -58,7 +62,7 @@ export async function follow(kind, question, wanted, onProgress) {
   const options = { wanted, signal: lifeline.signal, read: (response) => lastLine(response, onProgress) };
   try {
     for (let failures = 0; ; failures++) {
-      const line = await post(`api/stream/${kind}`, JSON.stringify(question), options);
+      const line = await post(routeFor(`api/stream/${kind}`, question), JSON.stringify(question), options);
       if (!line?.message) return line;
       if (!line.busy) throw new Error(line.message);
       announce(BUSY);

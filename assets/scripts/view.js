@@ -3,11 +3,13 @@ import { address, change, link, onChange, writeHistory } from "./address.js";
 import { before, held, showControls } from "./controls.js";
 import { all, byId, on, onAction, pause, root, until } from "./dom.js";
 import { Graph, graphs, redrawAll } from "./graph.js";
-import { askForMap, finishMap, prepareMap } from "./map.js";
+import { askWithProgress, finishMap, prepareMap } from "./map.js";
+import { showPanels } from "./measure.js";
 import { chosenSliders, markStale, page, question } from "./page.js";
 import { load as loadPicture, mainRun, origin, picture, player, setOptions } from "./player.js";
 import { showProof } from "./proof.js";
 import { announce, Channel } from "./server.js";
+import { withTable } from "./table.js";
 
 const QUIET_MILLISECONDS = 1000;
 const NOTHING = { data: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } } };
@@ -28,8 +30,9 @@ function showModes() {
   const isPresenting = root.toggleAttribute("data-present", query["present-mode"] === "on");
   root.toggleAttribute("data-edit", query["edit-mode"] === "on");
   if (isPresenting !== wasPresenting) redrawAll();
-  if (!page.facts || !byId("presets")) return;
+  if (!page.facts) return;
   for (const tab of all(".tabs button")) tab.ariaCurrent = tab.dataset.view === (query.view ?? "front") ? "page" : null;
+  if (!byId("presets") || page.facts.measuring) return;
   for (const { classList, dataset: { key, replaces } } of all(".field")) {
     classList.toggle("chosen", chosenSliders().some((chosen) => chosen === key || chosen === replaces));
   }
@@ -40,7 +43,8 @@ function showModes() {
 /** The callback for a model that has arrived on the page. */
 export function start(facts) {
   if (!facts) return;
-  if (address.name !== "custom" && address.query["edit-mode"] === "on") return location.replace(editorLink(facts));
+  const isEdited = address.name !== "custom" && !facts.measuring && address.query["edit-mode"] === "on";
+  if (isEdited) return location.replace(editorLink(facts));
   page.facts = facts;
   document.title = `${facts.title} · Epifront`;
   showModes();
@@ -115,6 +119,7 @@ async function drawDetails(request) {
 async function finish(request, answer) {
   const isOnScreen = () => byId("view").dataset.request === `${request.serial}` && (!answer.figure || picture.isDrawn);
   await until(() => isOnScreen() || !channel.isLatest(request));
+  if (channel.isLatest(request)) await showPanels(answer, eachComponent);
   if (!channel.isLatest(request)) return;
   showModes();
   showControls(answer);
@@ -127,7 +132,8 @@ async function finish(request, answer) {
 
 /** The callback: the main figure, the request's number, and the regions. */
 export async function load(request) {
-  const asked = request.query.view === "map" ? askForMap(channel, request) : channel.ask(request);
+  const mayBeLong = request.query.view === "map" || page.facts.measuring;
+  const asked = mayBeLong ? askWithProgress(channel, withTable(request)) : channel.ask(request);
   const answer = await asked.catch((error) => announce(error.message));
   if (answer) await picture.stop();
   if (!answer || !channel.isLatest(request)) return window.dash_clientside.no_update;
