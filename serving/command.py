@@ -10,9 +10,11 @@ from typing import Any
 
 from flask import Flask
 
+from ..pages.measure.page import LARGEST_PACKED
 from ..solvers import __version__
 from .build import create_app
 from .gate import THREADS
+from .http import LARGEST_BODY
 from .settings import Settings, SettingsError, read_settings
 
 
@@ -85,7 +87,10 @@ def _run_waitress(server: Flask, listener: socket.socket, settings: Settings) ->
     import waitress
 
     server.extensions["warmer"].start()
-    waitress.serve(server, sockets=[listener], threads=THREADS)
+    # Beyond these sizes waitress would put a person's table, or its answer, into a temporary file.
+    most = LARGEST_BODY + LARGEST_PACKED
+    sizes = {"inbuf_overflow": most, "outbuf_overflow": 4 * most, "max_request_body_size": most}
+    waitress.serve(server, sockets=[listener], threads=THREADS, **sizes)
 
 
 def serve(arguments: Sequence[str] | None = None) -> None:

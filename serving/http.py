@@ -41,7 +41,8 @@ def answer_errors(server: Flask) -> None:
         if isinstance(error, EpifrontError):
             return _sentence(str(error), 422)
         if isinstance(error, RequestEntityTooLarge):
-            return _sentence(f"The request is larger than {LARGEST_BODY // 1000} kB.", 413)
+            limit = request.max_content_length or LARGEST_BODY
+            return _sentence(f"The request is larger than {limit // 1000} kB.", 413)
         if isinstance(error, HTTPException):
             return _sentence(error.description or error.name, error.code or 400)
         if isinstance(error, RecursionError):

@@ -2,6 +2,7 @@
 
 import json
 from base64 import b64encode
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -14,6 +15,7 @@ from plotly.io.json import to_json_plotly
 from ..pages.answers import ANSWERS
 from ..pages.exports import EXPORTS
 from ..pages.exports.offline import PLOTLY_JS
+from ..pages.measure.page import LARGEST_PACKED
 from ..pages.pictures import model_picture
 from ..pages.site import Site
 from ..pages.state import Address, Page
@@ -21,6 +23,7 @@ from ..solvers import ModelError, __version__
 from ..solvers.budget import limited, reporting
 from ..solvers.model.textfile import decode_file
 from .gate import Gate
+from .http import LARGEST_BODY
 from .stream import Progress, streamed
 
 PLOTLY_PATH = f"api/plotly-{plotly.__version__}.min.js"
@@ -42,6 +45,17 @@ def _json(answer: dict[str, Any]) -> str:
         return to_json_plotly(answer)  # Slower, but it knows what to do with NaN.
 
 
+def _address_with_table() -> Address:
+    """A request that says it has a table may be large, but only by that table."""
+    if request.args.get("with") == "table":
+        request.max_content_length = LARGEST_BODY + LARGEST_PACKED
+    body = request.get_data()
+    address = Address.read(request.get_json())
+    if len(body) - len(address.table) > LARGEST_BODY:
+        raise ModelError(f"Without its table, the request is over {LARGEST_BODY // 1000} kB.")
+    return address
+
+
 def add_routes(server: Flask, site: Site, gate: Gate) -> None:
     kinds = ", ".join(f'"{kind}"' for kind in ANSWERS)
 
@@ -55,19 +69,19 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
 
     @server.post(f"/api/<any({kinds}):kind>")
     def answer(kind: str) -> Response:
-        address = Address.read(request.get_json())
+        address = replace(Address.read(request.get_json()), table="")
         with gate.turn(person()):
             return Response(_json(ANSWERS[kind](site, address)), mimetype="application/json")
 
     @server.post(f"/api/stream/<any({kinds}):kind>")
     def answer_with_progress(kind: str) -> Response:
-        address = Address.read(request.get_json())
+        address = _address_with_table()
 
         def work(progress: Progress) -> str:
             with reporting(progress):
                 return _json(ANSWERS[kind](site, address))
 
-        return streamed(gate, person(), work)
+        return streamed(gate, person(), work, is_private=bool(address.table))
 
     @lru_cache(maxsize=256)
     def picture_of(name: str) -> str:
@@ -102,11 +116,11 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
         """Lines of JSON: progress while the file is made, and then the file or a message."""
         if kind not in EXPORTS:
             abort(404)
-        address = Address.read(request.get_json())
+        address = _address_with_table()
 
         def work(progress: Progress) -> str:
             made = EXPORTS[kind](Page.open(site, address), progress)
             file = b64encode(made.data).decode()
             return json.dumps({"name": made.name, "file": file, "note": made.note})
 
-        return streamed(gate, f"{person()} export", work)
+        return streamed(gate, f"{person()} export", work, is_private=bool(address.table))

@@ -8,6 +8,7 @@ import json
 import queue
 import threading
 import time
+import traceback
 import zlib
 from collections.abc import Callable, Iterator
 
@@ -30,7 +31,18 @@ def _compressed(lines: Iterator[bytes]) -> Iterator[bytes]:
     yield packer.flush()
 
 
-def streamed(gate: Gate, person: str, work: Callable[[Progress], str]) -> Response:
+def _log_failure(path: str, error: Exception, is_private: bool) -> None:
+    """An exception's message can quote a cell, so for a person's table only its place is logged."""
+    if is_private:
+        where = "".join(traceback.format_tb(error.__traceback__))
+        log.error("Unexpected failure at %r\n%s%s", path, where, type(error).__name__)
+    else:
+        log.error("Unexpected failure at %r", path, exc_info=error)
+
+
+def streamed(
+    gate: Gate, person: str, work: Callable[[Progress], str], is_private: bool = False
+) -> Response:
     """`work` gives the last line. A failure before any progress is an ordinary refusal."""
     outcomes: queue.SimpleQueue[str | EpifrontError] = queue.SimpleQueue()
     begun, gone = threading.Event(), threading.Event()
@@ -50,8 +62,8 @@ def streamed(gate: Gate, person: str, work: Callable[[Progress], str]) -> Respon
                 outcomes.put(work(progress))
         except EpifrontError as error:
             outcomes.put(error)
-        except Exception:
-            log.exception("Unexpected failure at %r", path)
+        except Exception as error:
+            _log_failure(path, error, is_private)
             outcomes.put(EpifrontError(UNEXPECTED))
         if gone.is_set():
             log.info("cancelled path=%s seconds=%.3f", path, time.monotonic() - started)

@@ -7,10 +7,11 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from ..pages.answers import ANSWERS
+from ..pages.lessons import LESSONS
 from ..pages.maps.chosen import PRESET
 from ..pages.maps.findings import BELT, DELAY
 from ..pages.pictures import model_picture
-from ..pages.site import Site
+from ..pages.site import MEASURE, Site
 from ..pages.state import Address, preset_state
 from ..solvers import EpifrontError
 from ..solvers.maps.compiled import warm_up
@@ -53,3 +54,6 @@ class Warmer:
             for kind in ("view", DELAY, BELT):
                 self._warm(ANSWERS[kind], address)
         log.info("The maps are warm.")
+        for lesson in LESSONS.values():
+            for step in lesson.steps * (lesson.path == MEASURE):
+                self._warm(ANSWERS["view"], Address(MEASURE, step.state))
