@@ -1,7 +1,6 @@
 """The files that the server makes from a page's state."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from ...solvers import ModelError
 from ...solvers.budget import reporting
@@ -12,24 +11,18 @@ from ..state import Page
 from ..views import VIEWS, front, render
 from ..views.view import Refusal
 from ..widgets import components
+from .file import File
 from .gif import Painter, Progress, gif, gif_of
 from .map_gif import MapPainter
 from .map_table import arrivals_csv
 from .model_file import model_file
 from .names import file_name, name_parts
 from .offline import offline_page
+from .outbreak import OUTBREAK_EXPORTS, snippet_file
 from .report import report
 from .snippet import snippet
 from .table import figure_csv, frames_csv
 from .tex_text import font_note
-
-
-@dataclass(frozen=True)
-class File:
-    name: str
-    data: bytes
-    #: What the person should know about it.
-    note: str = ""
 
 
 def _animation(page: Page) -> Animation:
@@ -100,6 +93,12 @@ def _latex(page: Page, _: Progress) -> File:
     return File(file_name(page, "report", ".tex"), source.encode(), font_note(source))
 
 
+def _python(page: Page, progress: Progress) -> File:
+    if page.is_measuring:
+        return snippet_file(page, progress)
+    return File(file_name(page, "", ".py"), snippet(page).encode())
+
+
 EXPORTS: dict[str, Callable[[Page, Progress], File]] = {
     "gif": _gif,
     "html": _html,
@@ -109,6 +108,7 @@ EXPORTS: dict[str, Callable[[Page, Progress], File]] = {
     "map-csv": _map_csv,
     "map-landscape": _landscape,
     "latex": _latex,
-    "python": lambda page, _: File(file_name(page, "", ".py"), snippet(page).encode()),
+    "python": _python,
     "model": lambda page, _: File(file_name(page, "", ".toml"), model_file(page).encode()),
+    **OUTBREAK_EXPORTS,
 }

@@ -64,7 +64,7 @@ def model_file(page: Page) -> str:
         for name, value in scenario.changes.items()
         if value != model.parameters[name].default or model.parameters[name].follows
     }
-    other_units = page.units != model.file.units
+    other_units = page.stated_units != model.file.units
     if not changes and not other_units and scenario.dispersal == model.file.dispersal:
         return model.text
     file: Any = tomlkit.parse(as_toml(model.text))
@@ -75,7 +75,7 @@ def model_file(page: Page) -> str:
     if scenario.dispersal != model.file.dispersal:
         file["dispersal"] = scenario.dispersal
     if other_units:
-        file["units"] = page.units
+        file["units"] = page.stated_units
     if not _opens_as(tomlkit.dumps(file), scenario):
         # At the new defaults the reader may choose another disease-free state than the page has.
         for name, level in model.disease_free.items():

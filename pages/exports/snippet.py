@@ -13,7 +13,7 @@ from ..views.inequalities import given_constants
 from ..views.stability import trial_options
 
 
-def _arguments(options: dict[str, Any]) -> str:
+def arguments(options: dict[str, Any]) -> str:
     return "".join(f", {name}={'c' if name == 'speed' else repr(v)}" for name, v in options.items())
 
 
@@ -33,7 +33,7 @@ def _speed(page: Page) -> str:
 def _map_lines(page: Page) -> list[str]:
     chosen = chosen_map(page)
     options = {"duration": chosen.duration, "level": chosen.level}
-    given = _arguments({name: value for name, value in options.items() if value})
+    given = arguments({name: value for name, value in options.items() if value})
     return [
         f"landscape = solvers.read_landscape({chosen.landscape.to_mapping()!a})",
         f"run = solvers.simulate_map(scenario, landscape{given})",
@@ -65,39 +65,48 @@ def _view_lines(page: Page, view: str) -> list[str]:
         return []
     lines = [f"c = {_speed(page)}"] if "speed" in options else []
     if view == "front":
-        lines.append(f"run = solvers.simulate(scenario{_arguments(options)})")
+        lines.append(f"run = solvers.simulate(scenario{arguments(options)})")
         lines.append('print("measured speed =", run.speed, "+/-", run.speed_error)')
         if page.model.has_drift and "speed" not in options:
             lines.append('print("to the left =", run.speed_left, "+/-", run.speed_left_error)')
         return lines
     if view == "stability":
-        lines.append(f"trial = solvers.perturb_wave(scenario{_arguments(trial_options(page))})")
+        lines.append(f"trial = solvers.perturb_wave(scenario{arguments(trial_options(page))})")
         return [*lines, 'print("decay rate =", trial.decay_rate)']
     return [
         *lines,
         "wave = solvers.solve_wave(scenario, c)",
         f'print("peak =", wave[{lead!a}].max())',
         "try:",
-        f"    pair = solvers.build_bounds(scenario, c{_arguments(given_constants(page))})",
+        f"    pair = solvers.build_bounds(scenario, c{arguments(given_constants(page))})",
         '    print("the pair holds =", pair.holds, pair.constants)',
         "except solvers.EpifrontError as reason:",
         "    print(reason)",
     ]
 
 
-def snippet(page: Page) -> str:
+def opening_lines() -> list[str]:
+    return [f"# Made with Epifront {__version__}.", "from epifront import solvers", ""]
+
+
+def scenario_lines(page: Page) -> list[str]:
     model, scenario = page.model, page.scenario
     load = f"model = solvers.load_model({model.name!r})"
     if not is_built_in(model):
         text = "".join(f"    {line!r}\n" for line in model.text.splitlines(keepends=True))
         load = f"model = solvers.read_model(\n{text})"
-    lines = [
-        f"# Made with Epifront {__version__}.",
-        "from epifront import solvers",
-        "",
+    return [
         load,
         f"values = {dict(scenario.changes)!r}",
         f"scenario = model.scenario(dispersal={scenario.dispersal!r}, **values)",
+    ]
+
+
+def snippet(page: Page) -> str:
+    model = page.model
+    lines = [
+        *opening_lines(),
+        *scenario_lines(page),
         "",
         "analysis = solvers.analyze(scenario)",
         'print("R0 =", analysis.r0)',

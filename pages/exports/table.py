@@ -4,7 +4,7 @@ import csv
 import html
 import io
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import product
 
 import numpy as np
@@ -17,14 +17,23 @@ from .gif import Progress
 
 #: Spreadsheets stop at about a million rows, and a row takes some 20 bytes for each value.
 _MOST_VALUES = 2_500_000
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
-def _cell(value: object) -> object:
+def csv_of(rows: Iterable[Iterable[object]]) -> bytes:
+    """An apostrophe keeps a spreadsheet from running a text as a formula."""
+    file = io.StringIO()
+    csv.writer(file).writerows(
+        [f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell for cell in row]
+        for row in rows
+    )
+    return file.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def _without_markup(value: object) -> object:
     if not isinstance(value, str):
         return value
-    text = re.sub("</su[bp]>", "", value).replace("<sub>", "_").replace("<sup>", "^")
-    # The apostrophe keeps a spreadsheet from running the text as a formula.
-    return re.sub(r"^(?=\s*[=+\-@]|[\t\r])", "'", html.unescape(text))
+    return html.unescape(re.sub("</su[bp]>", "", value).replace("<sub>", "_").replace("<sup>", "^"))
 
 
 def figure_csv(figure: Figure, hidden: Collection[str]) -> bytes:
@@ -42,9 +51,7 @@ def figure_csv(figure: Figure, hidden: Collection[str]) -> bytes:
             cells = product(enumerate(trace["y"]), enumerate(trace["x"]))
             points = [[x, y, trace["z"][row][column]] for (row, y), (column, x) in cells]
         rows += [[trace["name"], *point, *titles] for point in points if point[0] is not None]
-    file = io.StringIO()
-    csv.writer(file).writerows(map(_cell, row) for row in rows)
-    return file.getvalue().encode("utf-8-sig")
+    return csv_of(map(_without_markup, row) for row in rows)
 
 
 def frames_csv(run: Run | Trial, progress: Progress) -> bytes:
