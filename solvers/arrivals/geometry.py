@@ -27,6 +27,8 @@ class Frame:
 
     @classmethod
     def around(cls, geometry: Geometry, x: Array, y: Array) -> "Frame":
+        if len(x) == 0:
+            return cls(geometry, (0.0, 0.0), 1.0)
         centre = float(x.mean()), float(y.mean())
         if geometry == "sphere":
             equatorial = np.mean(np.cos(np.radians(y)) * np.exp(1j * np.radians(x)))

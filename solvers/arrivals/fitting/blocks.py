@@ -29,6 +29,8 @@ class Blocks:
 
 def split(points: Array, most: int) -> Blocks:
     """Halve the most scattered block until there are `most`, or each is a single point."""
+    if len(points) == 0:
+        return Blocks(np.zeros(0, dtype=int), np.zeros(0, dtype=int))
     # Whole numbers in a fixed order: ties fall the same way for any unit and order of rows.
     east, north = np.rint(points.T * 999_983)
     order = np.lexsort((north, east))

@@ -50,8 +50,17 @@ def on_bound(frame: Frame, origin: Array) -> bool:
     return frame.geometry != "line" and bool(np.hypot(*origin) > 0.999 * bound(frame))
 
 
-def candidates(frame: Frame, side: int) -> Array:
+def allowed(frame: Frame, points: Array, origins: Array) -> Array:
+    """The nearest origins that a search could return."""
+    if frame.geometry == "line":
+        return np.clip(origins, points.min(axis=0), points.max(axis=0))
+    return origins / np.maximum(np.hypot(*origins.T) / bound(frame), 1)[:, None]
+
+
+def candidates(frame: Frame, points: Array, side: int) -> Array:
     """Origins all over the allowed disc: close together among the places, and sparse far away."""
+    if frame.geometry == "line":
+        return np.linspace(points.min(axis=0), points.max(axis=0), 3 * side)
     steps = np.linspace(-1, 1, side)
     square = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     return _unfold(frame, square[np.hypot(*square.T) < 1 + 2 / side])
@@ -107,7 +116,7 @@ def _in_plane(frame: Frame, points: Array, later: Array) -> Array:
 
     # An early place is a sharp peak of the score, which a grid would miss.
     early = few[np.lexsort((*few.T, times))[:60]]
-    tried = np.vstack([candidates(frame, 27), early])
+    tried = np.vstack([candidates(frame, few, 27), early])
     score, folded = scores(tried), _fold(frame, tried)
     steps = np.linspace(-1, 1, 5)
     stencil = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
