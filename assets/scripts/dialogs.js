@@ -46,7 +46,8 @@ onAction("share", async () => {
 /** The answer is lines of JSON: progress, and then the file or a message. */
 async function download(kind, { hidden, title = "" }) {
   const asked = withTable(question({ "hidden-curves": [...hidden].join("\n"), "figure-title": title }));
-  const response = await post(routeFor(`api/export/${kind}`, asked), JSON.stringify(asked), { read: (streaming) => streaming });
+  const route = routeFor(`api/export/${kind}`, asked);
+  const response = await post(route, JSON.stringify(asked), { read: (streaming) => streaming });
   const line = await lastLine(response, (share) => (byId("export-progress").value = share));
   if (line?.name) return line;
   throw new Error(line?.message ?? "The connection was lost before the file was complete. Try again.");

@@ -8,12 +8,14 @@ import { packed } from "./save.js";
 import { hold, isHeld } from "./table.js";
 
 const NOT_KEPT = "The browser has no room to keep this table, so a reload or the Map view will be without it.";
+const TRIM = "Keep only the columns of place and time, and at most 100,000 rows.";
 /** What each panel was last given. */
 const given = new Map();
 let editions = 0;
 
 const say = (message) => (byId("table-problem").textContent = message);
-const without = (pattern) => Object.fromEntries(Object.keys(address.query).filter((key) => pattern.test(key)).map((key) => [key, null]));
+const without = (pattern) =>
+  Object.fromEntries(Object.keys(address.query).filter((key) => pattern.test(key)).map((key) => [key, null]));
 
 function showChoices() {
   const { query, model } = address;
@@ -54,13 +56,14 @@ async function open(name, blob) {
   const table = blob.size <= mostBytes && (await packed(blob).catch(() => null));
   if (table === null) return say(`${name} could not be read.`);
   if (!table || table.length > mostPacked) {
-    return say(`${name} is too large, at ${(blob.size / 1e6).toFixed(0)} MB. Keep only the columns of place and time, and at most 100,000 rows.`);
+    return say(`${name} is too large, at ${(blob.size / 1e6).toFixed(0)} MB. ${TRIM}`);
   }
   say(hold(table) ? "" : NOT_KEPT);
   chooseTable("own", { "table-file": name, view: null });
 }
 
-document.body.append(element("input", { type: "file", id: "table-file", hidden: true, accept: ".csv,.tsv,.txt,.xlsx,.xls,.ods" }));
+const accept = ".csv,.tsv,.tab,.txt,.dat,.xlsx,.xlsm,.xls,.ods";
+document.body.append(element("input", { type: "file", id: "table-file", hidden: true, accept }));
 onAction("table-open", () => byId("table-file").click());
 on("change", "#table-file", async (input) => {
   if (input.files[0]) await open(input.files[0].name, input.files[0]);

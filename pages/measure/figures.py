@@ -15,7 +15,7 @@ from .ground import Ground
 from .outbreak import ORIGIN_X, ORIGIN_Y, Outbreak
 from .words import lateness, length_title, speed_text, speed_unit
 
-_JUMP = {"symbol": "circle-open", "size": 11, "line": {"width": 1.2}}
+_JUMP: Trace = {"symbol": "circle-open", "size": 11, "line": {"width": 1.2}}
 _MOST_RINGED = 500
 
 
@@ -81,7 +81,7 @@ def arrival_map(outbreak: Outbreak, ground: Ground) -> Figure:
         *_places(outbreak, ground.across(arrivals.x), arrivals.y, with_bar=True),
         _origin(ground.across(origin[:1]), origin[1:]),
     ]
-    meta = {"click": {"x": ORIGIN_X, "y": ORIGIN_Y}, "export": "places"}
+    meta: Trace = {"click": {"x": ORIGIN_X, "y": ORIGIN_Y}, "export": "places"}
     made = figure("Map of arrivals", traces, *ground.axes(), **meta)
     made["layout"] |= {"shapes": ground.shapes(), "modebar": {"orientation": "h"}}
     return made
@@ -111,7 +111,7 @@ def along_the_line(outbreak: Outbreak) -> Figure:
         _origin(fit.origin[:1], written([first])),
     ]
     x = axis(length_title(arrivals, "Place"), _span(np.r_[arrivals.x, waiting, fit.origin[0]]))
-    meta = {"click": {"x": ORIGIN_X}, "export": "places"}
+    meta: Trace = {"click": {"x": ORIGIN_X}, "export": "places"}
     return figure("Arrivals along the line", traces, x, _time_axis(outbreak, above), **meta)
 
 
@@ -121,12 +121,14 @@ def _against_distance(outbreak: Outbreak, title: str, traces: list[Trace], *more
     return figure(title, traces, x, _time_axis(outbreak, *more), export="places")
 
 
-def _line(outbreak: Outbreak, speed: float, name: str, *look: str) -> Trace:
+def _line(
+    outbreak: Outbreak, speed: float, name: str, colour: str = INK, dash: str = "solid"
+) -> Trace:
     """Each regression passes through the mean distance and the mean time."""
     distance, time = outbreak.fit.distance, outbreak.arrivals.time
     ends = np.array([0, distance.max()])
     times = outbreak.timeline.written(time.mean() + (ends - distance.mean()) / speed)
-    return line(ends, times, name, *look, hoverinfo="skip")
+    return line(ends, times, name, colour, dash, hoverinfo="skip")
 
 
 def time_and_distance(outbreak: Outbreak, both: bool = False) -> Figure:

@@ -35,8 +35,12 @@ class Timeline:
         unit = f" ({self.clock.unit})" * bool(self.clock.unit)
         return titles.get(self.clock.calendar, f"Arrival time{unit}")
 
+    @property
+    def _days_in_a_unit(self) -> int:
+        return 7 if self.clock.calendar == "week" else 1
+
     def _dates(self, times: Array) -> list[Any]:
-        days = self.clock.zero + times * (7 if self.clock.calendar == "week" else 1)
+        days = self.clock.zero + times * self._days_in_a_unit
         minutes = (np.clip(np.nan_to_num(days), 1, _LAST_DAY) - _EPOCH) * _MINUTES_IN_A_DAY
         texts = np.datetime_as_string(np.round(minutes).astype(int).astype("datetime64[m]"))
         dates = [text.removesuffix("T00:00").replace("T", " ") for text in texts.tolist()]
@@ -59,10 +63,20 @@ class Timeline:
     def axis(self, low: float, high: float) -> Trace:
         """Later is always further up."""
         room = 0.05 * (high - low) or 1.0
-        kind = {"type": "date"} if self.is_dated else {"exponentformat": "none"}
+        kind: Trace = {"type": "date"} if self.is_dated else {"exponentformat": "none"}
         return axis(self.title, **kind) | {"range": self.written([low - room, high + room])}
+
+    def _month_starts(self, low: float, high: float, most: int) -> Array:
+        first, last = np.array(self.written([low, high]), "datetime64[m]").astype("datetime64[M]")
+        months = np.arange(first + 1, last + 1)
+        steps = (1, 2, 3, 6, 12, 24, 60, 120, 600, 1200, 120_000)
+        step = next(each for each in steps if len(months) <= most * each)
+        days = months[months.astype(int) % step == 0].astype("datetime64[D]").astype(int)
+        return (days + _EPOCH - self.clock.zero) / self._days_in_a_unit
 
     def levels(self, low: float, high: float, most: int = 7) -> Array:
         """Round times between these two."""
+        if self.is_dated and len(starts := self._month_starts(low, high, most)) >= 3:
+            return starts
         step = next(iter(round_levels(high - low, most)), 1.0)
         return np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step + 0.0

@@ -42,7 +42,7 @@ def example_calibration(
 
 def restored(kept: dict[str, Any], scenario: Scenario, fit: FrontFit) -> Calibration:
     changes = {**scenario.changes, kept["parameter"]: kept["value"]}
-    others = {
+    others: dict[str, Any] = {
         "scenario": scenario.model.scenario(scenario.dispersal, **changes),
         "fit": fit,
         "landscape": landscape_from_text(kept["landscape"]),

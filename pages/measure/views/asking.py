@@ -17,7 +17,7 @@ def once_read(render: Callable[[Outbreak], Shown]) -> Callable[[Page], Shown]:
         match outbreak.failure:
             case None:
                 return render(outbreak)
-            case TableQuestion(question=question, key=key, answers=answers):
+            case TableQuestion(question=question, key=str(key), answers=answers):
                 buttons = [
                     setter(words[:80], {TABLE + key: value or NO_COLUMN})
                     for value, words in list(answers.items())[:_MOST_BUTTONS]
