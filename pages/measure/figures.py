@@ -39,6 +39,7 @@ def _places(outbreak: Outbreak, x: Array, y: Any, with_bar: bool = False) -> lis
         ticks = timeline.levels(time.min(), time.max())
         texts = [text.removesuffix(" BP") for text in timeline.texts(ticks)]
         marker["colorbar"] = colour_bar(timeline.title, tickvals=ticks.tolist(), ticktext=texts)
+        marker["colorbar"] |= {"len": 0.66, "y": 0, "yanchor": "bottom"}  # Under the buttons.
     traces = [dots(x[rows], y[rows], "places", _labels(outbreak, rows), **marker)]
     traces[0]["showlegend"] = False
     jumps = np.flatnonzero(outbreak.fit.jumps)
@@ -83,7 +84,7 @@ def arrival_map(outbreak: Outbreak, ground: Ground) -> Figure:
     ]
     meta: Trace = {"click": {"x": ORIGIN_X, "y": ORIGIN_Y}, "export": "places"}
     made = figure("Map of arrivals", traces, *ground.axes(), **meta)
-    made["layout"] |= {"shapes": ground.shapes(), "modebar": {"orientation": "h"}}
+    made["layout"]["shapes"] = ground.shapes()
     return made
 
 

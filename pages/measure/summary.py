@@ -8,6 +8,7 @@ from ..text import number, symbol_text, values_text
 from ..views.view import Refusal, Shown
 from ..widgets import Content, symbol, term
 from .outbreak import Outbreak
+from .views.model import cautions
 from .words import between, counted, speed_text
 
 NO_FRONT = "The data show no steady front, so there is no speed."
@@ -105,5 +106,6 @@ def summary(outbreak: Outbreak, shown: Shown) -> tuple[list[Content], Content, s
         f"{value_text(outbreak, found, found.value)}, if its other values are right: a speed "
         "fixes only one combination of growth and dispersal."
     )
-    notes, values = (*found.notes, *fit.notes), f"{values_text(found.scenario)} {values}"
+    count, values = len(cautions(found)), f"{values_text(found.scenario)} {values}"
+    notes = (f"Before you quote it, read the {counted(count, 'caution')} below.",) * bool(count)
     return _of_the_model(outbreak, found), _with_notes(sentence, notes), values

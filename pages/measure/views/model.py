@@ -68,6 +68,10 @@ def map_link(outbreak: Outbreak, found: Calibration) -> str:
     return f"{page.site.link(page.model.name, state)}#{model}{LAND}={pack(found.landscape.text)}"
 
 
+def cautions(found: Calibration) -> tuple[str, ...]:
+    return (*found.notes, *found.fit.notes)
+
+
 def _cannot_tell(found: Calibration) -> Content:
     name = symbol_text(found.parameter)
     text = (
@@ -116,9 +120,11 @@ def render(outbreak: Outbreak) -> Shown:
     button = html.A(
         "Open it on the map", href=map_link(outbreak, found), className="button primary"
     )
+    notes = [html.Li(note) for note in cautions(found)]
+    listed = section("Cautions", html.Ul(notes), wide=True)
     return Shown(
         sentence + sample_note(len(outbreak.arrivals)),
         observed_and_simulated(outbreak, found),
-        [_cannot_tell(found), _method(outbreak, found)],
+        [*[listed] * bool(notes), _cannot_tell(found), _method(outbreak, found)],
         tools=[button],
     )
