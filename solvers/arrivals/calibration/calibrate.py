@@ -104,9 +104,7 @@ def calibration(
         solution = solve(experiment, wanted, level)
     found, setup, branch = solution.match, solution.setup, solution.branch
     calibrated = experiment.at(found.value)
-    layout = setup.layout or experiment.plan.layout(
-        setup.source, experiment.width(found.value), bool(experiment.shores)
-    )
+    layout = setup.layout or experiment.layout(found.value, setup)
     with part_of_work(0.5, 1.0), steadily(runs=4):
         ends = [value_at_end(experiment, solution, end / unit) for end in fit.interval or (0, 0)]
         error = numerical_error(experiment, solution, wanted)

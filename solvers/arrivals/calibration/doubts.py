@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import OverBudgetError, SolverError
 from ..geometry import offsets
 from .experiment import Experiment, Setup
-from .plan import Layout
+from .plan import NO_EDGES, Layout
 from .refusals import with_unit
 from .runs import usual_level
 from .search import Solution
@@ -18,37 +18,46 @@ _ROUGH, _SOONER = 0.7, 0.7
 #: Relative errors of the speed that two runs do not show: on open ground, on a map with coasts,
 #: and where the ways round stand in for that map.
 _UNSEEN, _UNSEEN_ON_MAP, _UNSEEN_BY_WAYS = 1e-3, 5e-3, 0.015
+#: A coarser grid is believed if it finds an error under this.
+_CLEAR = 0.01
 #: A relative change of the value that is worth a note.
 _TELLING = 0.05
 #: In the front's widths. Farther out, the outbreak's size and the level hardly matter.
 _FORGOTTEN = 100
 
 
-def _speed_change(experiment: Experiment, solution: Solution, setup: Setup) -> float:
-    """In its logarithm. Infinite if the other run gives no speed."""
-    found = solution.match
+def _speed_change(experiment: Experiment, value: float, setup: Setup, other: Setup) -> float:
+    """In its logarithm. Infinite if a run gives no speed."""
     try:
-        speed = experiment.speed(found.value, setup)
+        before, after = experiment.speed(value, setup), experiment.speed(value, other)
     except OverBudgetError:
         raise
     except SolverError:
         return math.inf
-    return math.log(speed / found.simulated_speed) if speed > 0 else -math.inf
+    is_known = 0 < before < math.inf and 0 < after < math.inf
+    return math.log(after / before) if is_known else math.inf
+
+
+def _grid_error(experiment: Experiment, value: float, setup: Setup) -> float:
+    """From a coarser grid. Where that differs much, it may be too coarse to tell: then a finer."""
+    # Coasts are steps on the grid, so there the error falls only in proportion to the cells.
+    order = 1 if setup.layout and setup.layout.landscape.region else 2
+    for refine in (_ROUGH, 1 / _ROUGH):
+        change = _speed_change(experiment, value, setup, replace(setup, refine=refine))
+        if (error := abs(change / (refine**-order - 1))) < _CLEAR:
+            break
+    return error
 
 
 def numerical_error(experiment: Experiment, solution: Solution, wanted: float) -> float:
     """Of the value, relative: from another grid, an earlier start of the law, and the miss."""
     found, setup = solution.match, solution.setup
-    for refine in (_ROUGH, 1 / _ROUGH):
-        error = abs(_speed_change(experiment, solution, replace(setup, refine=refine)))
-        if math.isfinite(error):
-            break
+    error = _grid_error(experiment, found.value, setup)
     if setup.layout:
-        # Coasts are steps on the grid, so the error falls only in proportion to the cells.
-        error = error * _ROUGH / (1 - _ROUGH) + _UNSEEN_ON_MAP
+        error += _UNSEEN_ON_MAP
     else:
-        sooner = abs(_speed_change(experiment, solution, replace(setup, trusted=_SOONER)))
-        error += sooner + (_UNSEEN_BY_WAYS if experiment.shores else _UNSEEN)
+        sooner = _speed_change(experiment, found.value, setup, replace(setup, trusted=_SOONER))
+        error += abs(sooner) + (_UNSEEN_BY_WAYS if experiment.shores else _UNSEEN)
     error += abs(math.log(found.simulated_speed / wanted))
     if not error < 0.1:
         raise SolverError(
@@ -62,12 +71,12 @@ def numerical_error(experiment: Experiment, solution: Solution, wanted: float) -
 
 def _width_notes(experiment: Experiment, solution: Solution) -> list[str]:
     """A level ten times lower acts much as an outbreak ten times larger."""
-    found, setup = solution.match, replace(solution.setup, layout=None)
+    found, setup = solution.match, solution.setup
     width, distance = experiment.width(found.value), experiment.fit.distance
     if np.quantile(distance, 0.9) > _FORGOTTEN * width:
         return []
-    rough = replace(solution, match=solution.on_open_ground)
-    change = _speed_change(experiment, rough, replace(setup, level=setup.level / 10))
+    lower = Setup(setup.level / 10, setup.source)
+    change = _speed_change(experiment, found.value, setup.without_map, lower)
     other = solution.branch.value_for(found.straight_speed * math.exp(-change / found.gain))
     if abs(other - found.value) <= _TELLING * abs(found.value):
         return []
@@ -89,6 +98,11 @@ def _ground_notes(experiment: Experiment, solution: Solution, layout: Layout) ->
         notes.append(
             "No map with these coasts could be run quickly enough, so the front was simulated on "
             "open ground, with each place as far away as its shortest way by land."
+        )
+    if setup.gaps != NO_EDGES:
+        notes.append(
+            "The times show that the ground ends near the outermost places, as a simulated map "
+            "does. So does the ground of this simulation."
         )
     if table.geometry == "sphere" and not layout.landscape.region:
         notes.append(

@@ -15,9 +15,9 @@ from ..geometry import offsets
 from ..record import Arrivals
 from .open_ground import OpenGround, scales_of
 from .overlay import on_landscape, times_on
-from .plan import Layout, Plan, rounded_up
+from .plan import NO_EDGES, Gaps, Layout, Plan, rounded_up
 from .result import Conversion
-from .runs import checked_run, seconds_of
+from .runs import plain_run, seconds_of
 from .shores import Shores
 from .source import best_move, origin_error
 from .straight import StraightFronts
@@ -40,9 +40,14 @@ class Setup:
     source: Point
     #: The map that is run. Without one, the ground is open and each place is as far as its way.
     layout: Layout | None = None
+    gaps: Gaps = NO_EDGES
     refine: float = 1.0
     #: The share of a run on open ground that is used before the law of the lag takes over.
     trusted: float = 1.0
+
+    @property
+    def without_map(self) -> "Setup":
+        return Setup(self.level, self.source)
 
 
 class Experiment:
@@ -63,7 +68,7 @@ class Experiment:
         #: One of the model's units of speed, in the table's.
         self.speed_unit = conversion.length / conversion.time
         self._few = np.unique(np.linspace(0, len(arrivals) - 1, _SAMPLE).round().astype(int))
-        self._seen_from_origin = self._offsets(fit.origin, self._few)
+        self._seen_from_origin = self.offsets(fit.origin, self._few)
         self.fronts = StraightFronts(*self._seen_from_origin)
         self._ground = OpenGround(self.fronts, arrivals.geometry == "line")
         self._times: dict[tuple[float, Setup], Array] = {}
@@ -75,14 +80,14 @@ class Experiment:
         """Of the front, in the table's unit."""
         return self.conversion.length / scales_of(self.at(value)).steepness
 
-    def _offsets(self, source: Point, chosen: Array | slice) -> tuple[Array, Array]:
+    def offsets(self, source: Point, chosen: Array | slice) -> tuple[Array, Array]:
         table = self.arrivals
         east, north = offsets(table.geometry, source, table.x[chosen], table.y[chosen])
         return east / self.conversion.length, north / self.conversion.length
 
     def _ways(self, source: Point, chosen: Array | slice) -> tuple[Array, Array, Array]:
         """Of the places that have a way: which they are, and offsets as long as those ways."""
-        east, north = self._offsets(source, chosen)
+        east, north = self.offsets(source, chosen)
         detours = self.shores.detours(source)[chosen] if self.shores else np.zeros(len(east))
         longer = 1 + detours / np.maximum(np.hypot(east, north), 1e-300)
         has_way = np.isfinite(longer)
@@ -97,11 +102,18 @@ class Experiment:
 
     def _map_duration(self, value: float, setup: Setup) -> float:
         """A map is slower than the way round suggests, where the front must squeeze through."""
-        rough = self.times(value, replace(setup, layout=None, refine=1.0))
+        rough = self.times(value, setup.without_map)
         return rounded_up(1.15 * np.nanmax(rough, initial=0) + 4 / scales_of(self.at(value)).pace)
 
-    def map_seconds(self, value: float, setup: Setup, layout: Layout) -> float:
-        return seconds_of(self.at(value), layout.landscape, self._map_duration(value, setup))
+    def layout(self, value: float, setup: Setup) -> Layout:
+        return self.plan.layout(setup.source, self.width(value), bool(self.shores), setup.gaps)
+
+    def on_map(self, value: float, setup: Setup) -> Setup:
+        return replace(setup, layout=self.layout(value, setup))
+
+    def map_seconds(self, value: float, setup: Setup) -> float:
+        landscape = (setup.layout or self.layout(value, setup)).landscape
+        return seconds_of(self.at(value), landscape, self._map_duration(value, setup))
 
     def _on_map(self, value: float, setup: Setup, layout: Layout) -> Array:
         table, landscape = self.arrivals, layout.landscape
@@ -109,7 +121,7 @@ class Experiment:
             table.reached, table.geometry, landscape, self.conversion, layout.offset
         )
         duration = self._map_duration(value, setup)
-        run = checked_run(self.at(value), landscape, duration, setup.level, setup.refine)
+        run = plain_run(self.at(value), landscape, duration, setup.level, setup.refine)
         return times_on(run, x, y)
 
     def times(self, value: float, setup: Setup) -> Array:
@@ -149,11 +161,14 @@ class Experiment:
         scenario, unit = self.at(value), self.conversion.length
         _, *ways = self._ways(setup.source, slice(None))
         spread, factor = self._ground.spread(scenario, ways[0], ways[1], setup.level)
+        # What coasts and edges add to the times is taken to stay as the outbreak moves.
+        added = (self.times(value, setup) - self.times(value, setup.without_map))[self._few]
 
         def error_at(move: Array) -> Array:
             has_way, east, north = self._ways(self._moved(move), self._few)
             seen = [each[has_way] for each in self._seen_from_origin]
-            return origin_error(seen[0], seen[1], spread.times(east / factor, north / factor))
+            times = spread.times(east / factor, north / factor) + added[has_way]
+            return origin_error(seen[0], seen[1], times)
 
         is_bent = bool(self.shores) or scenario.transport.drifts
         farthest = _MOVE_IN_WIDTHS * self.width(value) + is_bent * _MOVE_IF_BENT * self.plan.extent

@@ -68,7 +68,8 @@ class Spread:
 
     def _law(self, index: int, reach: float, distance: Array) -> Array:
         """The time from `reach` on to these distances, along x."""
-        side, radii = self.sides[index], reach * np.linspace(_JOINED_FROM, 1, 25)
+        side, flat = self.sides[index], min(scales_of(self.scenario).plateau, reach / 2)
+        radii = flat + (reach - flat) * np.linspace(_JOINED_FROM, 1, 25)
         if not side.speed > 0:
             return np.full(len(distance), np.nan)
         rate = analyze(self.scenario.mirrored if index else self.scenario).lambda_star

@@ -22,26 +22,23 @@ def usual_level(scenario: Scenario) -> float:
     return setting_for(scenario, {"size": [1, 1]}, None).level
 
 
+def plain_run(
+    scenario: Scenario, landscape: Any, duration: float, level: float, refine: float
+) -> MapRun:
+    """On one grid, and without frames. Its error is that of the worst places, not of the line."""
+    return simulate_map(
+        scenario, landscape, duration=duration, level=level, frames=9, refine=refine, most_shown=1
+    )
+
+
 def checked_run(
     scenario: Scenario, landscape: Any, duration: float, level: float, refine: float
 ) -> MapRun:
     """A `refine` under 1 asks for a rough run, which is taken as it comes."""
-
-    def run(refine: float) -> MapRun:
-        return simulate_map(
-            scenario,
-            landscape,
-            duration=duration,
-            level=level,
-            frames=9,
-            refine=refine,
-            most_shown=1,
-        )
-
-    found = run(refine)
+    found = plain_run(scenario, landscape, duration, level, refine)
     if refine < 1 or (found.error or 0) <= _ROUGH:
         return found
-    found = run(1.5 * refine)
+    found = plain_run(scenario, landscape, duration, level, 1.5 * refine)
     if (found.error or 0) > _UNRESOLVED:
         raise SolverError(
             f"The simulated arrival times are unsure by {found.error:.0%}, so there is no result. "

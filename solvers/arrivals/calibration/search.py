@@ -1,12 +1,14 @@
 """From the fitted speed to a value: on which branch, with what outbreak, and on what ground."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...errors import OverBudgetError, SolverError
 from .branches import Branch, Survey, survey
+from .edges import Edges
 from .experiment import Experiment, Setup
 from .matching import Match, match
 from .open_ground import scales_of
@@ -15,12 +17,12 @@ from .runs import usual_level
 
 #: Of the speed: on open ground, on a map with coasts, and before an end of the interval is
 #: corrected without a further run.
-_CLOSE, _CLOSE_ON_MAP, _CLOSE_AT_END = 5e-4, 2e-3, 0.01
+_CLOSE, _CLOSE_ON_MAP, _CLOSE_AT_END = 5e-4, 2e-3, 0.02
 #: The level and the outbreak's place depend on the value, and are settled in turns with it.
-_MOST_TURNS = 5
+_MOST_TURNS, _SETTLED, _SETTLED_ON_MAP = 5, 2e-3, 4e-3
 #: The longest that one map with coasts may be estimated to take. It is no share of the work limit,
 #: so that a page and a script give the same number.
-_MAP_SECONDS = 0.6
+_MAP_SECONDS = 0.4
 #: A simulated speed is not this many times off the straight one, unless the front is hopeless.
 _FARTHEST_RATIO = 2.0
 
@@ -75,7 +77,7 @@ def _on_open_ground(
         # While the outbreak is still to move, a rough value will do.
         close = _CLOSE_AT_END if fit.origin_fitted and not turn else _CLOSE
         before, found = found, _matched(experiment, branch, setup, wanted, found, close)
-        is_settled = turn and abs(math.log(found.straight_speed / before.straight_speed)) < 2e-3
+        is_settled = turn and abs(math.log(found.straight_speed / before.straight_speed)) < _SETTLED
         if not found.is_met or is_settled or turn == _MOST_TURNS - 1:
             break
         better = replace(setup, level=level or usual_level(experiment.at(found.value)))
@@ -87,20 +89,45 @@ def _on_open_ground(
     return Solution(branch, setup, found, found)
 
 
-def _with_coasts(experiment: Experiment, rough: Solution, wanted: float) -> Solution:
-    """By a whole map, if one can be run. Otherwise the ways round have to do."""
-    value, source = rough.match.value, rough.setup.source
-    layout = experiment.plan.layout(source, experiment.width(value), water_stops=True)
-    setup = replace(rough.setup, layout=layout)
-    if not layout.landscape.region or experiment.map_seconds(value, setup, layout) > _MAP_SECONDS:
-        return rough
+def _rematched(experiment: Experiment, before: Solution, setup: Setup, wanted: float) -> Solution:
+    setup = experiment.on_map(before.match.value, setup)
+    found = _matched(experiment, before.branch, setup, wanted, before.match, _CLOSE_ON_MAP)
+    if not found.is_met:
+        raise SolverError("No value gives the speed on this map.")
+    return replace(before, setup=setup, match=found)
+
+
+def _on_maps(experiment: Experiment, solution: Solution, wanted: float) -> Iterator[Solution]:
+    """Better and better ones, where coasts or edges matter and a whole map can be run."""
+    if experiment.shores:
+        if experiment.map_seconds(solution.match.value, solution.setup) > _MAP_SECONDS:
+            return
+        yield (solution := _rematched(experiment, solution, solution.setup, wanted))
+    edges = Edges(experiment)
+    has_edges = edges.are_seen(solution.match.value, solution.setup)
+    moves = experiment.fit.origin_fitted and bool(has_edges or experiment.shores)
+    for _ in range(_MOST_TURNS * (has_edges or moves)):
+        before, setup = solution.match, solution.setup
+        if has_edges:
+            setup = replace(setup, gaps=edges.gaps(before.value, setup))
+            setup = experiment.on_map(before.value, setup)
+        if moves:
+            setup = replace(setup, source=experiment.better_source(before.value, setup))
+        yield (solution := _rematched(experiment, solution, setup, wanted))
+        if abs(math.log(solution.match.straight_speed / before.straight_speed)) < _SETTLED_ON_MAP:
+            return
+
+
+def _best_on_maps(experiment: Experiment, solution: Solution, wanted: float) -> Solution:
+    """If a map fails, as where the land hangs on by narrow necks, the last result stands."""
     try:
-        found = _matched(experiment, rough.branch, setup, wanted, rough.match, _CLOSE_ON_MAP)
+        for better in _on_maps(experiment, solution, wanted):
+            solution = better
     except OverBudgetError:
         raise
     except SolverError:
-        return rough
-    return replace(rough, setup=setup, match=found) if found.is_met else rough
+        pass
+    return solution
 
 
 def solve(experiment: Experiment, wanted: float, level: float | None) -> Solution:
@@ -113,8 +140,7 @@ def solve(experiment: Experiment, wanted: float, level: float | None) -> Solutio
             missed.append(solution)
             continue
         require_a_clear_front(experiment, solution.match.value, solution.setup)
-        if experiment.shores:
-            solution = _with_coasts(experiment, solution, wanted)
+        solution = _best_on_maps(experiment, solution, wanted)
         speed = solution.match.straight_speed
         others = (each for each in found.branches if each is not branch and each.holds(speed))
         return replace(solution, others=tuple(each.value_for(speed) for each in others))
@@ -129,7 +155,7 @@ def value_at_end(experiment: Experiment, solution: Solution, speed: float) -> fl
     if not 0 < speed < math.inf:
         return None
     # Without a map of its own, an end keeps the ratio of map to open ground that the middle has.
-    middle, open_setup = solution.match, replace(setup, layout=None)
+    middle, open_setup = solution.match, setup.without_map
     ratio = (
         experiment.speed(middle.value, open_setup) / middle.simulated_speed if setup.layout else 1
     )
@@ -139,7 +165,7 @@ def value_at_end(experiment: Experiment, solution: Solution, speed: float) -> fl
         if (
             found.is_met
             and setup.layout
-            and experiment.map_seconds(found.value, setup, setup.layout) <= _MAP_SECONDS
+            and experiment.map_seconds(found.value, setup) <= _MAP_SECONDS
         ):
             found = _matched(experiment, branch, setup, speed, found, _CLOSE_AT_END)
         if not found.is_met:
