@@ -9,13 +9,14 @@ from .grid import Table
 from .headers import EXACTLY, Header, read_header
 from .numerals import rough_number
 from .options import COLUMN_OPTIONS
-from .status import counts_cases
+from .status import CASE, NOT_A_CASE, read_status
 from .time_columns import choose_time
 
 #: The kinds of place, the most telling first.
 _KINDS = (("latitude", "longitude"), ("x", "y"), ("distance",))
 #: Of several columns of names, the smallest kind of place is the best label.
 _NAME_ORDER = ("place", "site", "farm", "station", "locality", "village", "town", "city", "name")
+_MOST_STATUSES = 12
 _PAIRED = frozenset(("location", "position", "lat", "latlon", "latlong", "latlng"))
 
 
@@ -86,7 +87,10 @@ def _kind_of_place(table: Table, headers: list[Header], account: Account) -> tup
     roles = {role for kind in _KINDS for role in kind if role not in account.options}
     found = {role: names for role in roles if (names := _best(role, free, table))}
     whole = [kind for kind in _KINDS if all(role in found for role in kind)]
-    if whole and all(found[role] != found.get("latitude") for role in whole[0][1:]):
+    # Half a pair of degrees calls for its other half, and not for some distance in the table.
+    has_degrees = "latitude" in found or "longitude" in found
+    is_one_column = has_degrees and found.get("latitude") == found.get("longitude")
+    if whole and not is_one_column and not (has_degrees and whole[0] == ("distance",)):
         return whole[0]
     if "latitude" in roles and (pairs := _column_of_pairs(free, table)):
         account.columns.update(latitude=pairs, longitude=pairs)
@@ -157,7 +161,9 @@ def _choose_status(headers: list[Header], table: Table, account: Account) -> Non
     if "status" in account.options:
         return
     named = [header for header in headers if header.fit("status")]
-    telling = [header for header in named if counts_cases(table.column(header.text))]
+    named = (named or [h for h in headers if h.has(words.MEASURE_WORDS)])[:_MOST_STATUSES]
+    found = {header: set(read_status(table.column(header.text))) for header in named}
+    telling = [header for header in named if NOT_A_CASE in found[header]]
     if len(telling) == 1 and telling[0].fit("status") == EXACTLY:
         account.columns["status"] = telling[0].text
     elif telling:
@@ -167,3 +173,5 @@ def _choose_status(headers: list[Header], table: Table, account: Account) -> Non
             "status",
             answers | {"": "none: every row with a time is a case"},
         )
+    elif unclear := [h.text for h in named if h.fit("status") == EXACTLY and found[h] != {CASE}]:
+        account.note(f"Every row with a time counts as a case, whatever {listed(unclear)} says.")

@@ -53,6 +53,14 @@ def whole_days(dates: Mapping[str, Spelled], account: Account) -> dict[Written, 
     days |= {key: (centuries[days[key][0]], *days[key][1:]) for key in short}
     note_short_years(centuries.values(), account)
     _repair_converted_cells(days, in_doubt, account)
+    turned = [
+        key for key, (_, month, day) in days.items() if len(key[0][0]) > 2 and day <= 12 < month
+    ]
+    if len(turned) > max(1, len(days) / 5):
+        raise account.error(
+            f"Dates such as {quoted(examples[turned[0]])} have the day between the year and the "
+            "month. Write them as 2020-01-31."
+        )
     return {key: ordinal(*day) for key, day in days.items()}
 
 

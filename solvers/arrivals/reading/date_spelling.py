@@ -51,7 +51,9 @@ def spelled_date(cell: str) -> Spelled | None:
         if found[4]:
             hour = hour % 12 + 12 * (found[4] == "p")
         seconds, zone = 3600 * hour + 60 * minute + second, found[5] or ""
-        text = f"{text[: found.start()].removesuffix('t')} {text[found.end() :]}".strip()
+        text = (
+            f"{text[: found.start()].removesuffix('t').rstrip(':')} {text[found.end() :]}".strip()
+        )
     if not _ALLOWED.fullmatch(text):
         return None
     numbers, month, tokens = [], 0, _TOKEN.findall(text)

@@ -36,14 +36,14 @@ def decoded(data: bytes, account: Account) -> str:
         if data.startswith(start):
             raise account.error(f"This is {kind}, and not a table. {_SAVE}")
     encoding = account.given("encoding") or _unicode_form(data)
+    text: str | None
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeError:
         if encoding:
             raise account.error(f"The file is damaged, or is not in {encoding}. {_SAVE}") from None
-        text = "\0" if 0 in data.rstrip(b"\0") else _in_a_code_page(data, account)
-    text = text.rstrip("\0\x1a")
-    if "\0" in text:
+        text = None if 0 in data.rstrip(b"\0") else _in_a_code_page(data, account)
+    if text is None or "\0" in (text := text.rstrip("\0\x1a")):
         raise account.error(f"This is neither text nor a workbook. {_SAVE}")
     for end in ("\r\r\n", "\r\n", "\r"):
         text = text.replace(end, "\n")

@@ -8,6 +8,8 @@ from . import words
 from .limits import LONGEST_VALUE
 
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
+#: A header that occurs twice is numbered, and means the same.
+_COPY = re.compile(r" \(\d\)$")
 _TOKEN = re.compile(r"[^\W\d_]++|\d++")
 _KNOWN = frozenset().union(
     *(words.ROLE_WORDS, words.CALENDAR_WORDS, words.LENGTH_UNITS, words.TIME_UNITS),
@@ -29,7 +31,9 @@ _COUNTING = frozenset(
 )
 #: These have other meanings too, as in "long name" and "x ray".
 _EASILY_MISTAKEN = frozenset(("x", "y", "long", "lange", "breite"))
-_NOT_TIMES = frozenset(("count", "id", "age", "name", "per", "weekday", "status", "result"))
+_NOT_TIMES = frozenset(("count", "id", "age", "name", "per", "weekday", "status", "result", "zone"))
+_SINCE = frozenset(("since", "after", "from", "post", "seit", "nach", "depuis", "apres", "desde"))
+_DURATIONS = frozenset(words.TIME_UNITS).difference(words.CALENDAR_WORDS, ("d", "h"))
 #: How well a header fits a role: it says nothing else, or it does.
 EXACTLY, PARTLY = 2, 1
 
@@ -42,32 +46,41 @@ class Header:
     def has(self, vocabulary: Iterable[str]) -> bool:
         return not set(self.tokens).isdisjoint(vocabulary)
 
-    def _meanings(self, vocabulary: Mapping[str, str]) -> list[str]:
-        return [vocabulary[token] for token in self.tokens if token in vocabulary]
+    @property
+    def is_elapsed(self) -> bool:
+        return self.has(_SINCE) or self.tokens[:1] == ("t",)
+
+    @property
+    def _counted(self) -> tuple[str, ...]:
+        """The words of what is counted: "weeks since day 0" counts no days."""
+        end = next((n for n, token in enumerate(self.tokens) if token in _SINCE), None)
+        if not end:
+            return self.tokens
+        has_unit = any(token in words.TIME_UNITS for token in self.tokens[:end])
+        return self.tokens[:end] + (() if has_unit else self.tokens[-1:])
 
     @property
     def calendar(self) -> str:
         """ "date", "week", "day", "month", "year", "season" or "time", if it names one."""
-        found = self._meanings(words.CALENDAR_WORDS)
-        if "data" in self.tokens and len(found) > 1:  # English data, not an Italian date
+        found = _meanings(self._counted, words.CALENDAR_WORDS)
+        if "data" in self._counted and len(found) > 1:  # English data, not an Italian date
             found.remove("date")
+        if not _DURATIONS.isdisjoint(self._counted):
+            found = [part for part in found if part in ("date", "time")]  # "days into the year"
         order = ("date", "day", "week", "month", "year", "season", "time")
         return next((part for part in order if part in found), "")
 
     @property
     def time_unit(self) -> str:
-        # In d'apparition, the d is no day.
-        tokens = [t for t in self.tokens if len(t) > 1 or t > "z" or t == self.tokens[-1]]
-        units = [words.TIME_UNITS[token] for token in tokens if token in words.TIME_UNITS]
-        if self.calendar in ("day", "week", "month", "year") and self.tokens[0] not in (
-            words.TIME_UNITS
-        ):
+        if self.calendar in ("day", "week", "month", "year"):
             return self.calendar
-        return units[0] if units else ""
+        # In d'apparition, the d is no day.
+        tokens = [t for t in self._counted if t not in ("d", "h") or t == self.tokens[-1]]
+        return next(iter(_meanings(tokens, words.TIME_UNITS)), "")
 
     @property
     def length_unit(self) -> str:
-        units = self._meanings(words.LENGTH_UNITS)
+        units = _meanings(self.tokens, words.LENGTH_UNITS)
         scaled = self.has(("10", "100", "1000", "thousand", "thousands"))
         return units[-1] if units and not scaled and not self.has(words.OTHER_LENGTHS) else ""
 
@@ -98,9 +111,13 @@ class Header:
             return self._fit_as_time()
         own = [token for token in self.tokens if words.ROLE_WORDS.get(token) == role]
         rest = set(self.tokens).difference(own, words.FILLERS, _UNITS)
+        if not own and "utm" in self.tokens and rest & {"e", "n"}:
+            return EXACTLY * (role == ("x" if "e" in rest else "y"))
         if not own:
             lone = all(words.LONE_WORDS.get(token) == role for token in rest)
             if role == "distance":  # "km" and "river mile", but not "river"
+                if self.has(_SINCE) and self.tokens[0] in _UNITS:
+                    return PARTLY
                 return EXACTLY * (lone and (self.has(_UNITS) or "position" in rest))
             return EXACTLY * (lone and bool(rest))
         if role in ("latitude", "longitude"):
@@ -124,8 +141,12 @@ class Header:
         return PARTLY * self.has(words.FIRST_WORDS)
 
 
+def _meanings(tokens: Iterable[str], vocabulary: Mapping[str, str]) -> list[str]:
+    return [vocabulary[token] for token in tokens if token in vocabulary]
+
+
 def read_header(text: str) -> Header:
-    short = text[:LONGEST_VALUE]
+    short = _COPY.sub("", text[:LONGEST_VALUE])
     whole = _TOKEN.findall(words.folded(short))
     if not _KNOWN.issuperset(whole):
         spaced = _UNSPACED.sub(r" \g<0> ", words.folded(_CAMEL.sub(" ", short)))

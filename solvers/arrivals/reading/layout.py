@@ -39,7 +39,11 @@ def find_header(rows: list[list[str]]) -> tuple[int, int]:
             if ranked and min(values[max(index - 1, 0) : index + 1]) > 1:
                 break
     if ranked:
-        return -max(ranked)[-1], max(ranked)[0]
+        index = -max(ranked)[-1]
+        # Of two rows, the lower names the columns and the upper their groups.
+        below = head[index + 1] if index + 1 < len(head) and not values[index + 1] else []
+        is_lower = likeness(below)[1] > 2 and not _holds_units(below)
+        return index + is_lower, max(ranked)[0]
     usual = Counter(count for count in filled if count > 1).most_common(1)
     wide = [index for index, count in enumerate(filled) if count > 1 and count >= usual[0][0] - 1]
     first_data = next((index for index in wide if values[index] > 1), len(head))
@@ -136,7 +140,8 @@ def _data_rows(
     width, spelled = len(header), _spelling(header)
     has_comments = len(rows) < 3 or not all(_COMMENT.match(row[0]) for row in rows)
     left_out: dict[str, list[int]] = defaultdict(list)
-    kept, kept_numbers, short, searches = [], [], 0, 0
+    kept: list[list[str]] = []
+    kept_numbers, short, searches = [], 0, 0
     for index, (row, number) in enumerate(zip(rows, numbers, strict=True)):
         why, joined = "", "".join(row)
         if has_comments and _COMMENT.match(row[0]):

@@ -1,5 +1,6 @@
 """The position of each row, on the sphere, in the plane or on a line."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,12 +8,14 @@ import numpy as np
 from ...arrays import Array
 from ..record import Geometry
 from .account import Account, quoted
+from .degree_parts import whole_angles
 from .degrees import on_the_globe, read_degrees, split_point
 from .grid import Table
 from .headers import read_header
 from .numerals import placeholders, read_numbers, without_units
 from .words import LENGTH_UNITS, is_missing
 
+_ZONE = re.compile(r"(\d\d?) ?[A-Za-z]?")
 _METRES = {"m": 1.0, "km": 1000.0, "mi": 1609.344, "ft": 0.3048}
 
 
@@ -35,9 +38,10 @@ def read_positions(table: Table, account: Account) -> Positions:
 
 
 def _on_the_sphere(table: Table, account: Account) -> Positions:
-    cells = {role: table.column(account.columns[role]) for role in ("latitude", "longitude")}
     if (header := account.columns["latitude"]) == account.columns["longitude"]:
-        cells = _halves(cells["latitude"], header, account)
+        cells = _halves(table.column(header), header, account)
+    else:
+        cells = {role: whole_angles(role, table, account) for role in ("latitude", "longitude")}
     angles = {}
     for role, column in cells.items():
         angles[role] = values = read_degrees(column, role, account)
@@ -60,6 +64,7 @@ def _halves(cells: list[str], header: str, account: Account) -> dict[str, list[s
 
 
 def _in_the_plane(table: Table, account: Account) -> Positions:
+    _refuse_several_zones(table, account)
     (x, x_unit), (y, y_unit) = _lengths("x", table, account), _lengths("y", table, account)
     if x_unit and y_unit and x_unit != y_unit:
         y = y * _METRES[y_unit] / _METRES[x_unit]
@@ -77,6 +82,21 @@ def _in_the_plane(table: Table, account: Account) -> Positions:
             f"choose {x_name} as the longitude and {y_name} as the latitude."
         )
     return Positions("plane", x, y, unit)
+
+
+def _refuse_several_zones(table: Table, account: Account) -> None:
+    """Each zone of UTM is a plane of its own."""
+    x = read_header(account.columns["x"])
+    for header in map(read_header, table.headers):
+        if header.has(("zone", "utmzone")) and (
+            header.has(("utm", "utmzone")) or x.has(("utm", "utmx", "utme", "easting"))
+        ):
+            zones = [_ZONE.fullmatch(cell) for cell in set(table.column(header.text)) - {""}]
+            if all(zones) and len({int(zone[1]) for zone in zones if zone}) > 1:
+                raise account.error(
+                    f"{quoted(header.text)} names several UTM zones, and distances between them "
+                    "would be wrong. Give latitude and longitude, or project all into one zone."
+                )
 
 
 def _look_like_degrees(x: Array, y: Array) -> bool:

@@ -121,8 +121,8 @@ def main() -> None:
         answer = json.dumps({"fault": "password"})
     except MemoryError:
         answer = json.dumps({"fault": "memory"})
-    except BaseException:  # A panic in Rust is not an Exception.
-        answer = json.dumps({"fault": "damaged"})
+    except BaseException as fault:  # A panic in Rust is not an Exception.
+        answer = json.dumps({"fault": "memory" if "limit" in str(fault) else "damaged"})
     sys.stdout.write(answer)
 
 

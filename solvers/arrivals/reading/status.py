@@ -28,12 +28,3 @@ def read_status(cells: list[str]) -> Array:
     if "+" in known:
         status[[cell in ("-", "−", "–") for cell in cells]] = NOT_A_CASE
     return status
-
-
-def counts_cases(cells: list[str]) -> bool:
-    """Whether some rows are said to be no case."""
-    return bool((read_status(cells) == NOT_A_CASE).any())
-
-
-def is_flag(cells: list[str]) -> bool:
-    return set(cells) <= {"0", "1"}

@@ -7,14 +7,15 @@ from . import words
 from .account import Account, listed, quoted
 from .date_spelling import spelled_date
 from .grid import Table
-from .headers import Header, read_header
+from .headers import EXACTLY, Header, read_header
 from .numerals import rough_number
-from .status import is_flag
 from .weeks import spelled_week
 
 _CLOCK_TIME = re.compile(r"\d\d?:\d\d")
 #: The time of an event; a bare count of time; a season, or an age that is not calibrated.
 _EVENT, _COUNT, _SECOND_BEST = 3, 2, 1
+#: It bounds the work for a table with hundreds of columns of time, which gets a question anyway.
+_MOST_RIVALS = 20
 
 
 def choose_time(headers: list[Header], table: Table, account: Account) -> None:
@@ -33,10 +34,8 @@ def choose_time(headers: list[Header], table: Table, account: Account) -> None:
 
 def _guess(headers: list[Header], table: Table, account: Account) -> str:
     ranks = {header: rank for header in headers if (rank := _rank(header, table))}
-    for header in list(ranks):
+    for header in list(ranks)[:_MOST_RIVALS]:
         parts = _companions(header, headers, table, account) if header in ranks else {}
-        if parts.get("month") and parts.get("year"):
-            ranks[header] = _EVENT
         for part in headers:
             if any(part.text in names for names in parts.values()):
                 ranks[header] = max(ranks[header], ranks.pop(part, 0))
@@ -93,9 +92,16 @@ def _rank(header: Header, table: Table) -> int:
         return _COUNT * _are_dates(cells)
     if header.calendar == "month" and any(words.folded(cell) in words.MONTHS for cell in cells):
         return _COUNT
+    if not cells:
+        return _SECOND_BEST * (header.fit("time") == EXACTLY)
     if not _has_digits(cells) or _are_clock_times(cells):
         return 0
-    if not header.calendar and not header.time_unit and len(cells) > 3 and is_flag(cells):
+    if (
+        not header.calendar
+        and not header.time_unit
+        and header.tokens != ("t",)
+        and set(cells) <= {"0", "1"}
+    ):
         return 0
     if header.calendar == "season" or header.is_radiocarbon:
         return _SECOND_BEST
@@ -114,7 +120,7 @@ def _companions(
 
     def named(part: str) -> list[str]:
         found = [h for h in others if h.calendar == part and h.fit("time") and h != time]
-        found = [h for h in found if table.sample(h.text)]
+        found = [h for h in found[:_MOST_RIVALS] if table.sample(h.text)]
         # Onset week goes with onset year, and not with report year.
         alike = [h for h in found if _subject(h) == _subject(time)]
         return [header.text for header in alike or found]
@@ -124,7 +130,8 @@ def _companions(
     part = "week" if account.options.get("time_unit") == "week" else time.calendar
     if _are_dates(cells):
         clocks = [name for name in named("time") if _are_clock_times(table.sample(name))]
-        yearless = dates and all(date.lacks_a_year for date in dates)
+        weeks = [week for cell in cells[:20] if (week := spelled_week(cell, False))]
+        yearless = all(date.lacks_a_year for date in dates) and not any(week[0] for week in weeks)
         return {"year": named("year") if yearless else [], "time_of_day": clocks if dates else []}
     if part not in ("week", "day", "month") or any(rough_number(cell) > 1000 for cell in cells):
         return {}

@@ -40,7 +40,7 @@ def spelled_week(cell: str, in_a_week_column: bool) -> Week | None:
 
 
 def with_lost_zeros(cells: list[str]) -> list[str]:
-    """Beside 2020.09, the number 2020.1 is week 10."""
+    """Beside 2020.09, the number 2020.1 is week 10, or month 10."""
     if any(cell[4:6] == ".0" and len(cell) == 7 for cell in cells):
         return [cell + "0" if cell[4:5] == "." and len(cell) == 6 else cell for cell in cells]
     return cells
@@ -67,7 +67,9 @@ def week_days(weeks: list[Week | None], header: Header, account: Account) -> Arr
     lost = {system: np.isnan(found).sum() for system, found in days.items()}
     system = account.given("week_system")
     if not system:
-        is_cdc = header.has(("mmwr", "cdc")) or lost["cdc"] < lost["iso"]
+        # The semana epidemiológica of the Americas is the CDC's week.
+        is_named = header.has(("mmwr", "cdc", "epidemiologica"))
+        is_cdc = lost["cdc"] < lost["iso"] or (is_named and lost["cdc"] == lost["iso"])
         system = account.choices["week_system"] = "cdc" if is_cdc else "iso"
         shifts = np.subtract(days["iso"], days["cdc"])
         differ = len(np.unique(shifts[~np.isnan(shifts)])) > 1

@@ -65,7 +65,7 @@ AFTER_CHRIST = _words("ad ce calad")
 ASIDES = _words(
     "error err sd se std sigma uncertainty accuracy precision resolution birth dob born "
     "geburtsdatum naissance nacimiento nascimento nascita 出生 updated update modified created "
-    "downloaded last duration delay incubation lag zone source type"
+    "downloaded last duration delay incubation lag type"
 )
 #: These add nothing to a header's meaning.
 FILLERS = _words(
@@ -96,6 +96,8 @@ ROLE_WORDS = _meanings(
 LONE_WORDS = _meanings(
     x="east este", y="north norte", distance="position pk river road", time="t", status="n"
 )
+#: A zero in one of these may mean no case, or only no death.
+MEASURE_WORDS = _words("deaths prevalence abundance density catch captures individuals occupied")
 POINT_WORDS = _words("coordinates coords koordinaten coordonnées coordenadas geometry geom wkt gps")
 #: Larger areas, which tell two places of one name apart.
 AREA_WORDS = _words(

@@ -12,7 +12,9 @@ from .grid import Exact, Grid
 from .layout import find_header
 
 _PROGRAM = Path(__file__).with_name("sheet_process.py")
+#: In seconds.
 _PATIENCE = 60
+_MOST_SEARCHED = 20
 _FAULTS = {
     "rows": limits.TOO_MANY_ROWS,
     "cells": limits.TOO_MANY_CELLS,
@@ -84,7 +86,9 @@ def _sheet_with_the_table(sheets: dict[str, Any], account: Account) -> str:
     likely = [
         name
         for name in filled
-        if "fault" in sheets[name] or find_header(sheets[name]["rows"])[1] > 1
+        if len(filled) > _MOST_SEARCHED
+        or "fault" in sheets[name]
+        or find_header(sheets[name]["rows"])[1] > 1
     ]
     if len(likely) != 1:
         answers = {name: name for name in likely or filled}
