@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...errors import OverBudgetError, SolverError
-from ..geometry import offsets
 from .experiment import Experiment, Setup
 from .plan import NO_EDGES, Layout
 from .refusals import with_unit
@@ -14,7 +13,7 @@ from .runs import usual_level
 from .search import Solution
 
 #: The rough run's `refine`, and the share of a run from which the law of the lag is tried.
-_ROUGH, _SOONER = 0.7, 0.7
+_ROUGH, _SOONER = 0.7, 0.8
 #: Relative errors of the speed that two runs do not show: on open ground, on a map with coasts,
 #: and where the ways round stand in for that map.
 _UNSEEN, _UNSEEN_ON_MAP, _UNSEEN_BY_WAYS = 1e-3, 5e-3, 0.015
@@ -64,7 +63,8 @@ def numerical_error(experiment: Experiment, solution: Solution, wanted: float) -
             "Two grids do not agree on the simulated speed, so there is no result. "
             "An arrival level far below the peak may give one."
         )
-    ends = (found.straight_speed * math.exp(side * error / found.gain) for side in (-1, 1))
+    error = error / found.gain + solution.unsettled
+    ends = (found.straight_speed * math.exp(side * error) for side in (-1, 1))
     change = max(abs(solution.branch.value_for(end) - found.value) for end in ends)
     return change / (abs(found.value) or change or 1.0)
 
@@ -114,8 +114,7 @@ def _ground_notes(experiment: Experiment, solution: Solution, layout: Layout) ->
             f"The simulated front does not reach {missed:,} of the {len(table):,} places. "
             "They are left out of its line."
         )
-    x, y = np.array([setup.source]).T
-    moved = float(np.hypot(*offsets(table.geometry, experiment.fit.origin, x, y))[0])
+    moved = math.hypot(*experiment.move_to(setup.source)) * experiment.conversion.length
     if moved > 0.01 * experiment.plan.extent:
         why = (
             "so that the origin fitted to the simulated times is as near as can be to the data's"

@@ -54,7 +54,7 @@ class Edges:
         return rest[:, 0], rest[:, 1:]
 
     def _adjust(self, times: Array, setup: Setup) -> float:
-        """Moves the strengths toward the data. Gives the share of the variance that this explains."""
+        """Moves the strengths toward the data. Gives the share of the variance explained."""
         rest, effects = self._unexplained(times, setup)
         size = np.linalg.norm(rest) or 1.0
         # An edge through the outbreak has no effect, and must not be set by rounding.

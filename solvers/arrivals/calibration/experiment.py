@@ -7,28 +7,23 @@ import numpy as np
 
 from ...arrays import Array
 from ...maps.landscape import Point
-from ...maps.projection import to_degrees
 from ...model.model import Scenario
 from ..fitting.line import fit_line
 from ..fitting.result import FrontFit
 from ..geometry import offsets
 from ..record import Arrivals
-from .open_ground import OpenGround, scales_of
+from .open_ground import OpenGround, Spread, scales_of
 from .overlay import on_landscape, times_on
 from .plan import NO_EDGES, Gaps, Layout, Plan, rounded_up
 from .result import Conversion
 from .runs import plain_run, seconds_of
 from .shores import Shores
-from .source import best_move, origin_error
 from .straight import StraightFronts
 
 #: So many places stand for a larger table, where only their pattern matters.
 _SAMPLE = 2000
 #: A front that misses more than this share of the places that it could reach is none.
 _MOST_MISSED = 0.2
-#: How far the outbreak may be from a fitted origin: in the front's widths, and, where a coast or
-#: a drift bends it, as a share of the extent.
-_MOVE_IN_WIDTHS, _MOVE_IF_BENT = 10.0, 0.4
 
 
 @dataclass(frozen=True)
@@ -67,9 +62,8 @@ class Experiment:
         self.conversion, self.plan, self.shores = conversion, plan, shores
         #: One of the model's units of speed, in the table's.
         self.speed_unit = conversion.length / conversion.time
-        self._few = np.unique(np.linspace(0, len(arrivals) - 1, _SAMPLE).round().astype(int))
-        self._seen_from_origin = self.offsets(fit.origin, self._few)
-        self.fronts = StraightFronts(*self._seen_from_origin)
+        self.few = np.unique(np.linspace(0, len(arrivals) - 1, _SAMPLE).round().astype(int))
+        self.fronts = StraightFronts(*self.offsets(fit.origin, self.few))
         self._ground = OpenGround(self.fronts, arrivals.geometry == "line")
         self._times: dict[tuple[float, Setup], Array] = {}
 
@@ -85,7 +79,13 @@ class Experiment:
         east, north = offsets(table.geometry, source, table.x[chosen], table.y[chosen])
         return east / self.conversion.length, north / self.conversion.length
 
-    def _ways(self, source: Point, chosen: Array | slice) -> tuple[Array, Array, Array]:
+    def move_to(self, source: Point) -> Array:
+        """East and north of the fit's origin."""
+        x, y = np.array([source]).T
+        move = offsets(self.arrivals.geometry, self.fit.origin, x, y)
+        return np.ravel(move) / self.conversion.length
+
+    def ways(self, source: Point, chosen: Array | slice) -> tuple[Array, Array, Array]:
         """Of the places that have a way: which they are, and offsets as long as those ways."""
         east, north = self.offsets(source, chosen)
         detours = self.shores.detours(source)[chosen] if self.shores else np.zeros(len(east))
@@ -93,9 +93,14 @@ class Experiment:
         has_way = np.isfinite(longer)
         return has_way, (east * longer)[has_way], (north * longer)[has_way]
 
+    def spread(self, value: float, setup: Setup) -> tuple[Spread, float]:
+        """As `OpenGround.spread`."""
+        _, east, north = self.ways(setup.source, slice(None))
+        return self._ground.spread(self.at(value), east, north, setup.level, setup.refine)
+
     def _on_open_ground(self, value: float, setup: Setup) -> Array:
-        has_way, east, north = self._ways(setup.source, slice(None))
-        spread, factor = self._ground.spread(self.at(value), east, north, setup.level, setup.refine)
+        has_way, east, north = self.ways(setup.source, slice(None))
+        spread, factor = self.spread(value, setup)
         times = np.full(len(has_way), np.nan)
         times[has_way] = spread.times(east / factor, north / factor, setup.trusted)
         return times
@@ -147,31 +152,3 @@ class Experiment:
             return 0.0
         slope = fit_line(self.fit.distance[reached] / self.conversion.length, times[reached]).slope
         return 1 / slope if slope > 0 else math.inf
-
-    def _moved(self, move: Array) -> Point:
-        origin, (east, north) = self.fit.origin, move * self.conversion.length
-        if self.arrivals.geometry != "sphere":
-            return origin[0] + float(east), origin[1] + float(north)
-        longitude, latitude = to_degrees(origin, east, north)
-        place = float(longitude), float(latitude)
-        return self.shores.ashore(place)[0] if self.shores else place
-
-    def better_source(self, value: float, setup: Setup) -> Point:
-        """From which the simulated times have the fitted origin that the data have."""
-        scenario, unit = self.at(value), self.conversion.length
-        _, *ways = self._ways(setup.source, slice(None))
-        spread, factor = self._ground.spread(scenario, ways[0], ways[1], setup.level)
-        # What coasts and edges add to the times is taken to stay as the outbreak moves.
-        added = (self.times(value, setup) - self.times(value, setup.without_map))[self._few]
-
-        def error_at(move: Array) -> Array:
-            has_way, east, north = self._ways(self._moved(move), self._few)
-            seen = [each[has_way] for each in self._seen_from_origin]
-            times = spread.times(east / factor, north / factor) + added[has_way]
-            return origin_error(seen[0], seen[1], times)
-
-        is_bent = bool(self.shores) or scenario.transport.drifts
-        farthest = _MOVE_IN_WIDTHS * self.width(value) + is_bent * _MOVE_IF_BENT * self.plan.extent
-        x, y = np.array([setup.source]).T
-        start = np.ravel(offsets(self.arrivals.geometry, self.fit.origin, x, y)) / unit
-        return self._moved(best_move(error_at, start, min(farthest, self.plan.extent / 2) / unit))

@@ -26,10 +26,10 @@ from .similar import stretch
 from .straight import Side, StraightFronts, unlagged_times
 
 #: In widths 1/λ, beyond the outbreak's flat top: how far a run goes, by whether it is pulled.
-_REACH = {True: 60.0, False: 30.0}
-#: In widths: from this far the field's edge is not felt.
-_ROOM = 5.0
-#: The law is joined to the run between this share of its reach and the end.
+_REACH = {True: 60.0, False: 40.0}
+#: In widths: from this far the field's edge is not felt, and so far an outbreak reaches.
+_ROOM, _OUTBREAK = 5.0, 6.0
+#: The law is joined to the run from this share of the way between the outbreak and the end.
 _JOINED_FROM = 0.6
 #: A corner of a lattice is half a site off its mirror. Within this many sites that would show.
 _FEW_SITES = 120
@@ -60,6 +60,11 @@ class Spread:
             (np.take(self.is_mature, side) | (distance <= np.take(self.reaches, side))).all()
         )
 
+    @property
+    def _outbreak_radius(self) -> float:
+        scales = scales_of(self.scenario)
+        return scales.plateau + _OUTBREAK / scales.steepness
+
     def _read(self, east: Array, north: Array) -> Array:
         """The field holds only the part that the rest mirrors."""
         x, y = self.run.landscape.outbreaks[0]
@@ -68,7 +73,7 @@ class Spread:
 
     def _law(self, index: int, reach: float, distance: Array) -> Array:
         """The time from `reach` on to these distances, along x."""
-        side, flat = self.sides[index], min(scales_of(self.scenario).plateau, reach / 2)
+        side, flat = self.sides[index], min(self._outbreak_radius, 0.6 * reach)
         radii = flat + (reach - flat) * np.linspace(_JOINED_FROM, 1, 25)
         if not side.speed > 0:
             return np.full(len(distance), np.nan)

@@ -14,17 +14,19 @@ from .matching import Match, match
 from .open_ground import scales_of
 from .refusals import no_value, require_a_clear_front
 from .runs import usual_level
+from .source import better_source, source_by_maps
 
 #: Of the speed: on open ground, on a map with coasts, and before an end of the interval is
 #: corrected without a further run.
 _CLOSE, _CLOSE_ON_MAP, _CLOSE_AT_END = 5e-4, 2e-3, 0.02
 #: The level and the outbreak's place depend on the value, and are settled in turns with it.
-_MOST_TURNS, _SETTLED, _SETTLED_ON_MAP = 5, 2e-3, 4e-3
+_MOST_TURNS, _TURNS_BY_COASTS = 5, 3
+_SETTLED, _SETTLED_ON_MAP = 2e-3, 4e-3
 #: The longest that one map with coasts may be estimated to take. It is no share of the work limit,
 #: so that a page and a script give the same number.
 _MAP_SECONDS = 0.4
-#: A simulated speed is not this many times off the straight one, unless the front is hopeless.
-_FARTHEST_RATIO = 2.0
+#: How many times a simulated speed is off the straight one: as a rule, and at the most.
+_USUAL_RATIO, _FARTHEST_RATIO = 1.3, 2.0
 
 
 @dataclass(frozen=True)
@@ -36,25 +38,26 @@ class Solution:
     on_open_ground: Match
     #: Roughly, the other values that give the speed.
     others: tuple[float, ...] = ()
+    #: The change that the last turn made to the logarithm of the straight speed.
+    unsettled: float = 0.0
 
 
-def _how_far(value: float, present: float) -> tuple[bool, float]:
-    """By ratio, unless the present value is 0."""
-    if value * present > 0:
-        return False, abs(math.log(value / present))
-    return True, abs(value - present)
+def _in_order(experiment: Experiment, found: Survey, wanted: float) -> list[Branch]:
+    """First those on which a straight front has about the speed, from the nearest value on."""
+    name, scenario = experiment.name, experiment.scenario
+    present, is_signed = scenario[name], scenario.model.parameter(name).may_be_negative
 
+    def rank(branch: Branch) -> tuple[int, float]:
+        value = branch.value_for(wanted)
+        # This is not the wanted speed beyond the branch's end, nor where its speed jumps.
+        miss = abs(math.log(max(experiment.fronts.speed(experiment.at(value)) / wanted, 1e-9)))
+        doubt = sum(miss > math.log(ratio) for ratio in (_USUAL_RATIO, _FARTHEST_RATIO))
+        if is_signed or not present:
+            return doubt, abs(value - present)
+        return doubt, abs(math.log(max(value / present, 1e-60)))
 
-def _in_order(found: Survey, wanted: float, present: float) -> list[Branch]:
-    """First those on which a straight front has the speed, from the nearest value on."""
-
-    def shortfall(branch: Branch) -> float:
-        return max(branch.slowest / wanted, wanted / branch.fastest, 1.0)
-
-    return sorted(
-        (branch for branch in found.branches if shortfall(branch) < _FARTHEST_RATIO),
-        key=lambda branch: (shortfall(branch), _how_far(branch.value_for(wanted), present)),
-    )
+    ranks = {branch: rank(branch) for branch in found.branches}
+    return sorted((each for each in ranks if ranks[each][0] < 2), key=ranks.__getitem__)
 
 
 def _matched(
@@ -64,6 +67,10 @@ def _matched(
         return experiment.speed(value, setup)
 
     return match(branch, speed, wanted, near.straight_for(wanted), close, near.gain)
+
+
+def _change(before: Match, after: Match) -> float:
+    return abs(math.log(after.straight_speed / before.straight_speed))
 
 
 def _on_open_ground(
@@ -77,16 +84,17 @@ def _on_open_ground(
         # While the outbreak is still to move, a rough value will do.
         close = _CLOSE_AT_END if fit.origin_fitted and not turn else _CLOSE
         before, found = found, _matched(experiment, branch, setup, wanted, found, close)
-        is_settled = turn and abs(math.log(found.straight_speed / before.straight_speed)) < _SETTLED
-        if not found.is_met or is_settled or turn == _MOST_TURNS - 1:
+        change = _change(before, found) if turn else 0.0
+        if not found.is_met or (turn and change < _SETTLED) or turn == _MOST_TURNS - 1:
             break
         better = replace(setup, level=level or usual_level(experiment.at(found.value)))
         if fit.origin_fitted:
-            better = replace(better, source=experiment.better_source(found.value, setup))
+            source = better_source(experiment, branch, found, setup, look_around=not turn)
+            better = replace(better, source=source)
         if better == setup and close == _CLOSE:
             break
         setup = better
-    return Solution(branch, setup, found, found)
+    return Solution(branch, setup, found, found, unsettled=change * (turn == _MOST_TURNS - 1))
 
 
 def _rematched(experiment: Experiment, before: Solution, setup: Setup, wanted: float) -> Solution:
@@ -94,7 +102,7 @@ def _rematched(experiment: Experiment, before: Solution, setup: Setup, wanted: f
     found = _matched(experiment, before.branch, setup, wanted, before.match, _CLOSE_ON_MAP)
     if not found.is_met:
         raise SolverError("No value gives the speed on this map.")
-    return replace(before, setup=setup, match=found)
+    return replace(before, setup=setup, match=found, unsettled=0.0)
 
 
 def _on_maps(experiment: Experiment, solution: Solution, wanted: float) -> Iterator[Solution]:
@@ -106,15 +114,19 @@ def _on_maps(experiment: Experiment, solution: Solution, wanted: float) -> Itera
     edges = Edges(experiment)
     has_edges = edges.are_seen(solution.match.value, solution.setup)
     moves = experiment.fit.origin_fitted and bool(has_edges or experiment.shores)
-    for _ in range(_MOST_TURNS * (has_edges or moves)):
+    for turn in range(_MOST_TURNS if has_edges else _TURNS_BY_COASTS * moves):
         before, setup = solution.match, solution.setup
         if has_edges:
             setup = replace(setup, gaps=edges.gaps(before.value, setup))
             setup = experiment.on_map(before.value, setup)
         if moves:
-            setup = replace(setup, source=experiment.better_source(before.value, setup))
-        yield (solution := _rematched(experiment, solution, setup, wanted))
-        if abs(math.log(solution.match.straight_speed / before.straight_speed)) < _SETTLED_ON_MAP:
+            by_maps = turn and experiment.shores and source_by_maps(experiment, before.value, setup)
+            source = by_maps or better_source(experiment, solution.branch, before, setup, False)
+            setup = replace(setup, source=source)
+        solution = _rematched(experiment, solution, setup, wanted)
+        change = _change(before, solution.match)
+        yield (solution := replace(solution, unsettled=change))
+        if change < _SETTLED_ON_MAP and (turn or not experiment.shores):
             return
 
 
@@ -134,7 +146,7 @@ def solve(experiment: Experiment, wanted: float, level: float | None) -> Solutio
     scenario, name = experiment.scenario, experiment.name
     found = survey(experiment.fronts, scenario, name, wanted)
     missed: list[Solution] = []
-    for branch in _in_order(found, wanted, scenario[name])[:3]:
+    for branch in _in_order(experiment, found, wanted)[:3]:
         solution = _on_open_ground(experiment, branch, wanted, level)
         if not solution.match.is_met:
             missed.append(solution)

@@ -43,6 +43,7 @@ class Shores:
         self.connected: Array = self._is_main[self._places]
         self._steps = _STEPS * [cells.grid.dy, cells.grid.dx]
         self._graph: csr_array | None = None
+        self._under: dict[Point, int] = {}
         self._detours: dict[int, Array] = {}
 
     def _cells_at(self, x: Array, y: Array) -> Array:
@@ -54,10 +55,12 @@ class Shores:
 
     def _cell_under(self, place: Point) -> int:
         """−1 unless an outbreak can stand there, on that land."""
-        x, y = self._landscape.project([place[0]], [place[1]])
-        nodes, weights = self._cells.grid.weights_at(x, y)
-        cell = int(self._cells.index.ravel()[nodes[0, weights.argmax()]])
-        return cell if weights.any() and self._is_main[cell] else -1
+        if place not in self._under:
+            x, y = self._landscape.project([place[0]], [place[1]])
+            nodes, weights = self._cells.grid.weights_at(x, y)
+            cell = int(self._cells.index.ravel()[nodes[0, weights.argmax()]])
+            self._under[place] = cell if weights.any() and self._is_main[cell] else -1
+        return self._under[place]
 
     def ashore(self, place: Point) -> tuple[Point, float]:
         """The nearest rounded point of that land, and how many km away it is."""

@@ -16,8 +16,9 @@ from ...waves.slowest import own_speed
 from ..fitting.line import fit_line
 from .similar import stretch
 
-#: With a drift, this share of the places must lie where the front goes.
-_LEAST_DOWNSTREAM = 0.8
+#: With a drift, this share of the places must lie where the front goes, and their times
+#: must still rise with the distance.
+_LEAST_DOWNSTREAM, _LEAST_R_SQUARED = 0.8, 0.2
 #: The relative step of an elasticity, and the least one that is worth telling.
 _STEP, _MATTERS = 1e-4, 0.02
 
@@ -77,8 +78,8 @@ class StraightFronts:
         reached = np.isfinite(times)
         if reached.mean() < _LEAST_DOWNSTREAM:
             return 0.0
-        slope = fit_line(np.hypot(self._east, self._north)[reached], times[reached]).slope
-        return 1 / slope if slope > 0 else 0.0
+        line = fit_line(np.hypot(self._east, self._north)[reached], times[reached])
+        return 1 / line.slope if line.slope > 0 and line.r_squared >= _LEAST_R_SQUARED else 0.0
 
     def speed(self, scenario: Scenario) -> float:
         """0 where no front advances."""
