@@ -14,6 +14,7 @@ from .layout import find_header
 #: Where two fit equally well, the earlier is the less likely to be part of a cell.
 _MARKS = {"tab": "\t", ";": ";", "|": "|", ",": ",", "spaces": "\t", "space": " "}
 _DECLARED = re.compile(r'"?sep=([,;|\t])"?[,;\t ]*+\n', re.I)
+_DIGIT = re.compile(r"\d")
 _WIDE_GAP = re.compile(r"[ \t]{2,}+")
 #: A full spreadsheet of empty rows, twice over.
 _MOST_LINES = 2_200_000
@@ -94,17 +95,15 @@ def _swallows_rows(grid: Grid, well_formed: bool) -> bool:
     """Whether a cell of several lines is really the rows after a stray quotation mark."""
     mark = _MARKS[grid.separator]
     width = max(map(len, grid.rows[: limits.HEAD_ROWS]), default=0)
-    least = max(width - 1, 1) if well_formed else 1
-    return any(
-        "\n" in cell and cell.count(mark) >= least * cell.strip().count("\n") and _has_data(cell)
-        for row in grid.rows
-        if "\n" in "".join(row)
-        for cell in row
+
+    def is_a_row(line: str) -> bool:
+        is_as_wide = line.count(mark) == width - 1 if well_formed else mark in line
+        return is_as_wide and bool(_DIGIT.search(line))
+
+    records = (
+        text.split("\n") for row in grid.rows if "\n" in (text := mark.join(row).strip("\n"))
     )
-
-
-def _has_data(cell: str) -> bool:
-    return bool(re.search(r"\d", cell.partition("\n")[2]))
+    return any(sum(map(is_a_row, lines)) > sum(map(bool, lines)) / 2 for lines in records)
 
 
 def _likeliest_separator(text: str) -> str:
