@@ -5,6 +5,7 @@ import zipfile
 from datetime import date, datetime
 
 import openpyxl
+import psutil
 import pytest
 from arrival_tables.tables import asked, left_out, notes, read, refusal
 
@@ -96,3 +97,18 @@ def test_size_is_judged_before_the_cells_are_read():
 )
 def test_a_damaged_workbook(data):
     assert "damaged" in refusal(data)
+
+
+def test_a_server_can_stop_the_wait_for_a_workbook(monkeypatch, tmp_path):
+    (tmp_path / "stuck.py").write_text("import time; time.sleep(600)")
+    monkeypatch.setattr(
+        "epifront.solvers.arrivals.reading.workbook._PROGRAM", tmp_path / "stuck.py"
+    )
+
+    def refuse():
+        raise BusyError("Others are waiting.")
+
+    before = psutil.Process().children()
+    with limited(20, refuse), pytest.raises(BusyError):
+        read_arrivals(b"PK\x03\x04")
+    assert psutil.Process().children() == before

@@ -3,9 +3,12 @@
 import json
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 from typing import Any
 
+from ...budget import checkpoint, work_limit
 from . import limits
 from .account import Account, counted, listed, quoted
 from .grid import Exact, Grid
@@ -13,7 +16,7 @@ from .layout import find_header
 
 _PROGRAM = Path(__file__).with_name("sheet_process.py")
 #: In seconds.
-_PATIENCE = 60
+_PATIENCE, _PULSE = 60, 0.05
 _MOST_SEARCHED = 20
 _FAULTS = {
     "rows": limits.TOO_MANY_ROWS,
@@ -51,6 +54,23 @@ def read_workbook(data: bytes, account: Account) -> Grid:
     return Grid(sheet["rows"], sheet["numbers"])
 
 
+def _run_reader(request: bytes) -> subprocess.CompletedProcess[bytes]:
+    """The checkpoints let a server answer others meanwhile. A reader that overstays is killed."""
+    deadline, pipe = time.monotonic() + min(_PATIENCE, 2 * work_limit()), subprocess.PIPE
+    command = [sys.executable, "-P", str(_PROGRAM)]
+    with (
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe) as reader,
+        ThreadPoolExecutor(1) as waiter,
+    ):
+        output = waiter.submit(reader.communicate, request)
+        try:
+            while not wait([output], _PULSE).done and time.monotonic() < deadline:
+                checkpoint()
+        finally:
+            reader.kill()
+        return subprocess.CompletedProcess(command, reader.wait(), *output.result())
+
+
 def _opened(data: bytes, wanted: str, account: Account) -> dict[str, Any]:
     request = {
         "wanted": wanted,
@@ -58,14 +78,7 @@ def _opened(data: bytes, wanted: str, account: Account) -> dict[str, Any]:
         "most_cells": limits.MOST_CELLS,
     }
     try:
-        done = subprocess.run(
-            [sys.executable, "-P", _PROGRAM],
-            input=json.dumps(request).encode() + b"\n" + data,
-            capture_output=True,
-            timeout=_PATIENCE,
-        )
-    except subprocess.TimeoutExpired:
-        return {"fault": "memory"}
+        done = _run_reader(json.dumps(request).encode() + b"\n" + data)
     except OSError:
         done = None
     if done is None or b"ModuleNotFoundError" in done.stderr:
