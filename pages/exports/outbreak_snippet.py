@@ -7,8 +7,9 @@ _PASTED = "Pasted text"
 
 
 def _reading_lines(outbreak: Outbreak) -> list[str]:
-    """The columns are spelled out, so that the script does not hang on a guess."""
-    options = arguments({**outbreak.reading.columns, **outbreak.options})
+    """The guesses are spelled out, so that the script does not hang on them."""
+    reading = outbreak.reading
+    options = arguments({**outbreak.options, **reading.columns, **reading.choices})
     if outbreak.example:
         return [
             f"# {outbreak.example.credit}",

@@ -12,7 +12,7 @@ _COLUMNS = {
     "place": "Name",
     "x": "x",
     "y": "y",
-    "year": "Year of a week",
+    "time_of_day": "Time of day",
     "status": "Count or status",
 }
 _YES_OR_NO = {"": "Guess", "yes": "Yes", "no": "No"}
@@ -20,6 +20,8 @@ _CHOICES = {
     "day_first": ("The day comes first", _YES_OR_NO),
     "decimal": ("Decimal mark", {"": "Guess", ".": "A point", ",": "A comma"}),
     "before_present": ("Before the present", _YES_OR_NO),
+    "week_system": ("Weeks", {"": "Guess", "iso": "ISO", "cdc": "CDC"}),
+    "group_by": ("A place is", {"": "Guess", "coordinates": "A position", "name": "A name"}),
 }
 _UNITS = {
     "time": ("Times are in", ("hour", "day", "week", "month", "year")),
