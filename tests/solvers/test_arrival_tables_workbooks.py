@@ -9,6 +9,10 @@ import psutil
 import pytest
 from arrival_tables.tables import asked, left_out, notes, read, refusal
 
+from epifront.solvers import read_arrivals
+from epifront.solvers.budget import limited
+from epifront.solvers.errors import BusyError
+
 TABLE = [("km", "day"), (1, 2), (3, 4)]
 
 
