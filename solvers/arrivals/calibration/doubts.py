@@ -14,9 +14,10 @@ from .search import Solution
 
 #: The rough run's `refine`, and the share of a run from which the law of the lag is tried.
 _ROUGH, _SOONER = 0.7, 0.8
-#: Relative errors of the speed that two runs do not show: on open ground, on a map with coasts,
-#: and where the ways round stand in for that map.
-_UNSEEN, _UNSEEN_ON_MAP, _UNSEEN_BY_WAYS = 1e-3, 5e-3, 0.015
+#: Relative errors of the speed that two runs do not show: on open ground, and on a whole map.
+_UNSEEN, _UNSEEN_ON_MAP = 1e-3, 5e-3
+#: What the ways round miss of a map with coasts: a share of the distance, and some of the widths.
+_BY_WAYS, _BY_WAYS_IN_WIDTHS = 0.01, 1.0
 #: A coarser grid is believed if it finds an error under this.
 _CLEAR = 0.01
 #: A relative change of the value that is worth a note.
@@ -42,7 +43,9 @@ def _grid_error(experiment: Experiment, value: float, setup: Setup) -> float:
     # Coasts are steps on the grid, so there the error falls only in proportion to the cells.
     order = 1 if setup.layout and setup.layout.landscape.region else 2
     for refine in (_ROUGH, 1 / _ROUGH):
-        change = _speed_change(experiment, value, setup, replace(setup, refine=refine))
+        change = _speed_change(
+            experiment, value, setup, replace(setup, refine=refine * setup.refine)
+        )
         if (error := abs(change / (refine**-order - 1))) < _CLEAR:
             break
     return error
@@ -56,7 +59,10 @@ def numerical_error(experiment: Experiment, solution: Solution, wanted: float) -
         error += _UNSEEN_ON_MAP
     else:
         sooner = _speed_change(experiment, found.value, setup, replace(setup, trusted=_SOONER))
-        error += abs(sooner) + (_UNSEEN_BY_WAYS if experiment.shores else _UNSEEN)
+        error += abs(sooner) + _UNSEEN
+        if experiment.shores:
+            widths = float(experiment.fit.distance.max()) / experiment.width(found.value)
+            error += _BY_WAYS + _BY_WAYS_IN_WIDTHS / widths
     error += abs(math.log(found.simulated_speed / wanted))
     if not error < 0.1:
         raise SolverError(

@@ -13,8 +13,8 @@ from scipy.optimize import lsq_linear
 
 from ...arrays import Array
 from .experiment import Experiment, Setup
-from .open_ground import scales_of
 from .plan import NO_EDGES, Gaps
+from .runs import scales_of
 
 #: In the front's widths. On wider ground the edges hardly change the speed.
 _FELT_WITHIN = 80

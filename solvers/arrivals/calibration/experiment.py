@@ -12,12 +12,13 @@ from ..fitting.line import fit_line
 from ..fitting.result import FrontFit
 from ..geometry import offsets
 from ..record import Arrivals
-from .open_ground import OpenGround, Spread, scales_of
+from .open_ground import OpenGround
 from .overlay import on_landscape, times_on
 from .plan import NO_EDGES, Gaps, Layout, Plan, rounded_up
 from .result import Conversion
-from .runs import plain_run, seconds_of
+from .runs import plain_run, scales_of, seconds_of, spacing_of
 from .shores import Shores
+from .spread import Stretched
 from .straight import StraightFronts
 
 #: So many places stand for a larger table, where only their pattern matters.
@@ -39,10 +40,12 @@ class Setup:
     refine: float = 1.0
     #: The share of a run on open ground that is used before the law of the lag takes over.
     trusted: float = 1.0
+    #: A value whose run on open ground may be stretched, in place of a costly one.
+    stand_in: float | None = None
 
     @property
     def without_map(self) -> "Setup":
-        return Setup(self.level, self.source)
+        return Setup(self.level, self.source, stand_in=self.stand_in)
 
 
 class Experiment:
@@ -93,16 +96,15 @@ class Experiment:
         has_way = np.isfinite(longer)
         return has_way, (east * longer)[has_way], (north * longer)[has_way]
 
-    def spread(self, value: float, setup: Setup) -> tuple[Spread, float]:
-        """As `OpenGround.spread`."""
+    def spread(self, value: float, setup: Setup) -> Stretched:
         _, east, north = self.ways(setup.source, slice(None))
-        return self._ground.spread(self.at(value), east, north, setup.level, setup.refine)
+        stand_in = None if setup.stand_in is None else self.at(setup.stand_in)
+        return self._ground.spread(self.at(value), east, north, setup.level, setup.refine, stand_in)
 
     def _on_open_ground(self, value: float, setup: Setup) -> Array:
         has_way, east, north = self.ways(setup.source, slice(None))
-        spread, factor = self.spread(value, setup)
         times = np.full(len(has_way), np.nan)
-        times[has_way] = spread.times(east / factor, north / factor, setup.trusted)
+        times[has_way] = self.spread(value, setup).times(east, north, setup.trusted)
         return times
 
     def _map_duration(self, value: float, setup: Setup) -> float:
@@ -118,7 +120,11 @@ class Experiment:
 
     def map_seconds(self, value: float, setup: Setup) -> float:
         landscape = (setup.layout or self.layout(value, setup)).landscape
-        return seconds_of(self.at(value), landscape, self._map_duration(value, setup))
+        return seconds_of(self.at(value), landscape, self._map_duration(value, setup), setup.refine)
+
+    def cell_in_widths(self, value: float, setup: Setup) -> float:
+        spacing = spacing_of(self.at(value), self.layout(value, setup).landscape) / setup.refine
+        return spacing * scales_of(self.at(value)).steepness
 
     def _on_map(self, value: float, setup: Setup, layout: Layout) -> Array:
         table, landscape = self.arrivals, layout.landscape

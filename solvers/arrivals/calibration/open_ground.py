@@ -1,125 +1,45 @@
-"""Arrival times from one outbreak on ground without an end, or on a line, at any distance.
-
-A map is run out to some tens of the front's widths. Beyond them the time goes on as
-
-    t = r/c + k·ln r + b/√r + const,    k = 2/(c*λ*) for a pulled circle, 3/(2c*λ*) on a line
-
-with b from the run. A front of its own speed lags by its curvature alone, and k is from the run.
-"""
+"""Runs of one outbreak on ground without an end, or on a line: how large, how long, and how few."""
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ...budget import work_limit
 from ...dispersal import Lattice
-from ...errors import OverBudgetError, SolverError
-from ...linear.analysis import analyze
-from ...maps.run import MapRun
+from ...errors import OverBudgetError
 from ...model.model import Scenario
-from ...runs.scales import Scales, outbreak_scales
 from .plan import rounded_up
-from .runs import checked_run, seconds_of
+from .runs import checked_run, scales_of, seconds_of
 from .similar import stretch
+from .spread import Spread, Stretched
 from .straight import Side, StraightFronts, unlagged_times
 
 #: In widths 1/λ, beyond the outbreak's flat top: how far a run goes, by whether it is pulled.
 _REACH = {True: 60.0, False: 40.0}
-#: In widths: from this far the field's edge is not felt, and so far an outbreak reaches.
-_ROOM, _OUTBREAK = 5.0, 6.0
-#: The law is joined to the run from this share of the way between the outbreak and the end.
-_JOINED_FROM = 0.6
+#: In widths: from this far the field's edge is not felt.
+_ROOM = 5.0
 #: A corner of a lattice is half a site off its mirror. Within this many sites that would show.
 _FEW_SITES = 120
+#: Fronts whose speeds and widths differ by less than this share have the same shape.
+_ALIKE = 0.02
+#: A run that is estimated to take longer is avoided, where another may stand in for it.
+_COSTLY = 0.2
 #: About so many runs make a calibration.
 _RUNS = 8
 
 
-def scales_of(scenario: Scenario) -> Scales:
-    return outbreak_scales(analyze(scenario))
-
-
-@dataclass(frozen=True, eq=False)
-class Spread:
-    """One run, in its own scenario's lengths."""
-
-    scenario: Scenario
-    run: MapRun
-    on_line: bool
-    #: Toward larger and smaller x: the front, and how far the run has followed it.
-    sides: tuple[Side, Side]
+@dataclass(frozen=True)
+class _Design:
+    field: dict[str, Any]
+    duration: float
+    #: As in `Spread`.
     reaches: tuple[float, float]
-    #: For each side, whether the run is long enough for the law to take over.
     is_mature: tuple[bool, bool]
-
-    def covers(self, east: Array, north: Array) -> bool:
-        distance, side = np.hypot(east, north), (east < 0).astype(int)
-        return bool(
-            (np.take(self.is_mature, side) | (distance <= np.take(self.reaches, side))).all()
-        )
-
-    @property
-    def _outbreak_radius(self) -> float:
-        scales = scales_of(self.scenario)
-        return scales.plateau + _OUTBREAK / scales.steepness
-
-    def _read(self, east: Array, north: Array) -> Array:
-        """The field holds only the part that the rest mirrors."""
-        x, y = self.run.landscape.outbreaks[0]
-        east = east if self.scenario.transport.drifts else np.abs(east)
-        return self.run.arrival_at(x + east, y + np.abs(north))
-
-    def _law(self, index: int, reach: float, distance: Array) -> Array:
-        """The time from `reach` on to these distances, along x."""
-        side, flat = self.sides[index], min(self._outbreak_radius, 0.6 * reach)
-        radii = flat + (reach - flat) * np.linspace(_JOINED_FROM, 1, 25)
-        if not side.speed > 0:
-            return np.full(len(distance), np.nan)
-        rate = analyze(self.scenario.mirrored if index else self.scenario).lambda_star
-        lag = (1.5 if self.on_line else 2.0) / (rate * side.speed) if side.is_pulled and rate else 0
-
-        def known(radius: Array) -> Array:
-            return (radius - reach) / side.speed + lag * np.log(radius / reach)
-
-        def fading(radius: Array) -> Array:
-            if side.is_pulled or self.on_line:
-                return 1 - np.sqrt(reach / radius)
-            return np.log(radius / reach)
-
-        rest = self._read(radii * (-1) ** index, 0 * radii) - known(radii)
-        size = np.polyfit(fading(radii), rest, 1)[0] if np.isfinite(rest).all() else math.nan
-        if not self.is_mature[index]:
-            size = 0.0  # The law only tells the search which way to go.
-        elif not abs(size) < (0.1 if side.is_pulled else 0.3) * reach / side.speed:
-            raise SolverError(
-                "The simulated front has not settled to a straight front's speed within the run, "
-                "so its arrival at the far places is not known. Another arrival level, or other "
-                "values, may give a steadier front."
-            )
-        return known(distance) + size * fading(distance)
-
-    def _slowness(self, east: Array, north: Array) -> Array | float:
-        """On a lattice: in the direction of these points, as a multiple of that along x."""
-        if not isinstance(self.scenario.operator, Lattice) or self.on_line:
-            return 1.0
-        east, north = np.r_[np.hypot(east[0], north[0]), east], np.r_[0, north]
-        taken = self._read(east, north) - self._read(_JOINED_FROM * east, _JOINED_FROM * north)
-        return taken[1:] / taken[0]
-
-    def times(self, east: Array, north: Array, trusted: float = 1.0) -> Array:
-        """The law takes over at the share `trusted` of a mature run."""
-        distance, side = np.hypot(east, north), (east < 0).astype(int)
-        reaches = np.where(self.is_mature, trusted, 1.0) * self.reaches
-        within = reaches[side] / np.maximum(distance, reaches[side])
-        east, north = east * within, north * within
-        times = self._read(east, north)
-        for index in (0, 1):
-            if (far := (within < 1) & (side == index)).any():
-                further = self._law(index, reaches[index], distance[far])
-                times[far] += further * self._slowness(east[far], north[far])
-        return times
+    #: Points of the rim, east and north, that the front has to get to.
+    ends: tuple[Array, Array]
 
 
 class OpenGround:
@@ -129,17 +49,42 @@ class OpenGround:
         self._fronts, self._on_line = fronts, on_line
         self._runs: dict[tuple[float, float], list[Spread]] = {}
 
+    def _stretched(self, spread: Spread, scenario: Scenario, within: float) -> Stretched | None:
+        """Exactly, or if the two fronts' speeds and widths agree `within` this share."""
+        if factor := stretch(spread.scenario, scenario):
+            return Stretched(spread, factor, factor)
+        ours, theirs = self._fronts.side(scenario), spread.sides[0]
+        drifts = scenario.transport.drifts or spread.scenario.transport.drifts
+        if drifts or ours.is_pulled != theirs.is_pulled:
+            return None
+        wider = scales_of(spread.scenario).steepness / scales_of(scenario).steepness
+        faster = ours.speed / theirs.speed
+        is_alike = max(abs(wider - 1), abs(faster - 1)) < within
+        return Stretched(spread, wider, faster) if is_alike else None
+
     def spread(
-        self, scenario: Scenario, east: Array, north: Array, level: float, refine: float = 1.0
-    ) -> tuple[Spread, float]:
-        """A run that serves these places, and the factor by which its lengths are too short."""
+        self,
+        scenario: Scenario,
+        east: Array,
+        north: Array,
+        level: float,
+        refine: float,
+        stand_in: Scenario | None,
+    ) -> Stretched:
+        """For these places. In place of a costly run, that of `stand_in` may be stretched."""
         runs = self._runs.setdefault((level, refine), [])
-        for spread in runs:
-            factor = stretch(spread.scenario, scenario)
-            if factor and spread.covers(east / factor, north / factor):
-                return spread, factor
-        runs.append(self._simulate(scenario, east, north, level, refine))
-        return runs[-1], 1.0
+        for spread in reversed(runs):
+            found = self._stretched(spread, scenario, _ALIKE)
+            if found and found.covers(east, north):
+                return found
+        design = self._design(scenario, east, north)
+        if stand_in and seconds_of(scenario, design.field, design.duration) > _COSTLY:
+            wider = scales_of(stand_in).steepness / scales_of(scenario).steepness
+            other = self.spread(stand_in, east / wider, north / wider, level, refine, None)
+            if found := self._stretched(other.spread, scenario, math.inf):
+                return found
+        runs.append(self._simulate(scenario, design, level, refine))
+        return Stretched(runs[-1])
 
     def _reach(self, scenario: Scenario, side: Side, distances: Array) -> tuple[float, bool]:
         scales = scales_of(scenario)
@@ -149,7 +94,7 @@ class OpenGround:
         needed = 1.15 * distances.max(initial=0) + 2 / scales.steepness
         return rounded_up(min(needed, most)), bool(needed >= most)
 
-    def _field(self, scenario: Scenario, reaches: tuple[float, float]) -> dict[str, object]:
+    def _field(self, scenario: Scenario, reaches: tuple[float, float]) -> dict[str, Any]:
         widths = [1 / scales_of(each).steepness for each in (scenario, scenario.mirrored)]
         room = _ROOM * max(widths) + scales_of(scenario).plateau * scenario.transport.drifts
         right, left = (rounded_up(reach + room) for reach in reaches)
@@ -164,36 +109,38 @@ class OpenGround:
         y = right if is_centred else 0
         return {"size": [x + right, y + max(right, left)], "outbreaks": [[x, y]]}
 
-    def _simulate(
-        self, scenario: Scenario, east: Array, north: Array, level: float, refine: float
-    ) -> Spread:
+    def _design(self, scenario: Scenario, east: Array, north: Array) -> _Design:
         sides, distance = self._fronts.sides(scenario), np.hypot(east, north)
         right = left = self._reach(scenario, sides[0], distance)
         if scenario.transport.drifts:
             right = self._reach(scenario, sides[0], distance[east >= 0])
             left = self._reach(scenario.mirrored, sides[1], distance[east < 0])
-        reaches, is_mature = (right[0], left[0]), (right[1], left[1])
-        field = self._field(scenario, reaches)
+        reaches = right[0], left[0]
         # The run lasts until the front is at the rim, in the direction of every place.
         rim = np.take(reaches, (east < 0).astype(int)) / np.maximum(distance, 1e-300)
         if scenario.transport.drifts and not self._on_line:
             rim = np.minimum(rim, 1.15)
-        ends = east * rim, north * rim
-        unlagged = unlagged_times(sides[0].speed, sides[1].speed, *ends)
+        east, north = east * rim, north * rim
+        unlagged = unlagged_times(sides[0].speed, sides[1].speed, east, north)
         duration = 1.1 * np.nanmax(unlagged, initial=0) + 10 / scales_of(scenario).pace
+        ends = east[np.isfinite(unlagged)], north[np.isfinite(unlagged)]
+        return _Design(self._field(scenario, reaches), duration, reaches, (right[1], left[1]), ends)
+
+    def _simulate(self, scenario: Scenario, design: _Design, level: float, refine: float) -> Spread:
         if scenario.transport.drifts and not self._on_line:
-            _require_affordable(scenario, field, duration)
-        ends = ends[0][np.isfinite(unlagged)], ends[1][np.isfinite(unlagged)]
+            _require_affordable(scenario, design)
+        sides = self._fronts.sides(scenario)
         for longer in (1, 2.5):
-            run = checked_run(scenario, field, rounded_up(longer * duration), level, refine)
-            spread = Spread(scenario, run, self._on_line, sides, reaches, is_mature)
-            if np.isfinite(spread._read(*ends)).all():
+            duration = rounded_up(longer * design.duration)
+            run = checked_run(scenario, design.field, duration, level, refine)
+            spread = Spread(scenario, run, self._on_line, sides, design.reaches, design.is_mature)
+            if np.isfinite(spread.read(*design.ends)).all():
                 break
         return spread
 
 
-def _require_affordable(scenario: Scenario, field: dict[str, object], duration: float) -> None:
-    seconds = _RUNS * seconds_of(scenario, field, duration)
+def _require_affordable(scenario: Scenario, design: _Design) -> None:
+    seconds = _RUNS * seconds_of(scenario, design.field, design.duration)
     if seconds > work_limit():
         raise OverBudgetError(
             "With a drift the front is no circle, so it has to be simulated over all the places, "

@@ -3,18 +3,29 @@
 from typing import Any
 
 from ...errors import SolverError
+from ...linear.analysis import analyze
 from ...maps.resolution import seconds_for
 from ...maps.run import MapRun
 from ...maps.simulate import setting_for, simulate_map
 from ...model.model import Scenario
+from ...runs.scales import Scales, outbreak_scales
+from .similar import as_diffusion
 
 #: Above the first error of its arrival times a run is refined, and above the second it is none.
 _ROUGH, _UNRESOLVED = 0.05, 0.08
 
 
-def seconds_of(scenario: Scenario, landscape: Any, duration: float) -> float:
-    setting = setting_for(scenario, landscape, None)
-    return seconds_for(setting.terrain, setting.resolution, 1.0, duration)
+def scales_of(scenario: Scenario) -> Scales:
+    return outbreak_scales(analyze(scenario))
+
+
+def seconds_of(scenario: Scenario, landscape: Any, duration: float, refine: float = 1.0) -> float:
+    setting = setting_for(as_diffusion(scenario), landscape, None)
+    return seconds_for(setting.terrain, setting.resolution, refine, duration)
+
+
+def spacing_of(scenario: Scenario, landscape: Any) -> float:
+    return setting_for(as_diffusion(scenario), landscape, None).resolution.spacing
 
 
 def usual_level(scenario: Scenario) -> float:
@@ -27,7 +38,13 @@ def plain_run(
 ) -> MapRun:
     """On one grid, and without frames. Its error is that of the worst places, not of the line."""
     return simulate_map(
-        scenario, landscape, duration=duration, level=level, frames=9, refine=refine, most_shown=1
+        as_diffusion(scenario),
+        landscape,
+        duration=duration,
+        level=level,
+        frames=9,
+        refine=refine,
+        most_shown=1,
     )
 
 

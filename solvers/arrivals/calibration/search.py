@@ -11,10 +11,9 @@ from .branches import Branch, Survey, survey
 from .edges import Edges
 from .experiment import Experiment, Setup
 from .matching import Match, match
-from .open_ground import scales_of
 from .refusals import no_value, require_a_clear_front
-from .runs import usual_level
-from .source import better_source, source_by_maps
+from .runs import scales_of, usual_level
+from .source import better_source, scatter, source_by_maps
 
 #: Of the speed: on open ground, on a map with coasts, and before an end of the interval is
 #: corrected without a further run.
@@ -24,7 +23,11 @@ _MOST_TURNS, _TURNS_BY_COASTS = 5, 3
 _SETTLED, _SETTLED_ON_MAP = 2e-3, 4e-3
 #: The longest that one map with coasts may be estimated to take. It is no share of the work limit,
 #: so that a page and a script give the same number.
-_MAP_SECONDS = 0.4
+_MAP_SECONDS = 0.25
+#: In the front's widths: the largest cell of a map that is made coarser than usual.
+_COARSEST = 0.4
+#: In e-folding times. With more scatter, the data cannot tell a better place for the outbreak.
+_EXACT = 0.7
 #: How many times a simulated speed is off the straight one: as a rule, and at the most.
 _USUAL_RATIO, _FARTHEST_RATIO = 1.3, 2.0
 
@@ -105,15 +108,27 @@ def _rematched(experiment: Experiment, before: Solution, setup: Setup, wanted: f
     return replace(before, setup=setup, match=found, unsettled=0.0)
 
 
+def _affordable(experiment: Experiment, value: float, setup: Setup) -> Setup | None:
+    """A wide front gets far more cells for the sake of the coasts than it needs itself."""
+    for refine in (1.0, 0.7, 0.5):
+        setup = replace(setup, refine=refine)
+        if refine < 1 and experiment.cell_in_widths(value, setup) > _COARSEST:
+            return None
+        if experiment.map_seconds(value, setup) <= _MAP_SECONDS * refine:
+            return setup
+    return None
+
+
 def _on_maps(experiment: Experiment, solution: Solution, wanted: float) -> Iterator[Solution]:
     """Better and better ones, where coasts or edges matter and a whole map can be run."""
     if experiment.shores:
-        if experiment.map_seconds(solution.match.value, solution.setup) > _MAP_SECONDS:
+        if not (setup := _affordable(experiment, solution.match.value, solution.setup)):
             return
-        yield (solution := _rematched(experiment, solution, solution.setup, wanted))
-    edges = Edges(experiment)
-    has_edges = edges.are_seen(solution.match.value, solution.setup)
-    moves = experiment.fit.origin_fitted and bool(has_edges or experiment.shores)
+        yield (solution := _rematched(experiment, solution, setup, wanted))
+    edges, value = Edges(experiment), solution.match.value
+    has_edges = edges.are_seen(value, solution.setup)
+    is_exact = experiment.shores and scatter(experiment, value, solution.setup) < _EXACT
+    moves = experiment.fit.origin_fitted and bool(has_edges or is_exact)
     for turn in range(_MOST_TURNS if has_edges else _TURNS_BY_COASTS * moves):
         before, setup = solution.match, solution.setup
         if has_edges:
@@ -167,7 +182,9 @@ def value_at_end(experiment: Experiment, solution: Solution, speed: float) -> fl
     if not 0 < speed < math.inf:
         return None
     # Without a map of its own, an end keeps the ratio of map to open ground that the middle has.
-    middle, open_setup = solution.match, setup.without_map
+    middle = solution.match
+    setup = replace(setup, stand_in=middle.value)
+    open_setup = setup.without_map
     ratio = (
         experiment.speed(middle.value, open_setup) / middle.simulated_speed if setup.layout else 1
     )
@@ -177,7 +194,7 @@ def value_at_end(experiment: Experiment, solution: Solution, speed: float) -> fl
         if (
             found.is_met
             and setup.layout
-            and experiment.map_seconds(found.value, setup) <= _MAP_SECONDS
+            and experiment.map_seconds(found.value, setup) <= _MAP_SECONDS * setup.refine
         ):
             found = _matched(experiment, branch, setup, speed, found, _CLOSE_AT_END)
         if not found.is_met:

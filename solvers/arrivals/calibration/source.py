@@ -25,16 +25,17 @@ from ..fitting.line import fit_line
 from .branches import Branch
 from .experiment import Experiment, Setup
 from .matching import Match
-from .open_ground import scales_of
+from .runs import scales_of
 
 #: How far the outbreak may be from the fitted origin: in the front's widths, and, where a coast
 #: or a drift bends the front, as a share of the extent.
 _MOVE_IN_WIDTHS, _MOVE_IF_BENT = 15.0, 0.3
-#: What the farthest move costs, in the logarithm of the residuals' variance.
-_RELUCTANCE = 0.3
+#: In the logarithm of the residuals' variance: what the farthest move costs, and what a move by
+#: the whole extent adds for each share of the data's variance that their line leaves unexplained.
+_RELUCTANCE, _RELUCTANCE_IF_NOISY = 0.3, 300.0
 _TRIES, _TRIES_BY_MAP = 40, 16
-#: In e-folding times: a scatter about the map's times that a misplaced outbreak could explain.
-_LEAST_SCATTER, _MOST_SCATTER = 0.03, 0.7
+#: In e-folding times: two grids alone make this much scatter.
+_LEAST_SCATTER = 0.03
 #: The longest that one of those maps may be estimated to take.
 _MAP_SECONDS = 0.1
 _ANGLES, _RADII = 13, 400
@@ -97,13 +98,14 @@ class _Search:
         self.width, extent = experiment.width(value) / unit, experiment.plan.extent / unit
         is_bent = bool(experiment.shores) or experiment.at(value).transport.drifts
         self.farthest = min(_MOVE_IN_WIDTHS * self.width + is_bent * _MOVE_IF_BENT * extent, extent)
+        noisy = _RELUCTANCE_IF_NOISY * (1 - experiment.fit.r_squared)
+        self._reluctance = _RELUCTANCE + noisy * (self.farthest / extent) ** 2
         self._close = 0.3 * self.width + 0.003 * extent
         self._observed = table.time[few] / experiment.conversion.time
         self._seen = np.array(experiment.offsets(experiment.fit.origin, few))
         self._slope = experiment.fit.slope * experiment.speed_unit
-        spread, factor = experiment.spread(value, setup)
         self._times = _tabulated(
-            lambda east, north: spread.times(east / factor, north / factor),
+            experiment.spread(value, setup.without_map).times,
             4 * (np.hypot(*self._seen).max() + self.farthest),
             table.geometry == "line",
         )
@@ -135,7 +137,7 @@ class _Search:
             faster *= min(max(ratio, 0.5), 2.0) ** 0.6
         variance = np.var((self._observed[has_way] - times / ratio)[known]) + 1e-300
         error = origin_error(seen[0, known], seen[1, known], times[known]) / self._close
-        return math.log(variance) + math.log1p(error**2) / 2 + _RELUCTANCE * share**2
+        return math.log(variance) + math.log1p(error**2) / 2 + self._reluctance * share**2
 
 
 def better_source(
@@ -156,20 +158,22 @@ def better_source(
     return _place(experiment, _descent(search.misfit, start, step * ways, _TRIES))
 
 
-def source_by_maps(experiment: Experiment, value: float, setup: Setup) -> Point | None:
-    """None unless the data are exact enough, and the maps quick enough."""
+def scatter(experiment: Experiment, value: float, setup: Setup) -> float:
+    """Of the data about the simulated times, in e-folding times."""
     observed = experiment.arrivals.time / experiment.conversion.time
-    pace = scales_of(experiment.at(value)).pace
+    known = np.isfinite(times := experiment.times(value, setup))
+    residuals = fit_line(times[known], observed[known]).residuals(times[known], observed[known])
+    return float(residuals.std() * scales_of(experiment.at(value)).pace)
 
-    def scatter(setup: Setup) -> float:
-        known = np.isfinite(times := experiment.times(value, setup))
-        line = fit_line(times[known], observed[known])
-        return float(line.residuals(times[known], observed[known]).std() * pace)
+
+def source_by_maps(experiment: Experiment, value: float, setup: Setup) -> Point | None:
+    """None if there is little left to explain, or the maps are not quick."""
 
     def misfit(move: Array) -> float:
-        return scatter(experiment.on_map(value, replace(setup, source=_place(experiment, move))))
+        moved = replace(setup, source=_place(experiment, move))
+        return scatter(experiment, value, experiment.on_map(value, moved))
 
-    if not _LEAST_SCATTER < scatter(setup) < _MOST_SCATTER:
+    if scatter(experiment, value, setup) < _LEAST_SCATTER:
         return None
     if experiment.map_seconds(value, setup) > _MAP_SECONDS:
         return None
