@@ -23,6 +23,7 @@ from scipy.spatial.distance import cdist
 from epifront.solvers.arrivals.fitting.blocks import split
 from epifront.solvers.arrivals.fitting.estimate import Estimate, Table, estimate
 from epifront.solvers.arrivals.fitting.front import fit_front
+from epifront.solvers.arrivals.fitting.jumps import find_jumps
 from epifront.solvers.arrivals.fitting.result import FrontFit
 
 #: Each differs from `Design()` only as its name says.
@@ -68,6 +69,7 @@ WHOLE_FITS = {
     "Even, noise 0.2, 6 dates": Design(400, sampling="even", noise=0.2, dates=6, field="grid"),
     "Reach 50%, Gaussian": Design(reach=0.5, field="gaussian"),
     "Line, two ways": Design(60, "line"),
+    "Twice as fast east and west": Design(400, sampling="even", noise=0.2, field="grid", stretch=2),
 }
 JUMPS = {
     "The base": Design(),
@@ -185,12 +187,13 @@ def directions(seed: int, count: int) -> None:
     for name, design in WHOLE_FITS.items():
         for fitted in (False, True):
             fits = [whole_fit(each, fitted) for each in tables(design, name, seed, count // 4)]
-            ways = [way.interval for fit in fits for way in fit.directions]
+            ways = [way for fit in fits for way in fit.directions]
+            known = [(design.speed(way.bearing), way.interval) for way in ways if way.interval]
             row(
                 "" if fitted else name,
                 "fitted" if fitted else "given",
-                percent([bool(each) for each in ways]),
-                percent([each[0] <= SPEED <= each[1] for each in ways if each]),
+                percent([bool(way.speed) for way in ways]),
+                percent([low <= true <= high for true, (low, high) in known]),
                 *(
                     percent([words in " ".join(fit.notes) for fit in fits])
                     for words in ("by direction", "bent")
@@ -199,8 +202,6 @@ def directions(seed: int, count: int) -> None:
 
 
 def jumps(seed: int, count: int) -> None:
-    from epifront.solvers.arrivals.fitting.jumps import find_jumps
-
     def marked(planted: Planted) -> np.ndarray:
         table = seen(planted, False)
         return find_jumps(table.distance, table.time, table.step)

@@ -49,6 +49,11 @@ class Design:
     #: Without a front the times are the errors alone.
     front: bool = True
 
+    def speed(self, bearing: float) -> float:
+        """The true one, in degrees clockwise from north."""
+        angle = np.radians(bearing)
+        return float(SPEED / np.hypot(np.sin(angle) / self.stretch, np.cos(angle)))
+
 
 @dataclass(frozen=True)
 class Planted:

@@ -24,7 +24,8 @@ _SHORTEST = 0.2
 def by_direction(table: Table, whole: Estimate) -> tuple[Direction, ...]:
     # Rounded, so that a place at the origin or on a sector's edge always falls the same way.
     east, north = np.round(np.array([table.east, table.north]) / table.frame.radius, 9) + 0.0
-    if table.frame.geometry == "line":
+    on_line = table.frame.geometry == "line"
+    if on_line:
         bearings, sector = _WAYS, (east < 0).astype(int)
     else:
         bearings = {name: 45.0 * index for index, name in enumerate(_COMPASS)}
@@ -41,7 +42,7 @@ def by_direction(table: Table, whole: Estimate) -> tuple[Direction, ...]:
             and count >= _FEWEST
             and np.ptp(table.distance[chosen]) >= _SHORTEST * np.ptp(table.distance)
         ):
-            part = estimate_part(table, chosen, whole)
+            part = estimate_part(table, chosen, whole, None if on_line else bearing)
             speed, interval = part.speed, part.interval
         directions.append(Direction(name, bearing, count, speed, interval))
     return tuple(directions)

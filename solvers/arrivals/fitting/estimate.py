@@ -20,7 +20,9 @@ from .search import Searches, derivatives, repeat_search, slope_variance_over
 LEAST_R_SQUARED = 0.2
 #: The slope's error comes from the coarse pattern of the errors. With more blocks the fine
 #: detail decides on the covariance, and smooth errors are covered too seldom.
-_BLOCKS, _BLOCKS_OF_A_PART = 40, 24
+_BLOCKS, _BLOCKS_OF_A_PART = 56, 24
+#: With fewer places, a change of speed across a sector cannot be told from errors.
+_FEWEST_ACROSS = 15
 _SEARCHES, _SEARCHED_BLOCKS = 600, 160
 #: A fitted origin shows a front if errors alone give as good a one in no more than this share.
 _BY_CHANCE = 0.1
@@ -96,7 +98,8 @@ def estimate(table: Table) -> Estimate:
     design, slope = np.column_stack([np.ones(len(time)), distance]), line.slope / unit
     if table.origin_fitted:
         design = np.hstack([design, derivatives(frame, table.source, points)])
-    noise = Noise(blocks, points, design, time)
+    # On a line, a front's shape cannot be told from errors of a long reach.
+    noise = Noise(blocks, points, design, time, None if frame.geometry == "line" else table.source)
     weights = np.linalg.pinv(design, rcond=1e-7)[1]
     further = _rounding(table, weights, distance, time)
     below = above = noise.margin(weights, further)
@@ -114,8 +117,13 @@ def estimate(table: Table) -> Estimate:
     return _judged(line, max(below, high) * unit, max(above, -low) * unit, searches)
 
 
-def estimate_part(table: Table, chosen: Array, whole: Estimate) -> Estimate:
-    """Of the `chosen` places, with an intercept and errors of their own."""
+def estimate_part(
+    table: Table, chosen: Array, whole: Estimate, bearing: float | None = None
+) -> Estimate:
+    """Of the `chosen` places, with an intercept and errors of their own.
+
+    If they are a sector, `bearing` is its middle, in degrees.
+    """
     points, line = table.points[chosen], fit_line(table.distance[chosen], table.time[chosen])
     blocks = split(points, _BLOCKS_OF_A_PART)
     if why := _degenerate(len(blocks), 2, table.distance[chosen], table.time[chosen]):
@@ -127,9 +135,18 @@ def estimate_part(table: Table, chosen: Array, whole: Estimate) -> Estimate:
     further = _rounding(table, weights, distance, time)
     if whole.searches:
         further += slope_variance_over(table.frame, whole.searches.origins, blocks, points, time)
-    noise = Noise(blocks, points, np.column_stack([np.ones(len(time)), distance]), time)
-    margin = noise.margin(weights, further) * unit
-    return _judged(line, margin, margin)
+    design = np.column_stack([np.ones(len(time)), distance])
+    margin = Noise(blocks, points, design, time).margin(weights, further)
+    if bearing is not None and len(blocks) >= _FEWEST_ACROSS:
+        # A speed that changes smoothly across the sector would pass for huge shared errors.
+        # So fit that change too, and reach from the average slope to the slope in the middle.
+        turned = (table.north + 1j * table.east)[chosen] * np.exp(-1j * np.radians(bearing))
+        across = np.column_stack([turned.imag, abs(turned) - turned.real]) / table.frame.radius
+        design = np.hstack([design, across])
+        gap = np.linalg.lstsq(design, time, rcond=1e-7)[0][1] - weights @ time
+        wider = further + (gap / 2) ** 2
+        margin = min(margin, Noise(blocks, points, design, time).margin(weights, wider))
+    return _judged(line, margin * unit, margin * unit)
 
 
 def _without_units(table: Table, chosen: Array | slice) -> tuple[Array, Array, float]:
@@ -175,8 +192,8 @@ def _judged(line: Line, below: float, above: float, searches: Searches | None = 
     why = _weak(line)
     if not why and slopes[0] <= 0:
         why = (
-            "The data show no steady front: neighbouring places err together so much, or are so "
-            "few, that the speed's interval has no upper end."
+            "The data show no steady front: the speed's interval has no upper end. The places "
+            "are too few, or whole regions of them lie too far off the line."
         )
     if not why and searches and searches.by_chance > _BY_CHANCE:
         why = (

@@ -10,23 +10,44 @@ from .line import Line, all_equal, fit_line
 _FEWEST = 10
 #: The first line is fitted to the share of the places that suits it best.
 _KEPT = 0.75
-#: Independent normal errors would mark a place in this share of tables.
-_FALSE_ALARMS = 0.005
+#: Independent normal errors would pass the limit in this share of tables.
+_FALSE_ALARMS, _FALSE_ALARMS_FAR_OUT = 0.005, 0.05
 #: In standard deviations: earlier places are left out of the line, and no later one is a jump.
 _SUSPECT, _LEAST = 3.0, 4.0
 #: In steps between dates. Rounding alone makes a place up to one step early against another.
 _LEAST_STEPS = 1.25
+#: However exact the times, a jump gains this share of their span.
+_LEAST_SHARE = 0.03
+#: A place is far out beyond this many times the mean distance of those reached by then.
+_FAR_OUT = 3.0
 
 
 def find_jumps(distance: Array, time: Array, step: float) -> Array:
-    none = np.zeros(len(time), dtype=bool)
+    """For each place, whether it is a likely long jump. `step` is that between rounded times."""
+    everywhere = np.ones(len(time), dtype=bool)
     if len(time) < _FEWEST or all_equal(distance) or all_equal(time):
-        return none
-    distance = (distance - distance.min()) / np.ptp(distance)
-    time, step = (time - time.min()) / np.ptp(time), step / np.ptp(time)
-    floor = max(_LEAST_STEPS * step, 1e-6)
+        return ~everywhere
+    far_out = distance > _FAR_OUT * _mean_distance_by_then(distance, time)
+    floor = max(_LEAST_STEPS * step / np.ptp(time), _LEAST_SHARE)
+    distance, time = ((each - each.min()) / np.ptp(each) for each in (distance, time))
 
-    line, kept = _trimmed_line(distance, time), ~none
+    lead = _lead_over_nearer_places(distance, time)
+
+    def too_early(line: Line, kept: Array, false_alarms: float) -> Array:
+        if line.slope <= 0:
+            return ~everywhere
+        residuals, count = line.residuals(distance, time), kept.sum()
+        # The line itself is less sure far from the places that it rests on.
+        leverage = (1 + (distance - distance[kept].mean()) ** 2 / distance[kept].var()) / count
+        deviation = _deviations(distance, residuals, kept) * np.sqrt(1 + leverage)
+        limit = max(-special.stdtrit(count - 2, false_alarms / len(time)), _LEAST)
+        # A bent line leaves places early too, but they have overtaken no others.
+        overtook = far_out | (lead > _SUSPECT * deviation)
+        return overtook & (residuals < -np.maximum(limit * deviation, floor))
+
+    # Shared errors tilt a trimmed line, so the places that suit it well enough are taken back.
+    trimmed = _trimmed_line(distance, time)
+    line, kept = trimmed, everywhere
     for _ in range(10):
         residuals = line.residuals(distance, time)
         deviation = _deviations(distance, residuals, kept)
@@ -34,25 +55,31 @@ def find_jumps(distance: Array, time: Array, step: float) -> Array:
         line = fit_line(distance[kept], time[kept])
         if (before == kept).all():
             break
-    if line.slope <= 0 or line.r_squared < LEAST_R_SQUARED:
-        return none
+    if line.r_squared < LEAST_R_SQUARED:
+        return ~everywhere
+    # Jumps of every length are taken back one after another. The longest are still far out.
+    longest = far_out & too_early(trimmed, everywhere, _FALSE_ALARMS_FAR_OUT)
+    return too_early(line, kept, _FALSE_ALARMS) | longest
 
-    residuals, count = line.residuals(distance, time), kept.sum()
-    # The line itself is less sure far from the places that it rests on.
-    leverage = (1 + (distance - distance[kept].mean()) ** 2 / distance[kept].var()) / count
-    deviation = _deviations(distance, residuals, kept) * np.sqrt(1 + leverage)
-    limit = max(-special.stdtrit(count - 2, _FALSE_ALARMS / len(time)), _LEAST)
-    return residuals < -np.maximum(limit * deviation, floor)
+
+def _mean_distance_by_then(distance: Array, time: Array) -> Array:
+    _, date, counts = np.unique(time, return_inverse=True, return_counts=True)
+    return (np.cumsum(np.bincount(date, distance)) / np.cumsum(counts))[date]
+
+
+def _lead_over_nearer_places(distance: Array, time: Array) -> Array:
+    order = np.lexsort((time, distance.round(9)))
+    latest = np.empty_like(time)
+    latest[order] = np.maximum.accumulate(time[order])
+    return latest - time
 
 
 def _trimmed_line(distance: Array, time: Array) -> Line:
     """Least trimmed squares, from starts of which one is likely to be free of jumps."""
-    plain = fit_line(distance, time)
-    late = plain.residuals(distance, time)
-    starts = [_least(distance, 0.5), _least(distance, _KEPT), _least(-distance, _KEPT)]
-    best, least = plain, np.inf
-    for kept in [*starts, _least(-late, _KEPT)]:
-        for _ in range(5):
+    best, least = fit_line(distance, time), np.inf
+    late = best.residuals(distance, time)
+    for kept in _least(distance, 0.5), _least(-distance, _KEPT), _least(-late, _KEPT):
+        for _ in range(10):
             line = fit_line(distance[kept], time[kept])
             misses = abs(line.residuals(distance, time))
             kept = _least(misses, _KEPT)

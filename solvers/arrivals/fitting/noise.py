@@ -8,19 +8,16 @@ error of a weighted sum of the times is a mixture of t distributions.
 import numpy as np
 from scipy import special
 from scipy.optimize import brentq
-from scipy.spatial.distance import cdist
 
 from ...arrays import Array
 from .blocks import Blocks
+from .correlations import in_space, of_shape
 
-#: Correlation falls to 1/e within this range: from a share of these places' own radius, to a
-#: number of the whole table's radii.
-_SHORTEST, _LONGEST, _REACHES = 0.05, 2.0, 7
-#: A reach is weighted by this power of itself. The longest errors pass for part of the line, so
-#: residuals hide them, and equal weights would cover too seldom where they are there.
-_LEANING = 0.5
 #: The variance of an average block's own error over that of the shared one.
 _NUGGETS = np.geomspace(1e-4, 30, 12)
+#: The residuals are weighed as if they had independent errors of this share of their variance
+#: more. Otherwise very smooth ones fit no covariance of the grid, and seem to tell far too much.
+_BLUR = 0.02
 #: The errors' size is one of these powers of distance.
 _GROWTHS = np.array([0.0, 0.5, 1.0])
 _GROWTH_PRIOR = np.array([0.7, 0.15, 0.15])
@@ -31,12 +28,19 @@ class Noise:
 
     The first column is constant and the second is the distance. Arrays over the grid are
     correlations × growths × nuggets. Each block's mean is taken times the root of its share.
+    With an `origin`, the residuals may also be the front's own shape.
     """
 
-    def __init__(self, blocks: Blocks, points: Array, design: Array, time: Array) -> None:
+    def __init__(
+        self, blocks: Blocks, points: Array, design: Array, time: Array, origin: Array | None = None
+    ) -> None:
         self._blocks = blocks
         self._root = np.sqrt(blocks.counts / blocks.counts.mean())
-        correlations, prior = _correlations(blocks.means(points))
+        centres = blocks.means(points)
+        kinds = [in_space(centres)] + (
+            [] if origin is None else [of_shape(centres, centres - origin)]
+        )
+        correlations, prior = map(np.concatenate, zip(*kinds, strict=True))
         # One diagonalisation serves every nugget and every growth.
         strengths, self._modes = np.linalg.eigh(correlations * np.outer(self._root, self._root))
         self._variances = np.maximum(strengths, 0)[:, :, None] + _NUGGETS
@@ -51,7 +55,7 @@ class Noise:
         self._freedom = len(blocks) - basis.shape[1]
         size = float(np.linalg.norm(rest))
         likelihood, sizes = self._restricted_fit(basis, rest / (size or 1))
-        self._sizes = size * np.maximum(sizes, self._sizes_that_explain_the_scatter(basis))
+        self._sizes = size * sizes
         chances = np.exp(likelihood - likelihood.max()) * prior[:, None, None]
         chances *= _GROWTH_PRIOR[:, None]
         self._chances = chances / chances.sum()
@@ -93,6 +97,8 @@ class Noise:
         products = (turned[..., None] * turned[..., None, :]).reshape(*turned.shape[:3], -1)
         grams = (1 / self._variances.swapaxes(1, 2)[:, None]) @ products
         grams = grams.reshape(*grams.shape[:3], count, count) + 1e-13 * np.eye(count)
+        precisions = (1 / self._variances).mean(axis=1)[:, None]
+        grams[..., -1, -1] += _BLUR * precisions * (self._scales**-2).mean(axis=1)[:, None]
         pivots = np.diagonal(np.linalg.cholesky(grams), axis1=-2, axis2=-1)
         likelihood = (
             -np.log(self._variances).sum(axis=1)[:, None] / 2
@@ -101,26 +107,6 @@ class Noise:
             - self._freedom * np.log(pivots[..., -1])
         )
         return likelihood, pivots[..., -1] / np.sqrt(self._freedom)
-
-    def _sizes_that_explain_the_scatter(self, basis: Array) -> Array:
-        """At which the expected sum of squared residuals is 1.
-
-        The likelihood takes its size from the fine detail, which errors that are smoother than
-        any of the grid do not have. The slope's error comes from the coarse part.
-        """
-        fitted = ((basis.T * self._scales[:, None]) @ self._modes[:, None]) ** 2
-        left = self._scales**2 @ self._modes**2 - fitted.sum(axis=2)
-        return np.maximum(left @ self._variances, 1e-30) ** -0.5
-
-
-def _correlations(centres: Array) -> tuple[Array, Array]:
-    """Exponential, Matérn 3/2 and Gaussian, each at every reach, and the weight of each."""
-    apart = cdist(centres, centres)
-    reaches = np.geomspace(_SHORTEST * apart.max() / 2, _LONGEST, _REACHES)
-    lags = apart / reaches[:, None, None]
-    shapes = [np.exp(-lags), (1 + 2.15 * lags) * np.exp(-2.15 * lags), np.exp(-(lags**2))]
-    # Tiny entries make the diagonalisation slow.
-    return np.maximum(np.concatenate(shapes), 1e-20), np.tile(reaches**_LEANING, len(shapes))
 
 
 def _span(columns: Array) -> Array:

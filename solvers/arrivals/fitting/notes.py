@@ -1,14 +1,16 @@
 """What a reader has to know of a fit."""
 
+from itertools import permutations
+
 import numpy as np
 
 from .estimate import Estimate, Table, estimate_part
 from .origin import on_bound
-from .result import Direction
+from .result import Direction, Interval
 
 #: With no more different times than this, they count as coarse.
 _COARSE = 6
-#: A difference of speeds is worth a note from this ratio, if their intervals do not overlap.
+#: A difference of speeds is worth a note from this ratio, if it is clear.
 _UNEVEN, _BENT = 1.2, 1.5
 _FEWEST_TO_BEND = 30
 
@@ -67,20 +69,21 @@ def _coarse(table: Table) -> str:
 
 
 def _uneven(directions: tuple[Direction, ...]) -> str:
-    known = [
-        (each.interval, each.speed, each.name)
-        for each in directions
-        if each.interval and each.speed
+    known = {
+        way.name: (1 / way.interval[1], 1 / way.interval[0]) for way in directions if way.interval
+    }
+    # Eight directions make many pairs, of which one is soon far apart by chance.
+    clear = [
+        (sum(known[slow]) / sum(known[fast]), slow, fast)
+        for slow, fast in permutations(known, 2)
+        if _steeper(known[slow], known[fast], _UNEVEN, 1.15)
     ]
-    if not known:
+    if not clear:
         return ""
-    (_, at_most), slow, slow_way = min(known, key=lambda each: each[0][1])
-    (at_least, _), fast, fast_way = max(known, key=lambda each: each[0][0])
-    if at_least <= at_most or fast < _UNEVEN * slow:
-        return ""
+    ratio, slow, fast = max(clear)
     return (
-        f"The speed differs by direction: the front moves {fast / slow:.1f} times as fast "
-        f"{fast_way} as {slow_way}. The one speed is an average."
+        f"The speed differs by direction: the front moves about {ratio:.1f} times as fast "
+        f"{fast} as {slow}. One speed for all directions is an average."
     )
 
 
@@ -88,16 +91,17 @@ def _bent(table: Table, whole: Estimate) -> str:
     if len(table.time) < _FEWEST_TO_BEND:
         return ""
     nearer = table.distance <= np.median(table.distance) + 1e-9 * table.frame.radius
-    near, far = estimate_part(table, nearer, whole), estimate_part(table, ~nearer, whole)
+    near, far = (estimate_part(table, half, whole).slopes for half in (nearer, ~nearer))
     for slow, fast, word in (near, far, "faster"), (far, near, "slower"):
-        if (
-            slow.slopes
-            and fast.slopes
-            and fast.slopes[1] < slow.slopes[0]
-            and _BENT * fast.line.slope < slow.line.slope
-        ):
+        if slow and fast and _steeper(slow, fast, _BENT, 1):
             return (
                 f"The line is bent: the front is clearly {word} over the farther half of the "
                 "places than over the nearer half. The one speed is an average."
             )
     return ""
+
+
+def _steeper(first: Interval, second: Interval, ratio: float, margins: float) -> bool:
+    """Whether one slope is `ratio` times another, and more than `margins` away from it."""
+    doubt = np.hypot(np.ptp(first), np.ptp(second))
+    return sum(first) > ratio * sum(second) and sum(first) - sum(second) > margins * doubt

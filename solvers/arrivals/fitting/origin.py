@@ -11,7 +11,7 @@ from ..record import Geometry
 from .blocks import split
 from .line import all_equal
 
-#: In radii of the places. From so far, a straight front's speed is right to about 0.1%.
+#: In radii of the places. From so far, a straight front's speed is right to about 1/(2·10²), or 0.5%.
 FARTHEST = 10.0
 #: A larger table is searched in this many blocks, and only the last step sees every place.
 _SEARCHED = 600
