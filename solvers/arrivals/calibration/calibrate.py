@@ -36,7 +36,7 @@ def _prepared(
             "A calibration needs a scenario and a table's arrivals, as in "
             'calibrate(model.scenario(), read_arrivals("cases.csv"), "d_I").'
         )
-    if water not in (None, True, False):
+    if not (water is None or isinstance(water, bool)):
         raise ModelError("water must be True, False or None.", key="water")
     name = scenario.model.parameter(parameter).name
     units = stated_units(scenario.model.file.units, units)
@@ -73,10 +73,12 @@ def calibrate(
     water: bool | None = None,
     level: float | None = None,
 ) -> Scenario:
-    """The scenario of `calibration`, without the work for its interval, error and notes."""
+    """The scenario of `calibration`, without the work for its interval and its notes."""
     experiment, wanted, _ = _prepared(scenario, arrivals, parameter, origin, fit, units, water)
     with steadily(runs=4):
-        return experiment.at(solve(experiment, wanted, _level(level)).match.value)
+        solution = solve(experiment, wanted, _level(level))
+        numerical_error(experiment, solution, wanted)  # It refuses a value that has not converged.
+    return experiment.at(solution.match.value)
 
 
 @guarded

@@ -18,8 +18,8 @@ _ROUGH, _SOONER = 0.7, 0.8
 _UNSEEN, _UNSEEN_ON_MAP = 1e-3, 5e-3
 #: What the ways round miss of a map with coasts: a share of the distance, and some of the widths.
 _BY_WAYS, _BY_WAYS_IN_WIDTHS = 0.01, 1.0
-#: A coarser grid is believed if it finds an error under this.
-_CLEAR = 0.01
+#: A coarser grid is believed if it finds an error under this. A finer map is far more costly.
+_CLEAR, _CLEAR_ON_MAP = 0.01, 0.03
 #: A relative change of the value that is worth a note.
 _TELLING = 0.05
 #: In the front's widths. Farther out, the outbreak's size and the level hardly matter.
@@ -42,11 +42,12 @@ def _grid_error(experiment: Experiment, value: float, setup: Setup) -> float:
     """From a coarser grid. Where that differs much, it may be too coarse to tell: then a finer."""
     # Coasts are steps on the grid, so there the error falls only in proportion to the cells.
     order = 1 if setup.layout and setup.layout.landscape.region else 2
+    clear = _CLEAR_ON_MAP if setup.layout else _CLEAR
     for refine in (_ROUGH, 1 / _ROUGH):
         change = _speed_change(
             experiment, value, setup, replace(setup, refine=refine * setup.refine)
         )
-        if (error := abs(change / (refine**-order - 1))) < _CLEAR:
+        if (error := abs(change / (refine**-order - 1))) < clear:
             break
     return error
 

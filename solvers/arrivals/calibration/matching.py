@@ -78,8 +78,9 @@ def match(
         elif (following := min(max(following, low), high)) in misses or idle >= 3:
             return result(best(), False)
         trying = following
-    if abs(misses[best()]) <= _LARGEST_JUMP or min(misses.values()) * max(misses.values()) > 0:
-        return result(best(), abs(misses[best()]) <= _LARGEST_JUMP)
+    least, is_bracketed = abs(misses[best()]), min(misses.values()) < 0 < max(misses.values())
+    if not (is_bracketed and _LARGEST_JUMP < least < math.inf):
+        return result(best(), least <= _LARGEST_JUMP)
     raise SolverError(
         f"The search did not converge: near the value {result(best(), False).value:.4g} the "
         "simulated speed jumps past the fitted one. Another arrival level may give a result."

@@ -9,7 +9,7 @@ from .experiment import Experiment, Setup
 from .matching import Match
 
 #: No front is to be seen if the places span fewer of its widths, or the outbreak covers more.
-_FEWEST_WIDTHS, _MOST_AT_START = 3.0, 0.85
+_FEWEST_WIDTHS, _MOST_AT_START = 3.0, 0.75
 
 
 def with_unit(number: float, unit: str) -> str:

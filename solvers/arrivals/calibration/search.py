@@ -59,7 +59,9 @@ def _in_order(experiment: Experiment, found: Survey, wanted: float) -> list[Bran
             return doubt, abs(value - present)
         return doubt, abs(math.log(max(value / present, 1e-60)))
 
-    ranks = {branch: rank(branch) for branch in found.branches}
+    # Far from the wanted speed there may be values so extreme that rounding makes the branches.
+    low, high = wanted / _FARTHEST_RATIO, wanted * _FARTHEST_RATIO
+    ranks = {b: rank(b) for b in found.branches if b.fastest > low and b.slowest < high}
     return sorted((each for each in ranks if ranks[each][0] < 2), key=ranks.__getitem__)
 
 

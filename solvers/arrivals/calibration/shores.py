@@ -82,7 +82,8 @@ class Shores:
         share = self.connected.mean()
         if share < (0.5 if is_asked else _NEARLY_ALL):
             apart = len(self.connected) - int(self.connected.sum())
-            return f"{apart:,} of the {len(self.connected):,} places lie at sea or beyond it"
+            places = f"{apart:,} of the {len(self.connected):,} places"
+            return f"{places} cannot be reached by land within the map"
         allowed = OFF_SHORE + self._landscape.in_km(self._cells.grid.dx)
         if self.ashore(origin)[1] > max(allowed, is_fitted * _FITTED_OFF_SHORE * self._plan.extent):
             return "the origin is not on the land that holds the places"
