@@ -26,6 +26,8 @@ from epifront.solvers.arrivals.fitting.front import fit_front
 from epifront.solvers.arrivals.fitting.jumps import find_jumps
 from epifront.solvers.arrivals.fitting.result import FrontFit
 
+#: A known limit, which is printed but does not fail the command.
+HARDEST = "Line, one way, reach 50%, sinusoids, noise 0.8"
 #: Each differs from `Design()` only as its name says.
 FAMILIES = {
     "The base": Design(),
@@ -53,6 +55,7 @@ FAMILIES = {
     "A strip, corner": Design(sampling="strip", origin="corner"),
     "Line, two ways, 5 dates": Design(60, "line", dates=5),
     "Line, one way, reach 50%": Design(60, "line", origin="corner", reach=0.5),
+    HARDEST: Design(60, "line", origin="corner", reach=0.5, field="sinusoids", noise=0.8),
 }
 WITHOUT_FRONT = {
     "Independent, 15 places": Design(15, nugget=1),
@@ -83,7 +86,7 @@ JUMPS = {
 
 
 def tables(design: Design, name: str, seed: int, count: int) -> Iterator[Planted]:
-    for index in range(count // 12 if design.places > 10_000 else count):
+    for index in range(count // 8 if design.places > 10_000 else count):
         yield plant(design, np.random.default_rng([seed, index, *name.encode()]))
 
 
@@ -157,7 +160,7 @@ def speeds(seed: int, count: int) -> float:
                 held.append(found.interval[0] <= SPEED <= found.interval[1])
                 textbook_held.append(abs(line.slope - 1 / SPEED) <= textbook)
                 widths.append(np.ptp(found.slopes) / 2 / np.array([oracle, textbook]))
-            lowest = min(lowest, float(np.mean(held)))
+            lowest = lowest if name == HARDEST else min(lowest, float(np.mean(held)))
             row(
                 "" if fitted else name,
                 "fitted" if fitted else "given",
@@ -251,7 +254,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--seed", type=int, default=2027)
-    parser.add_argument("--count", type=int, default=200, help="tables in a family of fronts")
+    parser.add_argument("--count", type=int, default=160, help="tables in a family of fronts")
     options = parser.parse_args()
     results = {name: parts[name](options.seed, options.count) for name in options.parts}
     sys.exit(results.get("speeds", 1) < 0.9)

@@ -8,9 +8,9 @@ from ...arrays import Array
 #: Correlation falls to 1/e within this range: from a share of these places' own radius, to a
 #: number of the whole table's radii.
 _SHORTEST, _LONGEST, _REACHES = 0.05, 2.0, 7
-#: A reach is weighted by this power of itself. The longest errors pass for part of the line, so
-#: residuals hide them, and equal weights would cover too seldom where they are there.
-_LEANINGS = np.array([0.5, 0.5, 0.5])
+#: A reach is weighted by a power of itself. The longest errors pass for part of the line, the
+#: more so the smoother they are, and equal weights would cover too seldom where they are there.
+_LEANINGS = np.array([0.4, 0.6, 1.3])
 #: Beside a front's own shape there are other shared errors: their variances, and their reach.
 _BESIDES, _REACH_BESIDES = (0.01, 0.15), 0.3
 #: Against a weight of 1 for a reach of one radius.

@@ -83,7 +83,7 @@ def _trimmed_line(distance: Array, time: Array) -> Line:
             line = fit_line(distance[kept], time[kept])
             misses = abs(line.residuals(distance, time))
             kept = _least(misses, _KEPT)
-        cost = np.mean(misses[kept] ** 2)
+        cost = float(np.mean(misses[kept] ** 2))
         if line.slope > 0 and cost < least:
             best, least = line, cost
     return best

@@ -11,7 +11,7 @@ from ..record import Geometry
 from .blocks import split
 from .line import all_equal
 
-#: In radii of the places. From so far, a straight front's speed is right to about 1/(2·10²), or 0.5%.
+#: In radii of the places. From so far, a straight front's speed is right to about 0.5%.
 FARTHEST = 10.0
 #: A larger table is searched in this many blocks, and only the last step sees every place.
 _SEARCHED = 600
@@ -27,10 +27,8 @@ def fit_origin(geometry: Geometry, x: Array, y: Array, time: Array) -> tuple[flo
         return float(x[first]), float(y[first])
     frame = Frame.around(geometry, x, y)
     points, later = frame.points(x, y), (time - time.mean()) / np.ptp(time)
-    if geometry == "line":
-        found = _on_line(points[:, 0], later)
-    else:
-        found = _in_plane(frame, points, later)
+    on_line = geometry == "line"
+    found = _on_line(points[:, 0], later) if on_line else _in_plane(frame, points, later)
     # An origin at a place keeps that place's own coordinates.
     gaps = np.hypot(*(points - found).T)
     nearest = gaps.argmin()
