@@ -91,8 +91,12 @@ CASES = [
     Case("fox-rabies", "d_I", "Exeter", changes={"d_I": 10000}),
     Case("fisher-kpp", "d_u", "Dover", changes={"d_u": 2500}),
     Case("kendall", "sigma", "Oxford", changes={"sigma": 15}),
+    Case("seir", "d_I", "Exeter", changes={"d_I": 40}),
+    Case("fox-rabies", "d_I", "Exeter", changes={"d_I": 200}),
+    Case("delayed-sir", "kernel_width", "Dover", changes={"kernel_width": 40}),
+    Case("fisher-kpp", "d_u", "edge", 12, changes={"dispersal": "laplace"}),
 ]
-#: Planted by the reference solver, from its own seed: the model, the parameter and the widths.
+#: Planted by the reference solver, from an outbreak of the same size: the model, the parameter and the widths.
 INDEPENDENT = [("fisher-kpp", "d_u", 20), ("fox-rabies", "d_I", 50), ("fisher-kpp", "d_u", 300)]
 
 
@@ -158,7 +162,9 @@ def report(
 
 
 def independent(model: str, widths: float, random: np.random.Generator) -> Arrivals:
-    problem = Problem(model, height=0.15, reach=1.1 * widths + 10)
+    scenario = load_model(model).scenario()
+    height = float(scales_of(scenario).seed[scenario.model.lead_row])
+    problem = Problem(model, height=height, reach=1.1 * widths + 10)
     x, y = random.uniform(-1, 1, (2, PLACES)) * widths * problem.edge / math.sqrt(2)
     return table("plane", x, y, arrival_times(problem, x, y))
 

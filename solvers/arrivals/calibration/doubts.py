@@ -17,7 +17,7 @@ _ROUGH, _SOONER = 0.7, 0.8
 #: Relative errors of the speed that two runs do not show: on open ground, and on a whole map.
 _UNSEEN, _UNSEEN_ON_MAP = 1e-3, 5e-3
 #: What the ways round miss of a map with coasts: a share of the distance, and some of the widths.
-_BY_WAYS, _BY_WAYS_IN_WIDTHS = 0.01, 1.0
+_BY_WAYS, _BY_WAYS_IN_WIDTHS = 0.005, 3.5
 #: A coarser grid is believed if it finds an error under this. A finer map is far more costly.
 _CLEAR, _CLEAR_ON_MAP = 0.01, 0.03
 #: A relative change of the value that is worth a note.
@@ -61,15 +61,15 @@ def numerical_error(experiment: Experiment, solution: Solution, wanted: float) -
     else:
         sooner = _speed_change(experiment, found.value, setup, replace(setup, trusted=_SOONER))
         error += abs(sooner) + _UNSEEN
-        if experiment.shores:
-            widths = float(experiment.fit.distance.max()) / experiment.width(found.value)
-            error += _BY_WAYS + _BY_WAYS_IN_WIDTHS / widths
     error += abs(math.log(found.simulated_speed / wanted))
     if not error < 0.1:
         raise SolverError(
             "Two grids do not agree on the simulated speed, so there is no result. "
             "An arrival level far below the peak may give one."
         )
+    if experiment.shores and not setup.layout:
+        widths = float(experiment.fit.distance.max()) / experiment.width(found.value)
+        error += _BY_WAYS + _BY_WAYS_IN_WIDTHS / widths
     error = error / found.gain + solution.unsettled
     ends = (found.straight_speed * math.exp(side * error) for side in (-1, 1))
     change = max(abs(solution.branch.value_for(end) - found.value) for end in ends)

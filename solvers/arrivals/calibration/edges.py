@@ -25,8 +25,8 @@ _LEAST_SCATTER, _MOST_SCATTER = 0.005, 0.7
 _EXPLAINED = 0.7
 #: An edge that throws back less than this share of a close one's effect is none.
 _FAINT = 0.05
-#: The longest that one of the maps may be estimated to take.
-_MAP_SECONDS = 0.25
+#: The longest that one of the maps may be estimated to take, and the `refine` that may help.
+_MAP_SECONDS, _COARSER = 0.25, 0.7
 
 
 class Edges:
@@ -39,6 +39,8 @@ class Edges:
         self._effects = np.zeros((len(self._observed), 4))
         #: For each side, the share of that effect that the data have.
         self._strengths = np.zeros(4)
+        #: Of the maps on which they were seen.
+        self.refine = 1.0
 
     def _unexplained(self, times: Array, setup: Setup) -> tuple[Array, Array]:
         """The data and the effects, less all that another value, level or origin could explain."""
@@ -72,7 +74,9 @@ class Edges:
         is_small = experiment.fit.distance.max() < _FELT_WITHIN * experiment.width(value)
         if not (is_small and _LEAST_SCATTER < scatter < _MOST_SCATTER):
             return False
-        roomy = experiment.on_map(value, setup)
+        if not (setup.layout or experiment.map_seconds(value, setup) <= _MAP_SECONDS):
+            setup = replace(setup, refine=_COARSER)
+        roomy, self.refine = experiment.on_map(value, setup), setup.refine
         if experiment.map_seconds(value, roomy) > _MAP_SECONDS:
             return False
         times = experiment.times(value, roomy)

@@ -21,11 +21,11 @@ _CLOSE, _CLOSE_ON_MAP, _CLOSE_AT_END = 5e-4, 2e-3, 0.02
 #: The level and the outbreak's place depend on the value, and are settled in turns with it.
 _MOST_TURNS, _TURNS_BY_COASTS = 5, 3
 _SETTLED, _SETTLED_ON_MAP = 2e-3, 4e-3
-#: The longest that one map with coasts may be estimated to take. It is no share of the work limit,
-#: so that a page and a script give the same number.
-_MAP_SECONDS = 0.25
+#: Estimated seconds of one map with coasts. They are no share of the work limit, so that a page
+#: and a script give the same number.
+_QUICK_MAP, _LONGEST_MAP = 0.25, 1.2
 #: In the front's widths: the largest cell of a map that is made coarser than usual.
-_COARSEST = 0.4
+_COARSEST = 0.6
 #: In e-folding times. With more scatter, the data cannot tell a better place for the outbreak.
 _EXACT = 0.7
 #: How many times a simulated speed is off the straight one: as a rule, and at the most.
@@ -111,14 +111,16 @@ def _rematched(experiment: Experiment, before: Solution, setup: Setup, wanted: f
 
 
 def _affordable(experiment: Experiment, value: float, setup: Setup) -> Setup | None:
-    """A wide front gets far more cells for the sake of the coasts than it needs itself."""
-    for refine in (1.0, 0.7, 0.5):
-        setup = replace(setup, refine=refine)
-        if refine < 1 and experiment.cell_in_widths(value, setup) > _COARSEST:
-            return None
-        if experiment.map_seconds(value, setup) <= _MAP_SECONDS * refine:
-            return setup
-    return None
+    """The finest map that is quick, or else the coarsest, if its cost can be borne.
+
+    A wide front gets far more cells for the sake of the coasts than it needs itself.
+    """
+    coarser = [replace(setup, refine=refine) for refine in (0.7, 0.5)]
+    usable = [setup, *(s for s in coarser if experiment.cell_in_widths(value, s) <= _COARSEST)]
+    for each in usable:
+        if (seconds := experiment.map_seconds(value, each)) <= _QUICK_MAP * each.refine:
+            return each
+    return usable[-1] if seconds <= _LONGEST_MAP else None
 
 
 def _on_maps(experiment: Experiment, solution: Solution, wanted: float) -> Iterator[Solution]:
@@ -129,12 +131,13 @@ def _on_maps(experiment: Experiment, solution: Solution, wanted: float) -> Itera
         yield (solution := _rematched(experiment, solution, setup, wanted))
     edges, value = Edges(experiment), solution.match.value
     has_edges = edges.are_seen(value, solution.setup)
-    is_exact = experiment.shores and scatter(experiment, value, solution.setup) < _EXACT
+    is_quick = experiment.shores and experiment.map_seconds(value, solution.setup) <= 2 * _QUICK_MAP
+    is_exact = is_quick and scatter(experiment, value, solution.setup) < _EXACT
     moves = experiment.fit.origin_fitted and bool(has_edges or is_exact)
     for turn in range(_MOST_TURNS if has_edges else _TURNS_BY_COASTS * moves):
         before, setup = solution.match, solution.setup
         if has_edges:
-            setup = replace(setup, gaps=edges.gaps(before.value, setup))
+            setup = replace(setup, gaps=edges.gaps(before.value, setup), refine=edges.refine)
             setup = experiment.on_map(before.value, setup)
         if moves:
             by_maps = turn and experiment.shores and source_by_maps(experiment, before.value, setup)
@@ -196,7 +199,7 @@ def value_at_end(experiment: Experiment, solution: Solution, speed: float) -> fl
         if (
             found.is_met
             and setup.layout
-            and experiment.map_seconds(found.value, setup) <= _MAP_SECONDS * setup.refine
+            and experiment.map_seconds(found.value, setup) <= _QUICK_MAP * setup.refine
         ):
             found = _matched(experiment, branch, setup, speed, found, _CLOSE_AT_END)
         if not found.is_met:

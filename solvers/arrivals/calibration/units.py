@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from typing import Any
 
 from ...errors import ModelError
 from ..record import Arrivals
@@ -57,7 +58,7 @@ def _size(words: str, kind: str) -> float | None:
     return count * next(sizes, 0.0) or None
 
 
-def stated_units(own: Mapping[str, str], given: Mapping[str, str] | None) -> dict[str, str]:
+def stated_units(own: Mapping[Any, str], given: Mapping[str, str] | None) -> dict[str, str]:
     """The model file's units, with the `given` ones in their place."""
     given = {} if given is None else given
     if not isinstance(given, Mapping) or not all(
