@@ -23,7 +23,6 @@ from scipy.spatial.distance import cdist
 from epifront.solvers.arrivals.fitting.blocks import split
 from epifront.solvers.arrivals.fitting.estimate import Estimate, Table, estimate
 from epifront.solvers.arrivals.fitting.front import fit_front
-from epifront.solvers.arrivals.fitting.jumps import find_jumps
 from epifront.solvers.arrivals.fitting.result import FrontFit
 
 #: A known limit, which is printed but does not fail the command.
@@ -205,36 +204,24 @@ def directions(seed: int, count: int) -> None:
 
 
 def jumps(seed: int, count: int) -> None:
-    def marked(planted: Planted) -> np.ndarray:
-        table = seen(planted, False)
-        return find_jumps(table.distance, table.time, table.step)
-
     header(
-        "Family",
-        "Clean tables with a mark",
-        "Clean places marked",
-        "5% scattered: found",
-        "10% together: found",
+        "Family", "Origin", "Clean tables with a mark", "5% scattered: found", "10% together: found"
     )
     for name, design in JUMPS.items():
-        clean = [marked(each) for each in tables(design, name, seed, count // 2)]
-        found = [
-            [
-                flag
-                for each in tables(jumpy, name, seed, count // 4)
-                for flag in marked(each)[each.jumps]
+        kinds = replace(design, jumps=0.05), replace(design, jumps=0.1, jumps_together=True)
+        clean = list(tables(design, name, seed, count // 4))
+        jumpy = [list(tables(kind, name, seed, count // 16)) for kind in kinds]
+        for fitted in (False, True):
+            found = [
+                [flag for each in kind for flag in whole_fit(each, fitted).jumps[each.jumps]]
+                for kind in jumpy
             ]
-            for jumpy in (
-                replace(design, jumps=0.05),
-                replace(design, jumps=0.1, jumps_together=True),
+            row(
+                "" if fitted else name,
+                "fitted" if fitted else "given",
+                percent([whole_fit(each, fitted).jumps.any() for each in clean]),
+                *map(percent, found),
             )
-        ]
-        row(
-            name,
-            percent([each.any() for each in clean]),
-            f"{100 * np.mean(clean):.2f}",
-            *map(percent, found),
-        )
 
 
 def times(seed: int, count: int) -> None:

@@ -271,6 +271,14 @@ def test_planted_jumps_are_found(together):
     assert fit.speed_without_jumps == pytest.approx(1 / line.slope)
 
 
+def test_a_group_of_jumps_does_not_hide_by_moving_the_origin():
+    front = planted(sampling="even", noise=0.3, jumps=0.12, jumps_together=True)
+    fit = fit_front(front.arrivals)
+    assert not find_jumps(fit.distance, front.arrivals.time, 0)[front.jumps].all()
+    assert (fit.jumps == front.jumps).all()
+    assert fit.speed_without_jumps == pytest.approx(SPEED, 0.2)
+
+
 def test_clean_tables_seldom_have_jumps():
     fronts = [planted(seed, places=100, dates=5 * (seed % 2)) for seed in range(40)]
     marked = [find_jumps(each.distance, each.arrivals.time, each.step).any() for each in fronts]

@@ -18,8 +18,7 @@ from .result import Interval
 from .search import Searches, derivatives, repeat_search, slope_variance_over
 
 LEAST_R_SQUARED = 0.2
-#: The slope's error comes from the coarse pattern of the errors. With more blocks the fine
-#: detail decides on the covariance, and smooth errors are covered too seldom.
+#: The slope's error comes from the coarse pattern of the errors, which a few blocks show.
 _BLOCKS, _BLOCKS_OF_A_PART = 56, 24
 #: With fewer places, a change of speed across a sector cannot be told from errors.
 _FEWEST_ACROSS = 15

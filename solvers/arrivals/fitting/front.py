@@ -8,6 +8,7 @@ from scipy import special
 from ...arrays import Array
 from ...budget import checkpoint
 from ...errors import ModelError, guarded
+from ..geometry import offsets
 from ..record import Arrivals, Geometry
 from .directions import by_direction
 from .estimate import Table, estimate
@@ -15,6 +16,7 @@ from .jumps import find_jumps
 from .line import Line
 from .notes import notes_on
 from .result import FrontFit, Interval
+from .unmasking import suspects
 
 _ORIGINS = {
     "sphere": "two numbers, longitude and latitude",
@@ -46,13 +48,9 @@ def fit_front(arrivals: Arrivals, origin: Any = None) -> FrontFit:
     residuals = line.residuals(table.distance, time)
 
     checkpoint()
-    jumps, without_jumps = find_jumps(table.distance, time, table.step), None
-    if jumps.any():
-        without_jumps = estimate(
-            Table.of(geometry, x[~jumps], y[~jumps], time[~jumps], given)
-        ).speed
-        # With no front either way, there is nothing for a place to be ahead of.
-        jumps &= bool(speed or without_jumps)
+    jumps, without_jumps = _jumps_and_speed_without(arrivals, table)
+    # With no front either way, there is nothing for a place to be ahead of.
+    jumps &= bool(speed or without_jumps)
     directions = by_direction(table, whole)
     return FrontFit(
         speed=speed,
@@ -72,6 +70,21 @@ def fit_front(arrivals: Arrivals, origin: Any = None) -> FrontFit:
         directions=directions,
         notes=notes_on(table, whole, directions, len(arrivals.unreached)),
     )
+
+
+def _jumps_and_speed_without(arrivals: Arrivals, table: Table) -> tuple[Array, float | None]:
+    geometry, x, y, time = arrivals.geometry, arrivals.x, arrivals.y, arrivals.time
+
+    def without(left_out: Array) -> Table:
+        origin = None if table.origin_fitted else table.origin
+        return Table.of(geometry, x[~left_out], y[~left_out], time[~left_out], origin)
+
+    suspected = suspects(table) if table.origin_fitted else np.zeros(len(time), dtype=bool)
+    others = without(suspected) if suspected.any() else table
+    jumps = find_jumps(np.hypot(*offsets(geometry, others.origin, x, y)), time, table.step)
+    if not jumps.any():
+        return jumps, None
+    return jumps, estimate(others if (jumps == suspected).all() else without(jumps)).speed
 
 
 def _textbook_interval(line: Line, distance: Array) -> Interval:

@@ -7,9 +7,9 @@ from ...arrays import Array
 from .estimate import LEAST_R_SQUARED
 from .line import Line, all_equal, fit_line
 
-_FEWEST = 10
+FEWEST = 10
 #: The first line is fitted to the share of the places that suits it best.
-_KEPT = 0.75
+KEPT = 0.75
 #: Independent normal errors would pass the limit in this share of tables.
 _FALSE_ALARMS, _FALSE_ALARMS_FAR_OUT = 0.005, 0.05
 #: In standard deviations: earlier places are left out of the line, and no later one is a jump.
@@ -25,7 +25,7 @@ _FAR_OUT = 3.0
 def find_jumps(distance: Array, time: Array, step: float) -> Array:
     """For each place, whether it is a likely long jump. `step` is that between rounded times."""
     everywhere = np.ones(len(time), dtype=bool)
-    if len(time) < _FEWEST or all_equal(distance) or all_equal(time):
+    if len(time) < FEWEST or all_equal(distance) or all_equal(time):
         return ~everywhere
     far_out = distance > _FAR_OUT * _mean_distance_by_then(distance, time)
     floor = max(_LEAST_STEPS * step / np.ptp(time), _LEAST_SHARE)
@@ -78,11 +78,11 @@ def _trimmed_line(distance: Array, time: Array) -> Line:
     """Least trimmed squares, from starts of which one is likely to be free of jumps."""
     best, least = fit_line(distance, time), np.inf
     late = best.residuals(distance, time)
-    for kept in _least(distance, 0.5), _least(-distance, _KEPT), _least(-late, _KEPT):
+    for kept in _least(distance, 0.5), _least(-distance, KEPT), _least(-late, KEPT):
         for _ in range(10):
             line = fit_line(distance[kept], time[kept])
             misses = abs(line.residuals(distance, time))
-            kept = _least(misses, _KEPT)
+            kept = _least(misses, KEPT)
         cost = float(np.mean(misses[kept] ** 2))
         if line.slope > 0 and cost < least:
             best, least = line, cost
@@ -101,7 +101,7 @@ def _deviations(distance: Array, residuals: Array, kept: Array) -> Array:
     Late places are never jumps, so they tell whether the errors grow with distance.
     """
     sizes = abs(residuals[kept])
-    overall = sizes[_least(sizes, _KEPT)].max() / special.ndtri((1 + _KEPT) / 2)
+    overall = sizes[_least(sizes, KEPT)].max() / special.ndtri((1 + KEPT) / 2)
     late = residuals > 0
     growth = fit_line(distance[late], residuals[late] * np.sqrt(np.pi / 2))
     return np.maximum(overall, growth.start + growth.slope * distance)
