@@ -96,7 +96,7 @@ CASES = [
     Case("delayed-sir", "kernel_width", "Dover", changes={"kernel_width": 40}),
     Case("fisher-kpp", "d_u", "edge", 12, changes={"dispersal": "laplace"}),
 ]
-#: Planted by the reference solver, from an outbreak of the same size: the model, the parameter and the widths.
+#: Planted by the reference solver, from an outbreak of the same size: model, parameter, widths.
 INDEPENDENT = [("fisher-kpp", "d_u", 20), ("fox-rabies", "d_I", 50), ("fisher-kpp", "d_u", 300)]
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ..solvers import ModelError
-from ..solvers.arrivals.calibration.units import _size as size_of
+from ..solvers.arrivals.calibration.units import size_of
 
 _DIMENSIONS = ("length", "time")
 _LONGEST = 30

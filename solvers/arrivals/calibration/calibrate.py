@@ -114,8 +114,8 @@ def calibration(
     low, high = ends if branch.rises else reversed(ends)
     if None in ends:
         notes.append(
-            f"For an end of the speed's interval no value of {name} was found, or only one at which "
-            "the front is as wide as the data."
+            f"For an end of the speed's interval no value of {name} was found, or only one at "
+            "which the front is as wide as the data."
         )
     times = experiment.times(found.value, setup)
     trade_off = experiment.fronts.trade_off(calibrated, name)

@@ -46,7 +46,7 @@ _MULTIPLE = re.compile(
 )
 
 
-def _size(words: str, kind: str) -> float | None:
+def size_of(words: str, kind: str) -> float | None:
     """Of a unit such as "2 weeks", in km or in days. None if it is no known unit."""
     found = _MULTIPLE.fullmatch(" ".join(words.casefold().split()))
     if not found:
@@ -78,7 +78,7 @@ def _table_units(arrivals: Arrivals) -> dict[str, str]:
 def _factor(kind: str, ours: str, theirs: str) -> float:
     if not (ours and theirs):
         return 1.0
-    size = _size(ours, kind)
+    size = size_of(ours, kind)
     if size is None:
         example = "10 km" if kind == "length" else "2 weeks"
         raise ModelError(
