@@ -1,5 +1,5 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from access import serious_faults
 from dashboard import PHONE
 
 from epifront.pages.editor import TEMPLATE
@@ -27,16 +27,6 @@ def every_view(tab, model, others=OTHER_PAGES):
     for path in others:
         tab.go(path)
         yield path
-
-
-def serious_faults(tab):
-    axe = Axe("") if tab.page.evaluate("'axe' in window") else Axe()  # One copy serves a page.
-    options = {"resultTypes": ["violations"]}  # Describing each node that passes is slow.
-    return [
-        (violation["id"], violation["nodes"][0]["html"][:150])
-        for violation in axe.run(tab.page, options=options).response["violations"]
-        if violation["impact"] in ("serious", "critical")
-    ]
 
 
 def test_axe_finds_nothing_serious(open_tab):
