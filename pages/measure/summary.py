@@ -48,9 +48,18 @@ def value_text(outbreak: Outbreak, found: Calibration, value: float) -> str:
     return f"{number(value, 3)}\xa0{outbreak.page.unit_of(found.parameter)}".strip()
 
 
+def _against_calibrated(naive: float | None, found: Calibration) -> str:
+    if naive is None:
+        return "no value gives that speed"
+    gap = naive - found.value
+    if abs(gap) <= max(found.error, 0.01) * abs(found.value):
+        return "about the same here"
+    share = f"{abs(gap / found.value):.0%} " if found.value else ""
+    return f"{share}too {'high' if gap > 0 else 'low'}"
+
+
 def _of_the_model(outbreak: Outbreak, found: Calibration) -> list[Content]:
     value, naive = found.value, found.value_from_straight_speed
-    off = f"{naive / value - 1:+.0%}".replace("-", "−") if naive and value else ""
     straight = speed_text(outbreak.arrivals, found.straight_speed)
     return [
         _speed(outbreak),
@@ -65,7 +74,7 @@ def _of_the_model(outbreak: Outbreak, found: Calibration) -> list[Content]:
             "naive",
             "By a straight front’s speed",
             number(naive, 3),
-            f"{off}: not the value to use" if off else "no value gives that speed",
+            _against_calibrated(naive, found),
         ),
     ]
 
@@ -107,5 +116,6 @@ def summary(outbreak: Outbreak, shown: Shown) -> tuple[list[Content], Content, s
         "fixes only one combination of growth and dispersal."
     )
     count, values = len(cautions(found)), f"{values_text(found.scenario)} {values}"
-    notes = (f"Before you quote it, read the {counted(count, 'caution')} below.",) * bool(count)
+    below = "caution" if count == 1 else f"{count} cautions"
+    notes = (f"Before you quote it, read the {below} below.",) * bool(count)
     return _of_the_model(outbreak, found), _with_notes(sentence, notes), values

@@ -8,7 +8,7 @@ import numpy as np
 from ...errors import OverBudgetError, SolverError
 from .experiment import Experiment, Setup
 from .plan import NO_EDGES, Layout
-from .refusals import with_unit
+from .refusals import figure, with_unit
 from .runs import usual_level
 from .search import Solution
 
@@ -95,7 +95,7 @@ def _width_notes(experiment: Experiment, solution: Solution) -> list[str]:
         f"{setup.level:g} that counts as arrival."
     )
     if math.isfinite(change):
-        note += f" With a tenth of that level, {name} would be about {other:.2g}."
+        note += f" With a tenth of that level, {name} would be about {figure(other, 2)}."
     return [f"{note} The interval leaves this out."]
 
 
@@ -136,7 +136,7 @@ def _ground_notes(experiment: Experiment, solution: Solution, layout: Layout) ->
 def _value_notes(experiment: Experiment, solution: Solution, error: float) -> list[str]:
     name, value, notes = experiment.name, solution.match.value, []
     if solution.others:
-        others = " and ".join(f"{other:.3g}" for other in solution.others[:3])
+        others = " and ".join(map(figure, solution.others[:3]))
         notes.append(
             f"{name} gives this speed near {others} too. The value nearest to the present one, "
             f"{experiment.scenario[name]:g}, was taken."

@@ -12,8 +12,13 @@ from .matching import Match
 _FEWEST_WIDTHS, _MOST_AT_START = 3.0, 0.75
 
 
+def figure(number: float, digits: int = 3) -> str:
+    """Rounded, and without an exponent below a million."""
+    return f"{float(f'{number:.{digits}g}'):g}"
+
+
 def with_unit(number: float, unit: str) -> str:
-    return f"{float(f'{number:.3g}'):g} {unit}".strip()
+    return f"{figure(number)} {unit}".strip()
 
 
 def speed_unit(arrivals: Arrivals) -> str:
@@ -34,8 +39,8 @@ def require_a_clear_front(experiment: Experiment, value: float, setup: Setup) ->
         times = experiment.times(value, setup)
         if np.isfinite(times).mean() < 0.5:
             raise SolverError(
-                f"At {experiment.name} = {value:.3g}, where a straight front has about the fitted "
-                f"speed, {experiment.scenario.model.lead} does not reach the arrival level "
+                f"At {experiment.name} = {figure(value)}, where a straight front has about the "
+                f"fitted speed, {experiment.scenario.model.lead} does not reach the arrival level "
                 f"{setup.level:g} at most of the places. A lower level may give a result."
             )
         if (share := (times == 0).mean()) <= _MOST_AT_START:
@@ -67,9 +72,9 @@ def no_value(
     if tried := [each for each in nearest if 0 < each.simulated_speed < np.inf]:
         best = min(tried, key=lambda each: abs(np.log(each.simulated_speed / wanted)))
         reach += f", and the nearest simulated speed is {speed(best.simulated_speed)}"
-        reach += f", at {name} = {best.value:.3g}"
+        reach += f", at {name} = {figure(best.value)}"
     return SolverError(
         f"No value of {name} was found that gives the fitted speed of {speed(wanted)}. Between "
-        f"{found.values[0]:.3g} and {found.values[-1]:.3g}, {reach}. Choose another parameter, "
-        "change the others, or check the units."
+        f"{figure(found.values[0])} and {figure(found.values[-1])}, {reach}. Choose another "
+        "parameter, change the others, or check the units."
     )
