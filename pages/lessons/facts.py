@@ -1,6 +1,6 @@
 """The numbers that a lesson's answer may quote. Each is computed when it is asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -43,6 +43,10 @@ def _crossing(page: Page) -> float | None:
     return _rounded(found.highest, 1) if found else None
 
 
+def _end(interval: Sequence[float | None] | None, index: int) -> float | None:
+    return interval[index] if interval else None
+
+
 FACTS: dict[str, Callable[[Page], float | None]] = {
     "r0": lambda page: page.analysis.r0,
     "c_star": lambda page: page.analysis.c_star,
@@ -69,4 +73,15 @@ FACTS: dict[str, Callable[[Page], float | None]] = {
     "shift": lambda page: _trial(page).shift,
     "belt_delay": lambda page: _rounded(delay_of(page, chosen_map(page)).last, 2),
     "crossing": _crossing,
+    "fitted_speed": lambda page: page.outbreak.fit.speed,
+    "reverse_speed": lambda page: page.outbreak.fit.reverse_speed,
+    "r_squared": lambda page: _rounded(page.outbreak.fit.r_squared, 2),
+    "slowest": lambda page: _end(page.outbreak.fit.interval, 0),
+    "fastest": lambda page: _end(page.outbreak.fit.interval, 1),
+    "textbook_slowest": lambda page: _end(page.outbreak.fit.textbook_interval, 0),
+    "textbook_fastest": lambda page: _end(page.outbreak.fit.textbook_interval, 1),
+    "calibrated": lambda page: _rounded(page.outbreak.calibration.value, 2),
+    "calibrated_low": lambda page: _rounded(_end(page.outbreak.calibration.interval, 0), 2),
+    "calibrated_high": lambda page: _rounded(_end(page.outbreak.calibration.interval, 1), 2),
+    "by_c_star": lambda page: _rounded(page.outbreak.calibration.value_from_straight_speed, 2),
 }
