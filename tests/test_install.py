@@ -49,6 +49,7 @@ def environment(folder):
 def assert_serves_the_dashboard(server):
     assert Regions(server.ask("cholera").body).readout("r0") == "2.568"
     assert "still above 1" in server.ask("cholera", LESSONS["threshold"].address(0, 1)).text
+    assert Regions(server.ask("measure_outbreak").body).readout("fitted").startswith("287")
     for asset in (ROOT / "assets").rglob("*.*s"):
         assert fetch(server.port, f"/{asset.relative_to(ROOT).as_posix()}").status == 200
 
@@ -61,7 +62,7 @@ def test_every_package_is_listed():
     folders = {
         p.parent.relative_to(ROOT).parts
         for p in files
-        if p.suffix in (".py", ".js", ".mjs", ".toml")
+        if p.suffix in (".py", ".js", ".mjs", ".toml", ".csv")
     }
     assert set(listed) == {"epifront", *(".".join(("epifront", *parts)) for parts in folders)}
 
