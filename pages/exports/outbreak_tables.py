@@ -78,6 +78,8 @@ def _model_rows(outbreak: Outbreak, found: Calibration) -> Iterator[list[object]
 def results_csv(outbreak: Outbreak, found: Calibration | None) -> bytes:
     reading, fit = outbreak.reading, outbreak.fit
     notes = [fit.why_no_front, *fit.notes, *(found.notes if found else ()), *reading.notes]
+    lacking = [way for way in fit.directions if fit.speed and not way.speed]
+    notes += [f"No speed {way.name}: {way.why_no_speed}." for way in lacking]
     notes += map(left_out_text, reading.left_out)
     return csv_of(
         [

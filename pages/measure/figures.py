@@ -1,5 +1,6 @@
 """The figures of an outbreak. `meta.export` names the CSV file that holds a figure's numbers."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -166,6 +167,9 @@ def speeds_by_direction(outbreak: Outbreak) -> Figure:
     ends = np.r_[low, high, fit.speed or 1.0]
     x = axis("Direction from the origin", type="category", categoryarray=names, showgrid=False)
     x["range"] = [-0.5, len(names) - 0.5]
+    # Two short lines stay level on a phone, where one long one would be turned.
+    x |= {"tickvals": names, "ticktext": [re.sub("(?<=-)| (?=dist)", "<br>", n) for n in names]}
+    x["tickangle"] = 0
     title = f"Speed ({speed_unit(outbreak.arrivals)})"
     y = axis(title, (ends.min() / 1.3, ends.max() * 1.3), log=True, exponentformat="none")
     y |= {"minorloglabels": "complete", "dtick": "D2" if np.ptp(np.log10(ends)) > 0.7 else None}

@@ -257,6 +257,21 @@ def test_an_oval_front_has_a_speed_for_each_direction():
         assert way.interval[0] < design.speed(way.bearing) < way.interval[1]
 
 
+def test_a_direction_without_a_speed_says_why():
+    along = np.linspace(1, 100, 30)
+    x = np.r_[0 * along, along, 0 * along, -along[:3]]
+    y = np.r_[along, 0 * along, -along / 10, 0 * along[:3]]
+    time = np.r_[along, 50 + JITTER[:30], along / 10, along[:3]]
+    found = fit_front(table("plane", x, y, time), (0, 0)).directions
+    assert found[0].speed == pytest.approx(1) and found[1].why_no_speed == "no places"
+    assert [way.why_no_speed for way in found[::2]] == [
+        "",
+        "R² is below 0.2",
+        "too short a range of distances",
+        "too few places",
+    ]
+
+
 def test_a_bent_line_has_a_speed_and_a_note_but_no_jumps():
     fit = fit_front(table("plane", X, Y, DISTANCE**0.4 + JITTER / 20), (45, 55))
     assert fit.speed and noted(fit, "clearly faster") and not fit.jumps.any()

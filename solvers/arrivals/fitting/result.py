@@ -19,6 +19,8 @@ class Direction:
     #: None where these places show no steady front, or are too few.
     speed: float | None
     interval: Interval | None
+    #: A few words, such as "too few places". Empty if there is a speed.
+    why_no_speed: str = ""
 
 
 @dataclass(frozen=True, eq=False)
