@@ -38,7 +38,7 @@ def _places(outbreak: Outbreak, x: Array, y: Any, with_bar: bool = False) -> lis
     marker = coloured(time[rows], time.min(), time.max(), ARRIVAL_COLOURS)
     if with_bar:
         ticks = timeline.levels(time.min(), time.max())
-        texts = [text.removesuffix(" BP") for text in timeline.texts(ticks)]
+        texts = [text.removesuffix(timeline.era) for text in timeline.texts(ticks)]
         marker["colorbar"] = colour_bar(timeline.title, tickvals=ticks.tolist(), ticktext=texts)
         marker["colorbar"] |= {"len": 0.66, "y": 0, "yanchor": "bottom"}  # Under the buttons.
     traces = [dots(x[rows], y[rows], "places", _labels(outbreak, rows), **marker)]

@@ -27,7 +27,12 @@ _UNITS = {
     "time": ("Times are in", ("hour", "day", "week", "month", "year")),
     "length": ("Lengths are in", ("m", "km", "mi", "ft")),
 }
-_TYPED = {"header_row": "The header’s row", "encoding": "Encoding", "separator": "Separator"}
+_TYPED = {
+    "no_case": "A time that means no case",
+    "header_row": "The header’s row",
+    "encoding": "Encoding",
+    "separator": "Separator",
+}
 _LONGEST_HEADER = 60
 
 
@@ -90,6 +95,13 @@ def open_units(outbreak: Outbreak) -> list[str]:
     return [dimension for dimension in _UNITS if is_open[dimension]]
 
 
+def _names_repeat(outbreak: Outbreak) -> bool:
+    """Then it matters whether rows are joined by name."""
+    if outbreak.failure or not (names := outbreak.arrivals.reached.names):
+        return False
+    return outbreak.reading.choices["group_by"] == "name" or 2 * len(set(names)) < len(names)
+
+
 def columns(outbreak: Outbreak) -> list[Content]:
     """The columns that were taken. The other menus fold away."""
     reading = outbreak.reading
@@ -105,7 +117,10 @@ def columns(outbreak: Outbreak) -> list[Content]:
         first.insert(0, _choice_menu(outbreak, "sheet", "Sheet", sheets))
     units = [unit_menu(outbreak, dimension) for dimension in open_units(outbreak)]
     (more if outbreak.failure else first).extend(units)
-    more += [_choice_menu(outbreak, key, *entry) for key, entry in _CHOICES.items()]
+    menus = {key: _choice_menu(outbreak, key, *entry) for key, entry in _CHOICES.items()}
+    if _names_repeat(outbreak):
+        first.append(menus.pop("group_by"))
+    more += menus.values()
     more += [labelled_box(TABLE + key, label) for key, label in _TYPED.items()]
     more.append(setter("Guess again", dict.fromkeys(TABLE + key for key in outbreak.options)))
     return [html.H2("Columns"), *first, html.Details([html.Summary("More ways to read it"), *more])]

@@ -31,9 +31,16 @@ class Timeline:
     def title(self) -> str:
         if self.is_dated:
             return "Date of arrival"
-        titles = {"year": "Year of arrival", "before present": "Years before the present"}
+        if self.runs_backwards:
+            return f"{self.clock.unit.capitalize()}s before the present"
         unit = f" ({self.clock.unit})" * bool(self.clock.unit)
-        return titles.get(self.clock.calendar, f"Arrival time{unit}")
+        return "Year of arrival" if self.clock.calendar == "year" else f"Arrival time{unit}"
+
+    @property
+    def era(self) -> str:
+        """What follows a time that counts backwards."""
+        unit = self.clock.unit
+        return (" BP" if unit == "year" else f" {unit}s ago") * self.runs_backwards
 
     @property
     def _days_in_a_unit(self) -> int:
@@ -57,8 +64,7 @@ class Timeline:
         """With few `digits`, a date has no time of day."""
         if self.is_dated:
             return [(text or "–")[: 16 if digits > 6 else 10] for text in self.written(times)]
-        era = " BP" * self.runs_backwards
-        return ["–" if t is None else f"{t:.{digits}g}{era}" for t in self.written(times)]
+        return ["–" if t is None else f"{t:.{digits}g}{self.era}" for t in self.written(times)]
 
     def axis(self, low: float, high: float) -> Trace:
         """Later is always further up."""

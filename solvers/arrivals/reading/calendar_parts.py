@@ -1,6 +1,7 @@
 """Weeks, months and days whose year stands in another column."""
 
 import math
+import re
 
 import numpy as np
 
@@ -16,7 +17,23 @@ from .limits import LONGEST_VALUE
 from .numerals import rough_number
 from .weeks import week_days
 
+_QUARTER = re.compile(r"(\d{4})[ /-]?Q([1-4])|Q([1-4])[ /-]?(\d{4})", re.IGNORECASE)
 DATES, WEEKS = Clock("date", "day"), Clock("week", "week")
+
+
+def quarter(cell: str) -> str:
+    """The first day of a cell such as "2022 Q3", as a date. Empty for any other cell."""
+    found = _QUARTER.fullmatch(cell) if len(cell) < 10 else None
+    if not found:
+        return ""
+    return f"{found[1] or found[4]}-{3 * int(found[2] or found[3]) - 2:02}-01"
+
+
+def quarters_as_dates(cells: list[str], account: Account) -> list[str]:
+    if not quarter(next(filter(None, cells), "")):
+        return cells
+    account.note("Each quarter was read as its first day.")
+    return [quarter(cell) or cell for cell in cells]
 
 
 def month_name(cell: str) -> str:

@@ -9,7 +9,7 @@ from .grid import Table
 from .headers import EXACTLY, Header, read_header
 from .numerals import rough_number
 from .options import COLUMN_OPTIONS
-from .status import CASE, NOT_A_CASE, read_status
+from .status import CASE, NOT_A_CASE, read_status, speaks_of_cases
 from .time_columns import choose_time
 
 #: The kinds of place, the most telling first.
@@ -156,20 +156,31 @@ def _choose_names(headers: list[Header], table: Table, account: Account) -> None
         account.columns["place"] = min(named, key=rank).text
 
 
+def _may_be_status(header: Header, table: Table) -> bool:
+    hints = words.MEASURE_WORDS | words.CENSORING_WORDS | words.OUTCOME_WORDS
+    is_time = bool(header.calendar or header.time_unit)
+    return speaks_of_cases(table.sample(header.text)) or (
+        header.has(words.MEASURE_WORDS if is_time else hints)
+    )
+
+
 def _choose_status(headers: list[Header], table: Table, account: Account) -> None:
     """A column is guessed only if it changes something: if it has rows that are no case."""
     if "status" in account.options:
         return
     named = [header for header in headers if header.fit("status")]
-    named = (named or [h for h in headers if h.has(words.MEASURE_WORDS)])[:_MOST_STATUSES]
-    found = {header: set(read_status(table.column(header.text))) for header in named}
+    named = (named or [h for h in headers if _may_be_status(h, table)])[:_MOST_STATUSES]
+    found = {header: set(read_status(table.column(header.text), header)) for header in named}
     telling = [header for header in named if NOT_A_CASE in found[header]]
     if len(telling) == 1 and telling[0].fit("status") == EXACTLY:
         account.columns["status"] = telling[0].text
     elif telling:
-        answers = {header.text: header.text for header in telling}
+        answers = {
+            h.text: h.text + ", where 1 means no case" * h.has(words.CENSORING_WORDS)
+            for h in telling
+        }
         raise account.question(
-            "Does a column tell which rows are cases, with 0 or “no” for the others?",
+            "Does a column tell which rows are cases, and which are not?",
             "status",
             answers | {"": "none: every row with a time is a case"},
         )

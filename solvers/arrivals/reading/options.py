@@ -33,7 +33,7 @@ _VALUES: Mapping[str, Mapping[str, str]] = {
     "wrap_after": {name: name for name in ("no", "12", "52", "53", "100", "365", "366")},
     "group_by": {name: name for name in ("coordinates", "name")},
 }
-OPTIONS = (*COLUMN_OPTIONS, "sheet", "header_row", "encoding", *_VALUES)
+OPTIONS = (*COLUMN_OPTIONS, "sheet", "header_row", "encoding", "no_case", *_VALUES)
 _NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape", "undefined", "utf-7"}
 
 
@@ -45,7 +45,7 @@ def checked(options: Mapping[str, str]) -> dict[str, str]:
             raise TableError(f"There is no option {key!r:.40}: choose from {', '.join(OPTIONS)}.")
         if not isinstance(text, str):
             raise TableError(f"The option {key} must be given as text.")
-        if key in COLUMN_OPTIONS or (text and key == "sheet"):
+        if key in COLUMN_OPTIONS or (text and key in ("sheet", "no_case")):
             result[key] = text
         elif text:
             result[key] = _value(key, text.strip().lower() or text)

@@ -19,6 +19,8 @@ from .words import AREA_WORDS, is_missing
 _REACH = 3
 #: Places that may share a name and be told apart by distance alone.
 _MOST_NAMESAKES = 60
+#: Rows are a village's households if this share of them lie within this share of the usual gap.
+_MANY, _TIGHT, _FEWEST_VILLAGES = 0.25, 0.3, 5
 
 
 def gather(table: Table, positions: Positions, times: Times, account: Account) -> Arrivals:
@@ -72,7 +74,7 @@ def _cases(table: Table, times: Times, account: Account) -> tuple[Array, Array]:
     status = np.where(times.empty, NOT_A_CASE, CASE)
     if header := account.columns.get("status"):
         cells = table.column(header)
-        status = read_status(cells)
+        status = read_status(cells, read_header(header))
         if (unknown := (status == UNKNOWN) & located).any():
             example = quoted(cells[unknown.argmax()])
             account.leave_out(unknown, f"have a status that is neither yes nor no, as {example}")
@@ -116,11 +118,11 @@ def _joined_by_name(
     positions: Positions, names: list[str], order: Array, table: Table, account: Account
 ) -> Positions:
     """Moves the rows of one name to where its first case is, if places go by name."""
-    usual = "name" if account.options.get("place") else "coordinates"
-    by_name = (account.given("group_by") or usual) == "name"
-    account.choices["group_by"] = "name" if by_name else "coordinates"
     rows = np.array([row for row in order if not is_missing(names[row])], int)
     leader, namesakes = _leaders(positions, _name_labels(names, rows, table, account), rows)
+    is_meant = account.options.get("place") or _are_households(positions, rows, leader)
+    by_name = (account.given("group_by") or ("name" if is_meant else "")) == "name"
+    account.choices["group_by"] = "name" if by_name else "coordinates"
     x, y = positions.x.copy(), positions.y.copy()
     moved = (x[rows] != x[leader]) | (y[rows] != y[leader])
     header, count = quoted(account.columns["place"]), len(np.unique(leader[moved]))
@@ -140,6 +142,29 @@ def _joined_by_name(
         account.note(f"Rows with one name in {header} that lie far apart were kept apart.")
     x[rows], y[rows] = x[leader], y[leader]
     return replace(positions, x=x, y=y)
+
+
+def _are_households(positions: Positions, rows: Array, leader: Array) -> bool:
+    """Whether many rows lie round the first of their name, far closer than places lie apart."""
+    points, centres = _points(positions, rows), np.unique(leader)
+    apart = np.linalg.norm(points - _points(positions, leader), axis=1)
+    if len(centres) < _FEWEST_VILLAGES or np.count_nonzero(apart) < _MANY * len(rows):
+        return False
+    return bool(np.median(apart[apart > 0]) < _TIGHT * _usual_gap(_points(positions, centres)))
+
+
+def _points(positions: Positions, rows: Array) -> Array:
+    """Between these, distances are straight."""
+    if positions.geometry != "sphere":
+        return np.column_stack([positions.x[rows], positions.y[rows]])
+    east, north = np.radians([positions.x[rows], positions.y[rows]])
+    flat = np.cos(north)
+    return np.column_stack([flat * np.cos(east), flat * np.sin(east), np.sin(north)])
+
+
+def _usual_gap(points: Array) -> float:
+    centres = np.unique(points, axis=0)
+    return float(np.median(KDTree(centres).query(centres[:2000], k=[2])[0]))
 
 
 def _name_labels(names: list[str], rows: Array, table: Table, account: Account) -> Array:
@@ -164,13 +189,8 @@ def _leaders(positions: Positions, labels: Array, rows: Array) -> tuple[Array, b
     firsts = np.unique(labels, return_index=True)[1]
     if len(firsts) == len(rows):
         return leader, False
-    points = np.column_stack([positions.x[rows], positions.y[rows]])
-    if positions.geometry == "sphere":
-        east, north = np.radians(points).T
-        flat = np.cos(north)
-        points = np.column_stack([flat * np.cos(east), flat * np.sin(east), np.sin(north)])
-    centres = np.unique(points[firsts], axis=0)
-    reach = _REACH * np.median(KDTree(centres).query(centres[:2000], k=[2])[0])
+    points = _points(positions, rows)
+    reach = _REACH * _usual_gap(points[firsts])
     waiting, rounds = np.arange(len(rows)), 0
     while len(waiting) and rounds < _MOST_NAMESAKES:
         _, first, group = np.unique(labels[waiting], return_index=True, return_inverse=True)

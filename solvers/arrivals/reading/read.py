@@ -37,6 +37,7 @@ def read_arrivals(
     month: str | None = None,
     time_of_day: str | None = None,
     status: str | None = None,
+    no_case: float | str | None = None,
     sheet: str | None = None,
     header_row: int | str | None = None,
     encoding: str | None = None,

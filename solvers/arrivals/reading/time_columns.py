@@ -5,6 +5,7 @@ import re
 
 from . import words
 from .account import Account, listed, quoted
+from .calendar_parts import quarter
 from .date_spelling import spelled_date
 from .grid import Table
 from .headers import EXACTLY, Header, read_header
@@ -72,7 +73,8 @@ def _has_digits(cells: list[str]) -> bool:
 def _are_dates(cells: list[str]) -> bool:
     """Bare numbers prove nothing."""
     found = (
-        math.isnan(rough_number(cell)) and (spelled_date(cell) or spelled_week(cell, False))
+        math.isnan(rough_number(cell))
+        and (spelled_date(cell) or spelled_week(cell, False) or quarter(cell))
         for cell in cells[:20]
     )
     return sum(map(bool, found)) > len(cells[:20]) / 2

@@ -8,7 +8,8 @@ from ...arrays import Array
 from ..record import Clock
 from . import words
 from .account import Account, counted, quoted
-from .calendar_parts import DATES, WEEKS, in_years, month_name
+from .calendar_parts import DATES, WEEKS, in_years, month_name, quarters_as_dates
+from .codes import ask_about_codes, coded_blanks
 from .date_columns import as_dates, mostly
 from .dates import DAY, empty_dates, note_stray_dates
 from .grid import Table
@@ -41,7 +42,7 @@ class Times:
 def read_times(table: Table, account: Account) -> Times:
     header = read_header(account.columns["time"])
     cells = table.column(header.text)
-    blanks = {cell for cell in set(cells) if _says_no_time(cell)}
+    blanks = {cell for cell in set(cells) if _says_no_time(cell)} | coded_blanks(cells, account)
     empty = np.array([cell in blanks for cell in cells])
     # Rows that are left out have no say in how the others are read.
     cells = ["" if skip else cell for cell, skip in zip(cells, empty | ~account.kept, strict=True)]
@@ -71,6 +72,7 @@ def _read(
     """The values, their clock, and where they are placeholders."""
     none = np.zeros(len(cells), bool)
     is_weekly = header.calendar == "week" or account.given("time_unit") == "week"
+    cells = quarters_as_dates(cells, account)
     cells = with_lost_zeros(cells) if is_weekly or header.calendar == "month" else cells
     if (seasons := read_seasons(cells, header, account)) is not None:
         return seasons, Clock("year", "year"), none
@@ -96,6 +98,8 @@ def _read(
     if _names_years(values[(values > 0) & ~unset], header) and not any(eras):
         unset |= np.isin(values, (0, -1, -9))
     values[unset] = np.nan
+    if part != "year":
+        ask_about_codes(values, header.text, account)
     if "year" in account.columns and (joined := in_years(values, part, header, table, account)):
         return *joined, unset
     if back := counted_back(values, eras, header, account):

@@ -98,6 +98,10 @@ LONE_WORDS = _meanings(
 )
 #: A zero in one of these may mean no case, or only no death.
 MEASURE_WORDS = _words("deaths prevalence abundance density catch captures individuals occupied")
+#: Under these a yes means no case, as in survival analysis.
+CENSORING_WORDS = _words("censored censor cens censoring unreached uninfected absent")
+#: These may head a status.
+OUTCOME_WORDS = _words("event reached arrived invaded colonised colonized affected pcr")
 POINT_WORDS = _words("coordinates coords koordinaten coordonnées coordenadas geometry geom wkt gps")
 #: Larger areas, which tell two places of one name apart.
 AREA_WORDS = _words(
@@ -119,6 +123,7 @@ NO_CASE = _words(
     "falsch non faux négatif negativo negativa ausente assente falso não nee negatief нет "
     "阴性 否 无"
 )
+PLAIN_NO = _words("none false nein falsch non faux falso não nee нет never free")
 A_CASE = _words(
     "yes y true t x + present presence positive pos infected detected found established reached "
     "case confirmed probable suspected suspect possible dead died recovered ja positiv wahr oui "

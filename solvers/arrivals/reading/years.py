@@ -105,5 +105,6 @@ def _before_present(
     if (values < 0).any() and not (values > 0).any():
         account.note(f"{quoted(header.text)} is negative already, so its sign was kept.")
         return values, clock
-    account.note("Years before the present were made negative, so that time runs forwards.")
+    counts = f"{clock.unit.capitalize()}s"
+    account.note(f"{counts} before the present were made negative, so that time runs forwards.")
     return 0 - values, clock
