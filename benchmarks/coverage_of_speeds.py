@@ -1,6 +1,6 @@
 """How often the interval of a fitted speed holds the true one, on planted fronts.
 
-    python benchmarks/coverage_of_speeds.py [speeds|none|directions|jumps|times ...] [--seed 2027]
+    python benchmarks/coverage_of_speeds.py [speeds|none|directions|jumps|times ...] [--seed 2028]
 
 It prints the tables of docs/outbreak-statistics.md, and fails if a family of fronts is covered
 fewer than 90 times in 100.
@@ -25,8 +25,6 @@ from epifront.solvers.arrivals.fitting.estimate import Estimate, Table, estimate
 from epifront.solvers.arrivals.fitting.front import fit_front
 from epifront.solvers.arrivals.fitting.result import FrontFit
 
-#: A known limit, which is printed but does not fail the command.
-HARDEST = "Line, one way, reach 50%, sinusoids, noise 0.8"
 #: Each differs from `Design()` only as its name says.
 FAMILIES = {
     "The base": Design(),
@@ -42,6 +40,7 @@ FAMILIES = {
     "Reach 50%, Gaussian, outside, 30 places": Design(
         30, reach=0.5, field="gaussian", origin="outside"
     ),
+    "Reach 50%, Gaussian, 2% nugget": Design(reach=0.5, field="gaussian", nugget=0.02),
     "Reach 30%, Matérn, wedge": Design(
         reach=0.3, field="matern", origin="corner", sampling="wedge"
     ),
@@ -54,7 +53,10 @@ FAMILIES = {
     "A strip, corner": Design(sampling="strip", origin="corner"),
     "Line, two ways, 5 dates": Design(60, "line", dates=5),
     "Line, one way, reach 50%": Design(60, "line", origin="corner", reach=0.5),
-    HARDEST: Design(60, "line", origin="corner", reach=0.5, field="sinusoids", noise=0.8),
+    "Line, two ways, reach 30%, Gaussian": Design(60, "line", reach=0.3, field="gaussian"),
+    "Line, one way, reach 50%, sinusoids, noise 0.8": Design(
+        60, "line", origin="corner", reach=0.5, field="sinusoids", noise=0.8
+    ),
 }
 WITHOUT_FRONT = {
     "Independent, 15 places": Design(15, nugget=1),
@@ -159,7 +161,7 @@ def speeds(seed: int, count: int) -> float:
                 held.append(found.interval[0] <= SPEED <= found.interval[1])
                 textbook_held.append(abs(line.slope - 1 / SPEED) <= textbook)
                 widths.append(np.ptp(found.slopes) / 2 / np.array([oracle, textbook]))
-            lowest = lowest if name == HARDEST else min(lowest, float(np.mean(held)))
+            lowest = min(lowest, float(np.mean(held)))
             row(
                 "" if fitted else name,
                 "fitted" if fitted else "given",
@@ -240,7 +242,7 @@ def main() -> None:
     parts = {part.__name__: part for part in (speeds, none, directions, jumps, times)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--seed", type=int, default=2027)
+    parser.add_argument("--seed", type=int, default=2028)
     parser.add_argument("--count", type=int, default=160, help="tables in a family of fronts")
     options = parser.parse_args()
     results = {name: parts[name](options.seed, options.count) for name in options.parts}

@@ -272,6 +272,14 @@ def test_a_direction_without_a_speed_says_why():
     ]
 
 
+def test_many_places_at_the_last_time_get_a_warning():
+    cut_off = np.minimum(DISTANCE, 40).round()
+    assert noted(fit_front(table("plane", X, Y, cut_off), (45, 55)), "share the last time")
+    assert not noted(fit_front(table("plane", X, Y, DISTANCE // 8), (45, 55)), "share the")
+    coded = np.where(DISTANCE > 50, 0, DISTANCE.round())
+    assert noted(fit_front(table("plane", X, Y, coded), (45, 55)), "share the first time")
+
+
 def test_a_bent_line_has_a_speed_and_a_note_but_no_jumps():
     fit = fit_front(table("plane", X, Y, DISTANCE**0.4 + JITTER / 20), (45, 55))
     assert fit.speed and noted(fit, "clearly faster") and not fit.jumps.any()

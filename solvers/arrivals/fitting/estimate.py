@@ -25,6 +25,9 @@ _FEWEST_ACROSS = 15
 _SEARCHES, _SEARCHED_BLOCKS = 600, 160
 #: A fitted origin shows a front if errors alone give as good a one in no more than this share.
 _BY_CHANCE = 0.1
+#: A fitted origin hides much of a smooth error from the residuals, and so does a line. For each the
+#: margin grows by up to this share: less as it nears the slope, so that no front is refused for it.
+_HIDDEN = 0.3
 #: No interval is narrower than this share of the slope, so that rounding stays inside it.
 _NARROWEST = 1e-8
 
@@ -101,7 +104,9 @@ def estimate(table: Table) -> Estimate:
     noise = Noise(blocks, points, design, time, None if frame.geometry == "line" else table.source)
     weights = np.linalg.pinv(design, rcond=1e-7)[1]
     further = _rounding(table, weights, distance, time)
-    below = above = noise.margin(weights, further)
+    margin = noise.margin(weights, further)
+    hidden = _HIDDEN * (table.origin_fitted + (frame.geometry == "line"))
+    below = above = margin * (1 + hidden * max(1 - margin / slope, 0))
     if not table.origin_fitted:
         return _judged(line, below * unit, above * unit)
 
@@ -175,10 +180,10 @@ def _degenerate(places: int, unknowns: int, distance: Array, time: Array) -> str
 
 def _weak(line: Line) -> str:
     if line.r_squared < LEAST_R_SQUARED:
-        # Rounded down, or 0.199 would read as 0.20.
+        shown = min(line.r_squared, LEAST_R_SQUARED - 0.001)  # Or it might read as the limit.
         return (
             "The data show no steady front: distance from the origin explains too little of the "
-            f"times (R² = {int(100 * line.r_squared) / 100:.2f}, below {LEAST_R_SQUARED})."
+            f"times (R² = {shown:.3f}, below {LEAST_R_SQUARED})."
         )
     if line.slope <= 0:
         return "The data show no steady front: places farther from the origin were reached earlier."

@@ -13,12 +13,14 @@ _COARSE = 6
 #: A difference of speeds is worth a note from this ratio, if it is clear.
 _UNEVEN, _BENT = 1.2, 1.5
 _FEWEST_TO_BEND = 30
+#: A time is suspect if this many times as many places have it as have any other.
+_PILE = 3
 
 
 def notes_on(
     table: Table, whole: Estimate, directions: tuple[Direction, ...], unreached: int
 ) -> tuple[str, ...]:
-    notes = [_unreached(unreached), _uneven(directions)]
+    notes = [_unreached(unreached), _piled_up(table, whole), _uneven(directions, whole)]
     if not whole.why_no_front:
         notes += [_undetermined(table, whole), _coarse(table), _bent(table, whole)]
     return tuple(note for note in notes if note)
@@ -32,6 +34,21 @@ def _unreached(count: int) -> str:
         f"{places} not yet reached, and not in the fit. "
         "Leaving such places out biases the speed upward."
     )
+
+
+def _piled_up(table: Table, whole: Estimate) -> str:
+    """A front can start at many places at once, so the first time counts only without one."""
+    counts = np.unique(table.time, return_counts=True)[1]
+    if len(counts) < 4:
+        return ""
+    for word, end in [("last", -1), *[("first", 0)] * bool(whole.why_no_front)]:
+        if counts[end] > max(_PILE * np.delete(counts, end).max(), 0.1 * counts.sum(), 4):
+            return (
+                f"{counts[end]:,} places share the {word} time, far more than any other. If that "
+                "time marks places without a case, this fit is wrong: give it as the time that "
+                "means no case."
+            )
+    return ""
 
 
 def _undetermined(table: Table, whole: Estimate) -> str:
@@ -68,7 +85,7 @@ def _coarse(table: Table) -> str:
     )
 
 
-def _uneven(directions: tuple[Direction, ...]) -> str:
+def _uneven(directions: tuple[Direction, ...], whole: Estimate) -> str:
     known = {
         way.name: (1 / way.interval[1], 1 / way.interval[0]) for way in directions if way.interval
     }
@@ -81,6 +98,8 @@ def _uneven(directions: tuple[Direction, ...]) -> str:
     if not clear:
         return ""
     ratio, slow, fast = max(clear)
+    if whole.why_no_front:
+        return f"One cause is that the front is clearly faster {fast} than {slow}."
     return (
         f"The speed differs by direction: the front moves about {ratio:.1f} times as fast "
         f"{fast} as {slow}. One speed for all directions is an average."
