@@ -55,7 +55,7 @@ def _against_calibrated(naive: float | None, found: Calibration) -> str:
     if abs(gap) <= max(found.error, 0.01) * abs(found.value):
         return "about the same here"
     share = f"{abs(gap / found.value):.0%} " if found.value else ""
-    return f"{share}too {'high' if gap > 0 else 'low'}"
+    return f"{share}{'higher' if gap > 0 else 'lower'}: for comparison"
 
 
 def _of_the_model(outbreak: Outbreak, found: Calibration) -> list[Content]:
@@ -72,8 +72,8 @@ def _of_the_model(outbreak: Outbreak, found: Calibration) -> list[Content]:
         tile("straight", "A straight front", straight, "its speed at that value"),
         tile(
             "naive",
-            "By a straight front’s speed",
-            number(naive, 3),
+            [symbol(found.parameter), " from a straight front"],
+            "–" if naive is None else value_text(outbreak, found, naive),
             _against_calibrated(naive, found),
         ),
     ]
@@ -91,6 +91,15 @@ def _front_sentence(outbreak: Outbreak) -> str:
         f"The front moved at about {speed_text(outbreak.arrivals, fit.speed)}, and distance "
         f"explains {fit.r_squared:.0%} of the scatter in the times."
     )
+
+
+def _if_started_otherwise(found: Calibration) -> list[str]:
+    """Its interval may be narrow, so this has to stand beside it."""
+    if not found.other_starts:
+        return []
+    known = [found.value, *(each.value for each in found.other_starts if each.value is not None)]
+    span = f" ({between((min(known), max(known)), 2)})" * (len(known) > len(found.other_starts))
+    return [f"It also hangs on how the outbreak began{span}, which the interval leaves out."]
 
 
 def _with_notes(sentence: str, notes: tuple[str, ...]) -> Content:
@@ -117,5 +126,5 @@ def summary(outbreak: Outbreak, shown: Shown) -> tuple[list[Content], Content, s
     )
     count, values = len(cautions(found)), f"{values_text(found.scenario)} {values}"
     below = "caution" if count == 1 else f"{count} cautions"
-    notes = (f"Before you quote it, read the {below} below.",) * bool(count)
+    notes = (*_if_started_otherwise(found), f"Read the {below} below.") if count else ()
     return _of_the_model(outbreak, found), _with_notes(sentence, notes), values

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..accuracy import Change
-from ..arrivals.calibration.result import Conversion
+from ..arrivals.calibration.result import Conversion, OtherStart
 from ..linear.control import Elasticity
 from ..linear.formula import Formulas
 from ..linear.sweeps import Sweep
@@ -34,6 +34,7 @@ _RECORDS: dict[str, Any] = {
     for kind in (
         Change,
         Conversion,
+        OtherStart,
         CriticalLimit,
         Crossing,
         DelayMap,

@@ -159,6 +159,16 @@ def test_the_calibrated_map_has_the_fitted_speed_and_the_interval_its_ends():
     assert not any("the ground ends" in note for note in found.notes)
 
 
+def test_a_smaller_first_outbreak_is_told_apart_from_the_interval():
+    height = float(scales_of(FISHER).seed[0])
+    small = {"u": lambda x, y: height * np.exp(-4 * (x**2 + y**2))}
+    run = simulate_map(FISHER, {"size": [24, 24]}, initial=small, duration=14, frames=2)
+    x, y = scattered(0, 12, 150)
+    found = calibration(FISHER, table("plane", x, y, run.arrival_at(x, y)), "d_u", origin=(0, 0))
+    lower_level, smaller = (each.value for each in found.other_starts)
+    assert lower_level < found.value < 0.9 and smaller == pytest.approx(1, rel=0.1)
+
+
 def test_a_parameter_that_slows_the_front_is_found_from_below_the_threshold():
     arrivals, fit = on_a_line(2000, 30.0)
     start = FOXES.replace("lattice", gamma=500, d_S=3)

@@ -10,7 +10,7 @@ from ...model.parameters import read_positive
 from ..fitting.front import fit_front
 from ..fitting.result import FrontFit
 from ..record import Arrivals
-from .doubts import notes_on, numerical_error
+from .doubts import notes_on, numerical_error, other_starts
 from .experiment import Experiment
 from .overlay import Comparison
 from .plan import Plan, rounded_up
@@ -110,7 +110,8 @@ def calibration(
     with part_of_work(0.5, 1.0), steadily(runs=4):
         ends = [value_at_end(experiment, solution, end / unit) for end in fit.interval or (0, 0)]
         error = numerical_error(experiment, solution, wanted)
-        notes += notes_on(experiment, solution, layout, error, level)
+        others = other_starts(experiment, solution)
+        notes += notes_on(experiment, solution, layout, others, error, level)
     low, high = ends if branch.rises else reversed(ends)
     if None in ends:
         notes.append(
@@ -139,4 +140,5 @@ def calibration(
         notes=tuple(notes),
         trade_off=trade_off,
         level=setup.level,
+        other_starts=others,
     )

@@ -9,7 +9,8 @@ from ...errors import OverBudgetError, SolverError
 from .experiment import Experiment, Setup
 from .plan import NO_EDGES, Layout
 from .refusals import figure, with_unit
-from .runs import usual_level
+from .result import OtherStart
+from .runs import scales_of, usual_level
 from .search import Solution
 
 #: The rough run's `refine`, and the share of a run from which the law of the lag is tried.
@@ -76,27 +77,39 @@ def numerical_error(experiment: Experiment, solution: Solution, wanted: float) -
     return change / (abs(found.value) or change or 1.0)
 
 
-def _width_notes(experiment: Experiment, solution: Solution) -> list[str]:
-    """A level ten times lower acts much as an outbreak ten times larger."""
-    found, setup = solution.match, solution.setup
-    width, distance = experiment.width(found.value), experiment.fit.distance
-    if np.quantile(distance, 0.9) > _FORGOTTEN * width:
-        return []
-    lower = Setup(setup.level / 10, setup.source)
-    change = _speed_change(experiment, found.value, setup.without_map, lower)
-    other = solution.branch.value_for(found.straight_speed * math.exp(-change / found.gain))
-    if abs(other - found.value) <= _TELLING * abs(found.value):
-        return []
-    unit, name = experiment.arrivals.length_unit, experiment.name
+def other_starts(experiment: Experiment, solution: Solution) -> tuple[OtherStart, ...]:
+    """Those that change the value by enough to tell."""
+    found, usual = solution.match, solution.setup.without_map
+    if np.quantile(experiment.fit.distance, 0.9) > _FORGOTTEN * experiment.width(found.value):
+        return ()
+    setups = {"a tenth of the arrival level": replace(usual, level=usual.level / 10)}
+    # A front that needs a large outbreak would die of a small one.
+    if not scales_of(experiment.at(found.value)).plateau:
+        setups["a first outbreak a quarter as wide"] = replace(usual, starts_small=True)
+    others = []
+    for words, setup in setups.items():
+        change, value = _speed_change(experiment, found.value, usual, setup), None
+        if math.isfinite(change):
+            straight = found.straight_speed * math.exp(-change / solution.on_open_ground.gain)
+            value = solution.branch.value_for(straight)
+        if value is None or abs(value - found.value) > _TELLING * abs(found.value):
+            others.append(OtherStart(words, value))
+    return tuple(others)
+
+
+def _width_note(experiment: Experiment, solution: Solution, others: tuple[OtherStart, ...]) -> str:
+    width, distance = experiment.width(solution.match.value), experiment.fit.distance
+    unit = experiment.arrivals.length_unit
     note = (
         f"The front is wide for these data: it falls by a factor of e in {with_unit(width, unit)}, "
         f"and half of the places lie within {with_unit(float(np.median(distance)), unit)} of the "
         "origin. So the value hangs on the size of the first outbreak, and on the level of "
-        f"{setup.level:g} that counts as arrival."
+        f"{solution.setup.level:g} that counts as arrival."
     )
-    if math.isfinite(change):
-        note += f" With a tenth of that level, {name} would be about {figure(other, 2)}."
-    return [f"{note} The interval leaves this out."]
+    for other in others:
+        then = "not be found" if other.value is None else f"be about {figure(other.value, 2)}"
+        note += f" With {other.words}, {experiment.name} would {then}."
+    return f"{note} The interval leaves this out."
 
 
 def _ground_notes(experiment: Experiment, solution: Solution, layout: Layout) -> list[str]:
@@ -153,10 +166,16 @@ def _value_notes(experiment: Experiment, solution: Solution, error: float) -> li
 
 
 def notes_on(
-    experiment: Experiment, solution: Solution, layout: Layout, error: float, level: float | None
+    experiment: Experiment,
+    solution: Solution,
+    layout: Layout,
+    others: tuple[OtherStart, ...],
+    error: float,
+    level: float | None,
 ) -> list[str]:
     """`level` is the one that was asked for."""
-    notes = _width_notes(experiment, solution) + _ground_notes(experiment, solution, layout)
+    notes = [_width_note(experiment, solution, others)] if others else []
+    notes += _ground_notes(experiment, solution, layout)
     used = solution.setup.level
     if level is None and used != usual_level(experiment.at(solution.match.value)):
         notes.append(f"Arrival was taken at the level {used:g}, and not at the map's usual one.")

@@ -42,6 +42,8 @@ class Setup:
     trusted: float = 1.0
     #: A value whose run on open ground may be stretched, in place of a costly one.
     stand_in: float | None = None
+    #: On open ground, whether the first outbreak is much smaller than a map's usual one.
+    starts_small: bool = False
 
     @property
     def without_map(self) -> "Setup":
@@ -67,7 +69,8 @@ class Experiment:
         self.speed_unit = conversion.length / conversion.time
         self.few = np.unique(np.linspace(0, len(arrivals) - 1, _SAMPLE).round().astype(int))
         self.fronts = StraightFronts(*self.offsets(fit.origin, self.few))
-        self._ground = OpenGround(self.fronts, arrivals.geometry == "line")
+        on_line = arrivals.geometry == "line"
+        self._grounds = {small: OpenGround(self.fronts, on_line, small) for small in (False, True)}
         self._times: dict[tuple[float, Setup], Array] = {}
 
     def at(self, value: float) -> Scenario:
@@ -99,7 +102,8 @@ class Experiment:
     def spread(self, value: float, setup: Setup) -> Stretched:
         _, east, north = self.ways(setup.source, slice(None))
         stand_in = None if setup.stand_in is None else self.at(setup.stand_in)
-        return self._ground.spread(self.at(value), east, north, setup.level, setup.refine, stand_in)
+        ground = self._grounds[setup.starts_small]
+        return ground.spread(self.at(value), east, north, setup.level, setup.refine, stand_in)
 
     def _on_open_ground(self, value: float, setup: Setup) -> Array:
         has_way, east, north = self.ways(setup.source, slice(None))

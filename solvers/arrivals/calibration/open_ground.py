@@ -12,7 +12,7 @@ from ...dispersal import Lattice
 from ...errors import OverBudgetError
 from ...model.model import Scenario
 from .plan import rounded_up
-from .runs import checked_run, scales_of, seconds_of
+from .runs import checked_run, scales_of, seconds_of, small_outbreak
 from .similar import stretch
 from .spread import Spread, Stretched
 from .straight import Side, StraightFronts, unlagged_times
@@ -45,8 +45,8 @@ class _Design:
 class OpenGround:
     """In the model's units. It keeps its runs, as one often serves several questions."""
 
-    def __init__(self, fronts: StraightFronts, on_line: bool) -> None:
-        self._fronts, self._on_line = fronts, on_line
+    def __init__(self, fronts: StraightFronts, on_line: bool, starts_small: bool) -> None:
+        self._fronts, self._on_line, self._starts_small = fronts, on_line, starts_small
         self._runs: dict[tuple[float, float], list[Spread]] = {}
 
     def _stretched(self, spread: Spread, scenario: Scenario, within: float) -> Stretched | None:
@@ -130,9 +130,12 @@ class OpenGround:
         if scenario.transport.drifts and not self._on_line:
             _require_affordable(scenario, design)
         sides = self._fronts.sides(scenario)
+        start = (
+            small_outbreak(scenario, *design.field["outbreaks"][0]) if self._starts_small else None
+        )
         for longer in (1, 2.5):
             duration = rounded_up(longer * design.duration)
-            run = checked_run(scenario, design.field, duration, level, refine)
+            run = checked_run(scenario, design.field, duration, level, refine, start)
             spread = Spread(scenario, run, self._on_line, sides, design.reaches, design.is_mature)
             if np.isfinite(spread.read(*design.ends)).all():
                 break

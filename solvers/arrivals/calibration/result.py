@@ -20,6 +20,16 @@ class Conversion:
     time_unit: str = ""
 
 
+@dataclass(frozen=True)
+class OtherStart:
+    """A choice that the data cannot tell from the usual one, and that changes the value."""
+
+    #: It completes "With …".
+    words: str
+    #: Roughly. None if no speed was found with it.
+    value: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Calibration:
     """Values are in the model's units, and speeds in the table's."""
@@ -57,6 +67,8 @@ class Calibration:
     trade_off: tuple[tuple[str, float], ...] = ()
     #: The level of the lead class that counted as arrival.
     level: float | None = None
+    #: Empty if neither the level nor the size of the first outbreak matters much.
+    other_starts: tuple[OtherStart, ...] = ()
 
     def residuals(self, arrivals: Arrivals) -> Array:
         """Observed less simulated, so a place that was reached early is negative."""

@@ -2,11 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
 from ...errors import SolverError
 from ...linear.analysis import analyze
 from ...maps.resolution import seconds_for
 from ...maps.run import MapRun
 from ...maps.simulate import setting_for, simulate_map
+from ...maps.start import Initial, Profile
 from ...model.model import Scenario
 from ...runs.scales import Scales, outbreak_scales
 from .similar import as_diffusion
@@ -33,8 +36,25 @@ def usual_level(scenario: Scenario) -> float:
     return setting_for(scenario, {"size": [1, 1]}, None).level
 
 
+def small_outbreak(scenario: Scenario, x: float, y: float) -> Initial:
+    """As high as the usual one, and a quarter as wide."""
+    scales, model = scales_of(scenario), scenario.model
+
+    def profile(height: float) -> Profile:
+        return lambda east, north: (
+            height * np.exp(-((2 * scales.steepness * np.hypot(east - x, north - y)) ** 2))
+        )
+
+    return {name: profile(scales.seed[model.compartments.index(name)]) for name in model.infected}
+
+
 def plain_run(
-    scenario: Scenario, landscape: Any, duration: float, level: float, refine: float
+    scenario: Scenario,
+    landscape: Any,
+    duration: float,
+    level: float,
+    refine: float,
+    initial: Initial | None = None,
 ) -> MapRun:
     """On one grid, and without frames. Its error is that of the worst places, not of the line."""
     return simulate_map(
@@ -42,6 +62,7 @@ def plain_run(
         landscape,
         duration=duration,
         level=level,
+        initial=initial,
         frames=9,
         refine=refine,
         most_shown=1,
@@ -49,13 +70,18 @@ def plain_run(
 
 
 def checked_run(
-    scenario: Scenario, landscape: Any, duration: float, level: float, refine: float
+    scenario: Scenario,
+    landscape: Any,
+    duration: float,
+    level: float,
+    refine: float,
+    initial: Initial | None,
 ) -> MapRun:
     """A `refine` under 1 asks for a rough run, which is taken as it comes."""
-    found = plain_run(scenario, landscape, duration, level, refine)
+    found = plain_run(scenario, landscape, duration, level, refine, initial)
     if refine < 1 or (found.error or 0) <= _ROUGH:
         return found
-    found = plain_run(scenario, landscape, duration, level, 1.5 * refine)
+    found = plain_run(scenario, landscape, duration, level, 1.5 * refine, initial)
     if (found.error or 0) > _UNRESOLVED:
         raise SolverError(
             f"The simulated arrival times are unsure by {found.error:.0%}, so there is no result. "
