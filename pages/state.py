@@ -26,7 +26,7 @@ from .measure.outbreak import Outbreak
 from .own_wave import own_wave
 from .site import CUSTOM, FIT_MODEL, MEASURE, USUAL_FIT_MODEL, Site
 from .text import compact, number
-from .units import askable, checked_unit, unit_key
+from .units import askable, checked_unit, singular, unit_key
 
 Result = TypeVar("Result")
 DEFAULT_RATIO = 1.2
@@ -311,7 +311,9 @@ class Page:
     def units(self) -> dict[str, str]:
         """For labels. A multiple, such as (10 km), stands in brackets."""
         named = {
-            key: f"({u})" if u[0].isdigit() else u for key, u in self.stated_units.items() if u
+            key: f"({unit})" if unit[0].isdigit() else singular(unit)
+            for key, unit in self.stated_units.items()
+            if unit
         }
         return named | self.own_units
 

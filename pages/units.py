@@ -20,6 +20,11 @@ def checked_unit(dimension: str, text: str) -> str:
     return text.strip()
 
 
+def singular(unit: str) -> str:
+    """For a label such as km²/week."""
+    return unit.removesuffix("s") if len(unit) > 3 and not unit.endswith("ies") else unit
+
+
 def askable(own: Mapping[str, str]) -> list[str]:
     """The dimensions for which the model's own units leave room."""
     return [each for each in _DIMENSIONS if size_of(own.get(each, ""), each) is None]

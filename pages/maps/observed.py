@@ -136,7 +136,9 @@ class Observed:
         drawing = figure(
             "Residuals", [trace, zero], x, axis(self._residual_title), export="residuals"
         )
-        start = outbreak.timeline.texts([found.shift], 5)[0]
+        start, clock = outbreak.timeline.texts([found.shift], 5)[0], outbreak.arrivals.clock
+        if clock.calendar == "number":
+            start = f"the table’s {clock.unit or 'time'} {start}"
         text = (
             "Below the line, a place was reached earlier than in this run. A table does not say "
             f"when its outbreak began, so t = 0 is put at {start}, where the residuals average 0. "

@@ -36,7 +36,7 @@ class Ground:
     bounds: tuple[float, float, float, float]
 
     @classmethod
-    def around(cls, arrivals: Arrivals, origin: tuple[float, float]) -> "Ground":
+    def around(cls, arrivals: Arrivals, origin: tuple[float, ...]) -> "Ground":
         is_sphere, unreached = arrivals.geometry == "sphere", arrivals.unreached
         x = np.concatenate([arrivals.x, unreached.x, origin[:1]])
         y = np.concatenate([arrivals.y, unreached.y, origin[1:]])

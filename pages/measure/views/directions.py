@@ -37,7 +37,12 @@ def _interval_or_reason(way: Direction) -> Content:
 def render(outbreak: Outbreak) -> Shown:
     fit = outbreak.fit
     if fit.speed is None:
-        return Shown("", Refusal("Without a steady front there is no speed by direction.", []))
+        why = "Without a steady front there is no speed by direction."
+        if outbreak.arrivals.geometry == "line":
+            why += (
+                " If it ran faster one way, as downstream, measure each way as a table of its own."
+            )
+        return Shown("", Refusal(why, []))
     rows = [
         (way.name, f"{way.places:,}", number(way.speed, 3), _interval_or_reason(way))
         for way in fit.directions

@@ -50,15 +50,19 @@ def _jumps(outbreak: Outbreak) -> list[Content]:
 def render(outbreak: Outbreak) -> Shown:
     arrivals, fit = outbreak.arrivals, outbreak.fit
     details = _jumps(outbreak)
+    # An origin that was fitted to no front may be anywhere, and must not shrink the places.
+    is_stray = fit.origin_fitted and fit.speed is None
     if arrivals.geometry == "line":
         picture = figures.along_the_line(outbreak)
     else:
-        ground = Ground.around(arrivals, fit.origin)
+        ground = Ground.around(arrivals, () if is_stray else fit.origin)
         picture = figures.arrival_map(outbreak, ground)
         details += [html.P(world.CREDIT, className="source wide")] * ground.has_coasts
     origin = "is the origin that fits best" if fit.origin_fitted else "is the origin"
+    hint = f"The cross {origin}: click to move it."
+    if is_stray:
+        hint = "If you know where it began, click there."
     sentence = (
-        f"Each dot is a place, coloured by its first case. The cross {origin}: click to move it."
-        f"{sample_note(len(arrivals))}"
+        f"Each dot is a place, coloured by its first case. {hint}{sample_note(len(arrivals))}"
     )
     return Shown(sentence, picture, details, beside=[plot(figures.time_and_distance(outbreak))])
