@@ -119,7 +119,9 @@ def along_the_line(outbreak: Outbreak) -> Figure:
 
 def _against_distance(outbreak: Outbreak, title: str, traces: list[Trace], *more: Array) -> Figure:
     name = length_title(outbreak.arrivals, "Distance from the origin")
-    x = axis(name, _span(np.r_[0, outbreak.fit.distance]), exponentformat="none")
+    distance = outbreak.fit.distance
+    is_far = distance.min() > distance.max() / 2  # As the origin of a straight front is.
+    x = axis(name, _span(distance if is_far else np.r_[0, distance]), exponentformat="none")
     return figure(title, traces, x, _time_axis(outbreak, *more), export="places")
 
 
