@@ -17,6 +17,7 @@ def with_column(header, yes, no):
     [
         ("classification", "Confirmed", "Discarded"),
         ("elisa", "+", "-"),
+        ("serology", "pos.", "neg."),
         ("event", 1, 0),
         ("censored", 0, 1),
         ("unreached", "no", "yes"),

@@ -16,7 +16,7 @@ CASE, NOT_A_CASE, UNSAID, UNKNOWN = range(4)
 def _status(cell: str) -> int:
     if not math.isnan(count := rough_number(cell)):
         return CASE if count > 0 else NOT_A_CASE if count == 0 else UNKNOWN
-    word = " ".join(folded(cell[:LONGEST_VALUE]).replace("_", " ").split())
+    word = " ".join(folded(cell[:LONGEST_VALUE]).replace("_", " ").split()).removesuffix(".")
     if word in NO_CASE or word == "none":
         return NOT_A_CASE
     return CASE if word in A_CASE else UNSAID if is_missing(cell) else UNKNOWN
