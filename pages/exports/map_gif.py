@@ -7,7 +7,7 @@ from PIL import Image, ImageColor, ImageDraw
 from ...solvers.arrays import Array
 from ...solvers.cache.map_records import Film
 from ...solvers.maps.landscape import Landscape
-from ..maps.outlines import curves_of, outline_of
+from ..maps.outlines import curves_of, outline_of, region_unit
 from ..palette import colours
 from ..state import Page
 from ..text import number, plot_label, plot_symbol, plot_text
@@ -54,7 +54,7 @@ class MapPainter:
 
     def _outlines(self, draw: ImageDraw.ImageDraw) -> None:
         landscape = self._landscape
-        for curve in curves_of(landscape.land):
+        for curve in curves_of(landscape.coasts):
             draw.line(self._path(curve), _WALL, 2)
         for index, zone in enumerate(landscape.zones):
             inside = shapely.clip_by_rect(outline_of(landscape, index), *landscape.bounds)
@@ -62,8 +62,8 @@ class MapPainter:
                 draw.line(self._path(curve), _INK, 6 if zone.wall else 3)
 
     def _axes(self, draw: ImageDraw.ImageDraw) -> None:
-        left, bottom, right, top = self._landscape.bounds
-        unit = "km" if self._landscape.region else plot_text(self._units.get("length", ""))
+        left, bottom, right, top = (land := self._landscape).bounds
+        unit = region_unit(land) if land.region else plot_text(self._units.get("length", ""))
         names = [f"{name} ({unit})" if unit else name for name in "xy"]
         corners = self._pixels(np.array([[left, bottom], [right, top]]))
         (x0, y0), (x1, y1) = corners.tolist()

@@ -38,6 +38,10 @@ def extent(landscape: Landscape) -> float:
     return max(right - left, top - bottom)
 
 
+def region_unit(landscape: Landscape) -> str:
+    return "km" if landscape.unit_km == 1 else f"× {compact(landscape.unit_km, 6)} km"
+
+
 def belt_width(landscape: Landscape) -> float:
     """Of a new belt, until the list changes it."""
     return float(compact(extent(landscape) / 20, 1))

@@ -20,7 +20,7 @@ from ..palette import ARRIVAL_COLOURS, BLUE, INK, VERMILLION, colours
 from ..state import Page
 from ..text import compact, plot_label, plot_symbol, plot_text
 from .contours import contour, round_levels
-from .outlines import extent, ground, joined, marks
+from .outlines import extent, ground, joined, marks, region_unit
 
 #: Around the map, as a share of it: a wall can then be drawn right past an edge.
 _MARGIN = 0.025
@@ -40,7 +40,7 @@ def map_figure(page: Page, title: str, landscape: Landscape, traces: list[Trace]
     room = _MARGIN * extent(landscape)
     names = [_titled(page, name, "length") for name in "xy"]
     if landscape.region:
-        unit = "km" if landscape.unit_km == 1 else f"× {compact(landscape.unit_km, 6)} km"
+        unit = region_unit(landscape)
         names = [f"{way} of the centre ({unit})" for way in ("East", "North")]
     plain = (
         {"showgrid": False, "exponentformat": "none"} if landscape.region else {"showgrid": False}

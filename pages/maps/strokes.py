@@ -19,7 +19,7 @@ _OVERSHOOT = 0.1
 
 def placed(landscape: Landscape, points: Array, pixel: float) -> list[list[float]]:
     """In the landscape's coordinates, with no more digits than a pixel has."""
-    size = pixel / (111 if landscape.region else 1)  # A degree is about 111 km.
+    size = landscape.in_km(pixel) / (111 if landscape.region else 1)  # A degree is about 111 km.
     places = np.column_stack(landscape.unproject(*np.reshape(points, (-1, 2)).T))
     decimals = math.ceil(-math.log10(size))
     return [[round(value, decimals) + 0.0 for value in place] for place in places.tolist()]

@@ -18,6 +18,8 @@ from pytest import approx
 from epifront.pages.answers import ANSWERS
 from epifront.pages.links import pack, unpack_landscape
 from epifront.pages.maps.contours import contour, round_levels
+from epifront.pages.maps.outlines import region_unit
+from epifront.pages.maps.strokes import placed
 from epifront.solvers import read_landscape, simulate_map
 from epifront.solvers.budget import report
 from epifront.solvers.cache.rounded import Rounded, rounded
@@ -272,6 +274,14 @@ def test_the_table_has_the_arrival_of_every_open_cell(client):
     assert len(table) == run.open.sum()
     assert table["arrival"] == approx(run.arrival[run.open], abs=1e-3, nan_ok=True)
     assert np.isnan(table["arrival"][table["x"] > 70]).all()
+
+
+@pytest.mark.parametrize(("unit_km", "words"), [(1, "km"), (0.001, "× 0.001 km"), (50, "× 50 km")])
+def test_a_region_in_another_unit_keeps_a_click_to_its_pixel_and_names_the_unit(unit_km, words):
+    land = read_landscape(WIGHT | {"unit_km": unit_km})
+    spot = np.array(land.project(-1.31234, 50.66789))
+    assert placed(land, spot, 0.05 / unit_km) == [[-1.3123, 50.6679]]
+    assert region_unit(land) == words
 
 
 def test_the_gif_has_the_front_where_the_run_has_it(client):
