@@ -13,13 +13,14 @@ from ...solvers.arrays import Array
 from ...solvers.arrivals.calibration.overlay import Comparison, compare_with_map, on_landscape
 from ...solvers.arrivals.calibration.result import Conversion
 from ...solvers.arrivals.calibration.units import conversion
+from ...solvers.arrivals.reading.account import counted
 from ...solvers.arrivals.record import Places
 from ...solvers.maps.landscape import Landscape
 from ..figures.parts import Trace, axis, figure, line, listed
 from ..graphs import plot
 from ..measure.dots import colour_bar, coloured, dots, drawn, labels, sample_note
 from ..measure.outbreak import Outbreak
-from ..measure.words import counted, in_time, lateness, length_title, typical
+from ..measure.words import in_time, lateness, length_title, typical
 from ..palette import ARRIVAL_COLOURS, BLUE, FAINT, INK, VERMILLION
 from ..state import Page
 from ..widgets import Content, section

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from ...solvers.arrays import Array
+from ...solvers.arrivals.geometry import shortest_arc
 from ...solvers.arrivals.record import Arrivals
 from ...solvers.maps import atlas
 from ...solvers.maps.projection import to_degrees
@@ -18,13 +19,6 @@ from ..maps.outlines import COAST, LAND_COLOUR, path
 #: In degrees. On a smaller map the rounded coasts would put places in the wrong sea.
 _LEAST_FOR_COASTS = 0.5
 _MARGIN = 0.06
-
-
-def _middle_meridian(longitudes: Array) -> float:
-    """Opposite the widest gap between the places."""
-    east = np.unique(longitudes)
-    gaps = np.diff(east, append=east[0] + 360)
-    return float((east[gaps.argmax()] + gaps.max() / 2) % 360 - 180)
 
 
 @dataclass(frozen=True)
@@ -40,7 +34,7 @@ class Ground:
         is_sphere, unreached = arrivals.geometry == "sphere", arrivals.unreached
         x = np.concatenate([arrivals.x, unreached.x, origin[:1]])
         y = np.concatenate([arrivals.y, unreached.y, origin[1:]])
-        middle = _middle_meridian(x) if is_sphere else 0.0
+        middle = (sum(shortest_arc(x)) / 2 + 180) % 360 - 180 if is_sphere else 0.0
         x = cls(is_sphere, "", middle, (0, 0, 0, 0)).across(x)
         room = _MARGIN * max(np.ptp(x), np.ptp(y)) or 1.0
         low, high = np.array([x.min(), y.min()]) - room, np.array([x.max(), y.max()]) + room

@@ -3,13 +3,14 @@
 from dash import html
 
 from ...solvers.arrivals.calibration.result import Calibration
+from ...solvers.arrivals.reading.account import counted
 from ..readouts import tile
 from ..text import number, symbol_text, values_text
 from ..views.view import Refusal, Shown
 from ..widgets import Content, symbol, term
 from .outbreak import Outbreak
 from .views.model import cautions
-from .words import between, counted, speed_text
+from .words import between, speed_text
 
 NO_FRONT = "The data show no steady front, so there is no speed."
 

@@ -2,11 +2,11 @@
 
 from dash import html
 
+from ...solvers.arrivals.reading.account import counted
 from ...solvers.arrivals.reading.read import COLUMN_OPTIONS
 from ...solvers.arrivals.record import LeftOut
 from ..widgets import Content, attributes, labelled_box, menu, setter
 from .outbreak import FILE, NO_COLUMN, ORIGIN, ORIGIN_X, ORIGIN_Y, TABLE, Outbreak
-from .words import counted
 
 _COLUMNS = {
     "place": "Name",

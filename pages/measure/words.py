@@ -43,7 +43,3 @@ def typical(residuals: Array) -> float:
 
 def length_title(arrivals: Arrivals, title: str) -> str:
     return f"{title} ({arrivals.length_unit})" if arrivals.length_unit else title
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -16,6 +16,14 @@ def offsets(geometry: Geometry, origin: Any, x: Array, y: Array) -> tuple[Array,
     return from_centre(origin, x, y) if geometry == "sphere" else (x - origin[0], y - origin[1])
 
 
+def shortest_arc(longitudes: Array) -> tuple[float, float]:
+    """West and east, where east may pass 180."""
+    around = np.sort((longitudes + 180) % 360 - 180)
+    gaps = np.diff(around, append=around[0] + 360)
+    west = float(around[(gaps.argmax() + 1) % len(around)])
+    return west, west + 360 - float(gaps.max())
+
+
 @dataclass(frozen=True)
 class Frame:
     """Coordinates free of units and shifts, in which a table's places fill the unit disc."""

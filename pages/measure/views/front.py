@@ -3,6 +3,7 @@
 import numpy as np
 from dash import html
 
+from ....solvers.arrivals.reading.account import counted
 from ....solvers.maps import world
 from ...graphs import plot
 from ...text import number
@@ -12,7 +13,7 @@ from .. import figures
 from ..dots import sample_note
 from ..ground import Ground
 from ..outbreak import Outbreak
-from ..words import counted, in_time, length_title, speed_text
+from ..words import in_time, length_title, speed_text
 
 _MOST_LISTED = 8
 

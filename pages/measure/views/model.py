@@ -9,7 +9,7 @@ from ...links import pack
 from ...maps.chosen import LAND, OFFSET
 from ...site import CUSTOM
 from ...state import exact
-from ...text import number, symbol_text
+from ...text import compact, number, symbol_text
 from ...units import unit_key
 from ...views.view import Refusal, Shown
 from ...widgets import Content, section, setter
@@ -49,7 +49,7 @@ def unit_question(outbreak: Outbreak) -> Refusal | None:
 
 def _rounded(value: float) -> str:
     """The link needs no more digits than a map can show."""
-    return exact(float(f"{value:.5g}"))
+    return compact(value, 5)
 
 
 def map_link(outbreak: Outbreak, found: Calibration) -> str:

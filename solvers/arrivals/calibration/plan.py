@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
 from ...errors import ModelError
 from ...maps.entries import SMALLEST_REGION
 from ...maps.landscape import Landscape, Point, read_landscape
 from ...maps.projection import EARTH_RADIUS
-from ..geometry import offsets
+from ..geometry import offsets, shortest_arc
 from ..record import Arrivals
 from .result import Conversion
 
@@ -39,14 +38,6 @@ def _stepped(number: float, decimals: int, upward: bool) -> float:
 def rounded_up(number: float) -> float:
     """To two digits."""
     return _stepped(number, _decimals(number) + 1, upward=True)
-
-
-def _shortest_arc(longitudes: Array) -> tuple[float, float]:
-    """West and east, where east may pass 180."""
-    around = np.sort((longitudes + 180) % 360 - 180)
-    gaps = np.diff(around, append=around[0] + 360)
-    west = float(around[(gaps.argmax() + 1) % len(around)])
-    return west, west + 360 - float(gaps.max())
 
 
 @dataclass(frozen=True)
@@ -89,7 +80,7 @@ class Plan:
     ) -> Landscape | None:
         """None if the places lie too far apart for one. Its outbreak is not checked."""
         outbreak = self.rounded(source)
-        west, east = _shortest_arc(np.r_[self._x, outbreak[0]])
+        west, east = shortest_arc(np.r_[self._x, outbreak[0]])
         south, north = min(self._y.min(), outbreak[1]), max(self._y.max(), outbreak[1])
         degrees = _DEGREE * math.cos(math.radians(min(max(-south, north), 75))), _DEGREE
         for margin in (self._margin(width), _LEAST_MARGIN / 3 * self.extent):
