@@ -1,24 +1,34 @@
-"""R0 as a formula, by SymPy, within a time limit. No number elsewhere depends on it."""
+"""R0 as a formula. No number elsewhere depends on it.
 
-import sys
-import time
-from collections.abc import Callable
+The work is counted in steps, so a model gets the same formula, or none, however busy the machine.
+"""
+
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, TypeVar
+from graphlib import CycleError, TopologicalSorter
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..model.algebra import Ratio, TooHard, whole
 from ..model.evaluate import evaluate
-from ..model.latex import name_latex, to_latex
+from ..model.latex import to_latex
 from ..model.model import Model, Scenario
 from ..model.terms import joined
-from ..model.tree import ONE, Call, Name, Node, Number, Product, State, Sum, children, walk
+from ..model.tree import Call, Node, Number, Product, Sum, walk
 from .analysis import analyze
+from .exact_slopes import ExactSlopes
 
-_SECONDS = 2.0
+#: For F and V, and as many again for each way to write R0.
+_STEPS = 60_000
 #: A longer formula would not be read.
 _LONGEST = 1500
+_NO_FORMULA = (TooHard, ZeroDivisionError, RecursionError)
 
-Result = TypeVar("Result")
+Matrix = list[list[Ratio]]
+Trees = list[list[Node]]
 
 
 @dataclass(frozen=True)
@@ -30,143 +40,150 @@ class Formulas:
     r0: str | None = None
 
 
-class _TimeIsUp(BaseException):
-    """Not an Exception, which SymPy would catch in places."""
+def _stays(algebra: ExactSlopes, transitions: Matrix, entered: list[int]) -> Matrix:
+    """The columns `entered` of V⁻¹, by Gauss's elimination."""
+    size = len(transitions)
+    rows = [[*row, *(whole(i == j) for j in entered)] for i, row in enumerate(transitions)]
+    for column in range(size):
+        pivot = next((i for i in range(column, size) if rows[i][column]), column)
+        rows[column], rows[pivot] = rows[pivot], rows[column]
+        inverse = rows[column][column] ** -1
+        rows[column] = [entry and algebra.product(entry, inverse) for entry in rows[column]]
+        for i in (i for i in range(size) if i != column and rows[i][column]):
+            rows[i] = [
+                algebra.add(own, algebra.product(-rows[i][column], other)) if other else own
+                for own, other in zip(rows[i], rows[column], strict=True)
+            ]
+    return [row[size:] for row in rows]
 
 
-def _within(seconds: float, work: Callable[[], Result]) -> Result | None:
-    """A profile hook is the only way to interrupt SymPy in a thread that is not the main one."""
-    deadline, previous = time.monotonic() + seconds, sys.getprofile()
+def _has_rank_one(algebra: ExactSlopes, matrix: Matrix) -> bool:
+    """Or is 0. Its one eigenvalue that is not 0 is then its trace."""
+    rows = [row for row in matrix if any(row)]
+    column = next((j for row in rows[:1] for j, entry in enumerate(row) if entry), 0)
+    return not any(
+        algebra.add(algebra.product(own, rows[0][column]), algebra.product(-row[column], first))
+        for row in rows[1:]
+        for own, first in zip(row, rows[0], strict=True)
+    )
 
-    def watch(*_: object) -> None:
-        if time.monotonic() > deadline:
-            raise _TimeIsUp
 
-    sys.setprofile(watch)
+def _is_triangular(matrix: Matrix) -> bool:
+    """In some order of its rows, as that of strains that do not turn into one another."""
+    links = {i: [j for j, e in enumerate(row) if e and i != j] for i, row in enumerate(matrix)}
     try:
-        return work()
-    except (_TimeIsUp, ArithmeticError, ValueError, TypeError, RecursionError, NotImplementedError):
-        return None
-    finally:
-        sys.setprofile(previous)
+        TopologicalSorter(links).prepare()
+    except CycleError:
+        return False
+    return True
 
 
-def _stacked_powers(node: Node) -> int:
-    own = isinstance(node, Call) and node.function == "^"
-    return own + max(map(_stacked_powers, children(node)), default=0)
+def _spectral_radius(algebra: ExactSlopes, matrix: Matrix) -> Node:
+    diagonal = [row[i] for i, row in enumerate(matrix)]
+    if _has_rank_one(algebra, matrix):
+        return algebra.tree(algebra.add(*diagonal))
+    if _is_triangular(matrix):
+        first, *others = dict.fromkeys(algebra.tree(entry) for entry in diagonal if entry)
+        return Call("max", (first, *others)) if others else first
+    if len(matrix) > 2:
+        raise TooHard
+    cycle = algebra.product(matrix[0][1], matrix[1][0])
+    if not any(diagonal):
+        return Call("sqrt", (algebra.tree(cycle),))
+    gap = algebra.add(diagonal[0], -diagonal[1])
+    squares = [algebra.tree(part) for part in (gap**2, whole(4) * cycle) if part]
+    root = Call("sqrt", (Sum(tuple((1, part) for part in squares)),))
+    total = Sum(tuple((1, part) for part in (*map(algebra.tree, filter(None, diagonal)), root)))
+    return Product(((1, total), (-1, Number(2.0))))
 
 
-def _is_mean_stay(integral: Node) -> bool:
-    """Of a class with a distributed stay. Nobody typed that integral, or would recognise it."""
-    return any(isinstance(n, Call) and n.function == "turnover" for n in walk(integral))
+def _r0_forms(algebra: ExactSlopes, gains: Matrix, transitions: Matrix) -> list[Node]:
+    """In one piece, and as a sum over the routes of infection where it is one."""
+    entered, forms = [i for i, row in enumerate(gains) if any(row)], []
+    stays = _stays(algebra, transitions, entered)
+
+    def routes(row: int, column: int) -> list[Ratio]:
+        pairs = zip(gains[entered[row]], stays, strict=True)
+        return [
+            algebra.product(gain, stay[column]) for gain, stay in pairs if gain and stay[column]
+        ]
+
+    classes = range(len(entered))
+    with suppress(*_NO_FORMULA):
+        algebra.steps_left = _STEPS
+        small = [[algebra.add(*routes(row, column)) for column in classes] for row in classes]
+        forms.append(_spectral_radius(algebra, small))
+    with suppress(*_NO_FORMULA):
+        algebra.steps_left = _STEPS
+        if _has_rank_one(algebra, gains):
+            parts = [algebra.tree(route) for row in classes for route in routes(row, row)]
+            forms += [Sum(tuple((1, part) for part in parts))] * (len(parts) > 1)
+    return forms
 
 
-class _Algebra:
-    def __init__(self, model: Model) -> None:
-        import sympy  # A third of a second, which the server's start does without.
-
-        self.sympy, self.model = sympy, model
-        self.symbols = {
-            name: sympy.Symbol(
-                f"p{index:03}", **{"real" if p.may_be_negative else "positive": True}
+@lru_cache(maxsize=32)
+def _derived(model: Model) -> tuple[Trees | None, Trees | None, Node | None]:
+    """F, V and R0."""
+    algebra, names = ExactSlopes(model, _STEPS), model.infected
+    try:
+        gains, totals = (
+            [[algebra.slope(tree, name) for name in names] for tree in system]
+            for system in (
+                [joined(terms[name]) for name in names]
+                for terms in (model.new_infections, model.terms)
             )
-            for index, (name, p) in enumerate(model.parameters.items())
-        }
-        self.states = {name: sympy.Dummy(nonnegative=True) for name in model.compartments}
-        #: An integral of parameters stays as it was typed, and stands for one number.
-        self.integrals: dict[Call, Any] = {}
-        self.matrices: Any = None
-        self.r0: Any = None
-        # Powers of powers of integers are the one step that no hook can interrupt.
-        self.equations = {name: joined(terms) for name, terms in model.terms.items()}
-        trees = [*self.equations.values(), *model.disease_free.values()]
-        trees += [joined(terms) for terms in model.new_infections.values()]
-        if max(map(_stacked_powers, trees)) <= 2:
-            _within(_SECONDS, self.derive)
-
-    def convert(self, node: Node) -> Any:
-        sympy = self.sympy
-        if isinstance(node, Number):
-            exact = node.value.is_integer() and abs(node.value) < 1e6
-            return sympy.Integer(int(node.value)) if exact else sympy.Float(node.value)
-        if isinstance(node, Name | State):
-            return (self.symbols if isinstance(node, Name) else self.states)[node.name]
-        if isinstance(node, Sum):
-            return sympy.Add(*(sign * self.convert(part) for sign, part in node.parts))
-        if isinstance(node, Product):
-            return sympy.Mul(*(self.convert(part) ** power for power, part in node.parts))
-        if node.function == "integral":
-            weight, low, high = node.arguments
-            if weight == ONE:
-                return self.convert(high) - self.convert(low)
-            return self.integrals.setdefault(node, sympy.Symbol(f"q{len(self.integrals):03}"))
-        if node.function == "lasts":
-            return sympy.Integer(1)
-        if node.function == "turnover":
-            loss, period = map(self.convert, node.arguments)
-            return loss / (1 - sympy.exp(-loss * period)) if loss else 1 / period
-        name = {"^": "Pow", "abs": "Abs", "min": "Min", "max": "Max"}.get(node.function)
-        return getattr(sympy, name or node.function)(*map(self.convert, node.arguments))
-
-    def derive(self) -> None:
-        sympy, model = self.sympy, self.model
-        rest = {self.states[name]: self.convert(node) for name, node in model.disease_free.items()}
-
-        def jacobian(nodes: list[Node]) -> Any:
-            rows = sympy.Matrix([self.convert(node) for node in nodes])
-            return rows.jacobian([self.states[name] for name in model.infected]).xreplace(rest)
-
-        gains = jacobian([joined(model.new_infections[name]) for name in model.infected])
-        transitions = gains - jacobian([self.equations[name] for name in model.infected])
-        self.matrices = gains, transitions.applyfunc(sympy.factor)
-        entered = [row for row in range(gains.rows) if any(gains.row(row))]
-        if not 0 < len(entered) <= 2:
-            return
-        stays = self.matrices[1].LUsolve(sympy.eye(gains.rows)[:, entered])
-        small = (gains[entered, :] * stays).applyfunc(sympy.factor)
-        trace, determinant = sympy.factor(small.trace()), sympy.factor(small.det("berkowitz"))
-        if len(entered) == 1 or determinant == 0:
-            self.r0 = trace
-        elif trace == 0:
-            self.r0 = sympy.sqrt(-determinant, evaluate=False)
-        elif small[0, 1] * small[1, 0] == 0:
-            self.r0 = sympy.Max(*small.diagonal(), evaluate=False)
-        else:
-            self.r0 = (trace + sympy.sqrt(trace**2 - 4 * determinant)) / 2
-
-    def checked_latex(self, expression: Any, scenario: Scenario, expected: Any) -> str | None:
-        """The expression in LaTeX, if it gives the number that was computed without it."""
-        sympy = self.sympy
-        if any(expression.has(s) and _is_mean_stay(n) for n, s in self.integrals.items()):
-            return None
-        values = {symbol: sympy.Float(scenario[name]) for name, symbol in self.symbols.items()}
-        values |= {s: sympy.Float(evaluate(n, scenario.values)) for n, s in self.integrals.items()}
-        found, wanted = sympy.Matrix([expression]).xreplace(values), sympy.Matrix(expected)
-        scale = max(abs(entry) for entry in wanted)
-        if not all(abs(complex(a) - b) <= 1e-8 * scale for a, b in zip(found, wanted, strict=True)):
-            return None
-        names = {symbol: name_latex(name) for name, symbol in self.symbols.items()}
-        names |= {s: rf"\left({to_latex(node)}\right)" for node, s in self.integrals.items()}
-        text: str = sympy.latex(expression, symbol_names=names, mat_delim="(")
-        return text if len(text) <= _LONGEST else None
+        )
+        transitions = [
+            [algebra.add(gain, -total) for gain, total in zip(*rows, strict=True)]
+            for rows in zip(gains, totals, strict=True)
+        ]
+        f, v = ([[*map(algebra.tree, row)] for row in each] for each in (gains, transitions))
+    except _NO_FORMULA:
+        return None, None, None
+    try:
+        algebra.steps_left = _STEPS
+        forms = _r0_forms(algebra, gains, transitions) if any(map(any, gains)) else []
+    except _NO_FORMULA:
+        forms = []
+    return f, v, min(forms, key=lambda form: len(to_latex(form)), default=None)
 
 
-_algebra = lru_cache(maxsize=32)(_Algebra)
+def _is_mean_stay(node: Node) -> bool:
+    """Of a class with a distributed stay. Nobody typed that integral, or would recognise it."""
+    return isinstance(node, Call) and node.function == "turnover"
+
+
+def _number(tree: Node, scenario: Scenario) -> float:
+    if isinstance(tree, Call) and tree.function == "max":  # It may have more than two arguments.
+        return max(_number(part, scenario) for part in tree.arguments)
+    return float(evaluate(tree, scenario.values))
+
+
+def _checked_latex(trees: Trees, scenario: Scenario, expected: ArrayLike) -> str | None:
+    """Rows of LaTeX, if they give the numbers that were computed without them."""
+    if any(_is_mean_stay(node) for row in trees for tree in row for node in walk(tree)):
+        return None
+    rows = (" & ".join(map(to_latex, row)) for row in trees)
+    text = re.sub(r"\\, (?!\\mathrm\{d\})", " ", r"\\".join(rows))
+    if len(text) > _LONGEST:
+        return None
+    found = np.array([[_number(tree, scenario) for tree in row] for row in trees])
+    return text if (np.abs(found - expected) <= 1e-8 * np.abs(expected).max()).all() else None
 
 
 def r0_formulas(scenario: Scenario) -> Formulas:
     analysis = analyze(scenario)
-    if analysis.r0 is None or (algebra := _algebra(scenario.folded.model)).matrices is None:
+    if analysis.r0 is None:
         return Formulas()
-    gains = analysis.linear.new_infections
+    gains, transitions, r0 = _derived(scenario.folded.model)
+    linear = analysis.linear
 
-    def write(expression: Any, expected: Any) -> str | None:
-        if expression is None:
-            return None
-        return _within(_SECONDS / 4, lambda: algebra.checked_latex(expression, scenario, expected))
+    def matrix(trees: Trees | None, expected: ArrayLike) -> str | None:
+        rows = _checked_latex(trees, scenario, expected) if trees else None
+        return rows and rf"\left(\begin{{matrix}}{rows}\end{{matrix}}\right)"
 
     return Formulas(
-        write(algebra.matrices[0], gains),
-        write(algebra.matrices[1], gains - analysis.linear.total),
-        write(algebra.r0, [analysis.r0]),
+        matrix(gains, linear.new_infections),
+        matrix(transitions, linear.new_infections - linear.total),
+        _checked_latex([[r0]], scenario, analysis.r0) if r0 else None,
     )

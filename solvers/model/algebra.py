@@ -1,4 +1,4 @@
-"""Exact ratios of polynomials, kept in factors, for solving a few equations by elimination.
+"""Exact ratios of polynomials, kept in factors, for solving a few equations and for R0's formula.
 
 SymPy's `solve` and `cancel` can run for hours on a short text. Here every step is counted, so the
 same text always gives the same answer, or the same refusal.
@@ -10,11 +10,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from ..budget import checkpoint
 from .tree import ONE, Call, Name, Node, Number, Product, State, Sum, states_in, walk
 
 #: Steps of a few microseconds each.
-_MOST_STEPS = 300_000
-_MOST_BITS, _HIGHEST_POWER, _HIGHEST_OPENED = 1000, 24, 4
+_MOST_STEPS, _STEPS_UNCHECKED = 300_000, 1000
+_MOST_BITS, HIGHEST_POWER = 1000, 24
 
 #: The numbers of its symbols, in order and with repeats: x²·y is (0, 0, 1).
 Monomial = tuple[int, ...]
@@ -36,7 +37,7 @@ class Ratio:
 
     def __post_init__(self) -> None:
         bits = max(self.number.numerator.bit_length(), self.number.denominator.bit_length())
-        if bits > _MOST_BITS or any(abs(n) > _HIGHEST_POWER for n in self.powers.values()):
+        if bits > _MOST_BITS or any(abs(n) > HIGHEST_POWER for n in self.powers.values()):
             raise TooHard
 
     def __bool__(self) -> bool:
@@ -82,18 +83,23 @@ def symbols_of(factor: Iterable[tuple[Monomial, object]]) -> set[int]:
 class Algebra:
     """One calculation. A symbol is a parameter, a compartment, or a call that cannot be opened."""
 
-    def __init__(self) -> None:
+    #: A higher power stays one symbol, and is written as a product.
+    highest_opened = 4
+
+    def __init__(self, most_steps: int = _MOST_STEPS) -> None:
         self.symbols: list[Node] = []
         #: The compartments in each symbol.
         self.compartments: list[set[str]] = []
         self._numbers: dict[Node, int] = {}
         self._sizes: list[int] = []
         self._factors: dict[Factor, set[int]] = {}
-        self._steps = 0
+        self.steps_left = most_steps
 
     def spend(self, steps: int) -> None:
-        self._steps += steps
-        if self._steps > _MOST_STEPS:
+        if steps > self.steps_left % _STEPS_UNCHECKED:
+            checkpoint()
+        self.steps_left -= steps
+        if self.steps_left < 0:
             raise TooHard
 
     def symbol(self, node: Node) -> Ratio:
@@ -124,7 +130,7 @@ class Algebra:
     def call(self, function: str, *arguments: Ratio) -> Ratio:
         first, last = arguments[0], arguments[-1]
         if function == "^" and not last.powers and last.number.denominator == 1:
-            if abs(last.number) <= _HIGHEST_OPENED:
+            if abs(last.number) <= self.highest_opened:
                 return first ** int(last.number)
         elif function in ("min", "max") and not first.powers and not last.powers:
             return Ratio((min if function == "min" else max)(first.number, last.number))
@@ -225,7 +231,7 @@ class Algebra:
             signed = [(1 if n * sign > 0 else -1, self._term(m, abs(n))) for m, n in factor[::-1]]
             signed.sort(key=lambda part: -part[0])
             base = Sum(tuple(signed)) if len(signed) > 1 else signed[0][1]
-            (above if power > 0 else below).append(_raised(base, abs(power)))
+            (above if power > 0 else below).append(self._raised(base, abs(power)))
         size = abs(number)
         if Fraction(f"{float(size):.6g}") == size and (size.numerator > 1 or not above):
             above.insert(0, Number(float(size)))
@@ -237,14 +243,13 @@ class Algebra:
         return Sum(((-1, node),)) if number < 0 else node
 
     def _term(self, monomial: Monomial, number: int) -> Node:
-        powers = (_raised(self.symbols[symbol], n) for symbol, n in Counter(monomial).items())
+        powers = (self._raised(self.symbols[s], n) for s, n in Counter(monomial).items())
         return _multiplied([Number(float(number)), *powers])
 
-
-def _raised(base: Node, power: int) -> Node:
-    if power > _HIGHEST_OPENED:
-        return Product(((1, base),) * power)
-    return base if power == 1 else Call("^", (base, Number(float(power))))
+    def _raised(self, base: Node, power: int) -> Node:
+        if power > self.highest_opened:
+            return Product(((1, base),) * power)
+        return base if power == 1 else Call("^", (base, Number(float(power))))
 
 
 def _multiplied(parts: list[Node]) -> Node:
