@@ -1,40 +1,23 @@
 """The wave of a pushed or a bistable front, sought at no cost to the view's own time budget."""
 
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from contextvars import copy_context
-from typing import TypeVar
 
 import numpy as np
 
 from ..solvers import ModelError, NoWaveError, Scenario, SolverError, Wave, own_speed, solve_wave
 from ..solvers.arrays import Array
-from ..solvers.budget import checkpoint, limited, work_limit
+from ..solvers.budget import aside, checkpoint, work_limit
 from ..solvers.errors import OverBudgetError
 
-Result = TypeVar("Result")
 #: The time for one search, and for all those of a curve, as shares of a request's.
 _SHARE, _CURVE_SHARE = 0.25, 0.1
 
 
-def _aside(share: float, search: Callable[[], Result]) -> Result:
-    """A budget counts its own thread's time, so the request's stands still meanwhile."""
-    request, seconds = copy_context(), share * work_limit()
-
-    def work() -> Result:
-        # The request's checkpoint still lets the server pause or drop this work.
-        with limited(seconds, lambda: request.run(checkpoint)):
-            return search()
-
-    with ThreadPoolExecutor(1) as thread:
-        return thread.submit(work).result()
-
-
 def own_wave(scenario: Scenario) -> Wave | None:
-    """None for a pulled front. Running out of time is a lasting failure, so the cache keeps it."""
+    """None for a pulled front. The cache keeps a refusal by estimate, and none by the clock."""
     try:
-        return _aside(_SHARE, lambda: None if own_speed(scenario) is None else solve_wave(scenario))
+        with aside(_SHARE * work_limit()):
+            return None if own_speed(scenario) is None else solve_wave(scenario)
     except OverBudgetError:
         raise SolverError(
             f"The search needs more than the {_SHARE * work_limit():g} s that the page gives it. "
@@ -54,7 +37,8 @@ def own_speeds(scenario: Scenario, name: str, values: Array) -> Array:
         return np.nan
 
     speeds, nearest_first = np.empty(len(values)), np.abs(values - scenario[name]).argsort()
-    speeds[nearest_first] = _aside(_CURVE_SHARE, lambda: [*map(speed_at, values[nearest_first])])
+    with aside(_CURVE_SHARE * work_limit()):
+        speeds[nearest_first] = [*map(speed_at, values[nearest_first])]
     return speeds
 
 

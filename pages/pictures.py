@@ -8,6 +8,7 @@ import numpy as np
 from ..solvers import EpifrontError, Model, simulate
 from ..solvers.arrays import Array
 from ..solvers.dispersal import DISPERSALS, Kernel, Lattice
+from ..solvers.errors import Interruption
 from .figures.parts import thinned
 from .palette import BLUE, colours
 from .site import Site
@@ -33,6 +34,8 @@ def model_picture(site: Site, model: Model) -> str:
     """The front of a local outbreak at the defaults. The infected are drawn to their own scale."""
     try:
         run = site.results.solve(simulate, model.scenario())
+    except Interruption:
+        raise  # The server and the browser would both keep an empty picture.
     except EpifrontError:
         return _svg(320, 110, "")
     front, start = run.position[-1], run.position[len(run.t) // 2]

@@ -5,18 +5,21 @@ Work is counted in seconds on one ordinary core, and the clock is the thread's o
 so a busy server does not make a solve fail.
 """
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
 
-from .errors import OverBudgetError
+from .costs import current_costs
+from .errors import OutOfTimeError, OverBudgetError
 
 #: The work limit of a script that sets none of its own.
 DEFAULT_WORK_LIMIT = 120.0
 
-GENERAL_ADVICE = "Solves take longest where rates differ widely, or where R0 is close to 1."
+#: For where no particular cost is known.
+GENERAL_ADVICE = "A smaller or a shorter calculation may fit."
 
 
 @dataclass
@@ -51,28 +54,41 @@ def uncounted() -> Iterator[None]:
             budget.deadline += time.thread_time() - started
 
 
+@contextmanager
+def aside(seconds: float) -> Iterator[None]:
+    """A budget of its own for this block. The server can still pause or refuse its work."""
+    outer = _current.get()
+    with uncounted(), limited(seconds, outer.on_checkpoint if outer else None):
+        yield
+
+
+def _advice() -> str:
+    with limited(math.inf):  # Finding the cause passes checkpoints too.
+        return current_costs() or GENERAL_ADVICE
+
+
 def work_limit() -> float:
     budget = _current.get()
     return budget.seconds if budget else DEFAULT_WORK_LIMIT
 
 
-def require(estimate: float, advice: str = GENERAL_ADVICE) -> None:
+def require(estimate: float, advice: str | None = None) -> None:
     """Refuse, before it starts, work that is estimated to pass the limit."""
     if not estimate <= work_limit():
         raise OverBudgetError(
             f"This would take about {estimate:.2g} s, over the work limit of "
-            f"{work_limit():g} s. {advice}".strip()
+            f"{work_limit():g} s. {_advice() if advice is None else advice}".strip()
         )
 
 
 def checkpoint() -> None:
-    """Stop the running solve if its time is up."""
+    """Stop the running solve if its time is up. Others wait for as long as none is passed."""
     budget = _current.get()
     if budget is None:
         return
     if time.thread_time() > budget.deadline:
-        raise OverBudgetError(
-            f"The solve was stopped at its time budget of {budget.seconds:g} s. {GENERAL_ADVICE}"
+        raise OutOfTimeError(
+            f"The solve was stopped at its time budget of {budget.seconds:g} s. {_advice()}"
         )
     if budget.on_checkpoint:
         budget.on_checkpoint()

@@ -1,13 +1,18 @@
 """Every failure that Epifront reports. Each carries a sentence that a student can act on."""
 
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import wraps
 from typing import ParamSpec, TypeVar
 
 import numpy as np
 
+from .costs import concerning
+
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
+
+_interruptions = ContextVar("epifront_interruptions", default=0)
 
 
 class EpifrontError(Exception):
@@ -43,11 +48,32 @@ class OverBudgetError(SolverError):
     """The work estimate or the time budget was passed."""
 
 
+class Interruption(EpifrontError):
+    """A failure that came of the moment, and that the same request need not meet again."""
+
+    def __init__(self, message: str = "") -> None:
+        super().__init__(message)
+        _interruptions.set(_interruptions.get() + 1)
+
+
+def interruptions() -> int:
+    """How many this thread has met, caught or not. Work during which it rose must not be kept."""
+    return _interruptions.get()
+
+
+class OutOfTimeError(Interruption, OverBudgetError):
+    """A clock stopped the work, and not an estimate."""
+
+
 class NumericalError(SolverError):
     """A numerical routine broke down in a way that no solver foresaw."""
 
 
-class BusyError(EpifrontError):
+class OutOfMemoryError(Interruption, NumericalError):
+    """The system had no memory to give."""
+
+
+class BusyError(Interruption):
     """The server has no room for this work now. The same request can succeed later."""
 
 
@@ -57,9 +83,13 @@ def guarded(solver: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     @wraps(solver)
     def guarded_solver(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
         try:
-            with np.errstate(all="ignore"):
+            with np.errstate(all="ignore"), concerning(*arguments):
                 return solver(*arguments, **options)
-        except (ArithmeticError, IndexError, MemoryError, RuntimeError, ValueError) as fault:
+        except MemoryError as fault:
+            raise OutOfMemoryError(
+                "The calculation ran out of memory, so there is no result. A smaller one may work."
+            ) from fault
+        except (ArithmeticError, IndexError, RuntimeError, ValueError) as fault:
             raise NumericalError(
                 f"The calculation broke down at these values, so there is no result ({fault}). "
                 "Values that are less extreme may work."

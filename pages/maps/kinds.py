@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...solvers import EpifrontError, Scenario, analyze, sweep
-from ...solvers.errors import BusyError
+from ...solvers import EpifrontError, ModelError, Scenario, analyze, sweep
+from ...solvers.errors import Interruption
 from ..text import compact, number, symbol_text
 
 #: The R0 that a protected zone aims for, and the dispersal in a slow and in a fast one.
@@ -74,12 +74,12 @@ def zone_kinds(scenario: Scenario) -> dict[str, Kind]:
     density, kinds = _density(scenario), dict[str, Kind]()
     try:
         kinds |= _protected(scenario, density) if (analyze(scenario).r0 or 0) > 1 else {}
-    except BusyError:
+    except Interruption:
         raise
     except EpifrontError:
         pass
     if density:
-        with suppress(EpifrontError):
+        with suppress(ModelError):
             values = {density: _short(2 * scenario[density])}
             scenario.replace(None, **values)
             kinds["denser"] = Kind("Denser", values, _setting(density, values[density]))

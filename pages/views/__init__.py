@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from ...solvers.costs import concerning, cost_of
 from ...solvers.errors import BusyError, EpifrontError
 from ..state import Page
 from . import control, critical, front, map, notes, speed, stability, wave
@@ -19,9 +20,15 @@ VIEWS = {
 }
 
 
+@cost_of.register
+def _cost(page: Page) -> str:
+    return "" if page.is_measuring else cost_of(page.scenario)
+
+
 def render(page: Page, views: Mapping[str, View] = VIEWS) -> Shown:
     try:
-        return views[page.choice("view", views)].render(page)
+        with concerning(page):
+            return views[page.choice("view", views)].render(page)
     except BusyError:
         raise
     except EpifrontError as error:

@@ -15,7 +15,7 @@ from flask import Flask
 from flask_caching import Cache
 
 from ..budget import work_limit
-from ..errors import BusyError, EpifrontError, ModelError, NoWaveError, SolverError
+from ..errors import BusyError, EpifrontError, ModelError, NoWaveError, SolverError, interruptions
 from ..model.model import Scenario
 from .codec import DamagedEntryError, decode, encode
 from .store import Store, log
@@ -113,14 +113,17 @@ class Results:
             return None
 
     def _compute(self, key: str, solve: Callable[[], Any]) -> dict[str, Any]:
+        before = interruptions()
         try:
             entry = {"result": solve()}
         except EpifrontError as error:
             if type(error).__name__ not in _LASTING:
                 raise
             entry = {"failure": type(error).__name__, "message": str(error)}
-        with self._app.app_context():
-            self.cache.set(key, encode(key, entry))
+        # A solver that was interrupted, and went on, has given what it had by then.
+        if interruptions() == before:
+            with self._app.app_context():
+                self.cache.set(key, encode(key, entry))
         return entry
 
     def _wait_for(self, key: str, started: float) -> dict[str, Any] | None:

@@ -12,6 +12,7 @@ from ..budget import require
 from ..errors import ModelError, guarded
 from ..model.evaluate import bind, evaluate
 from ..model.model import Model, Scenario
+from ..model.size import size_advice
 from .linearisation import Linearisation, linearise
 
 Flows = list[list[Any]]
@@ -92,7 +93,7 @@ def linearised(
     valid = is_allowed(model, values, flows) & is_at_rest(model, values, flows)
     each = 1e-7 if size <= 2 else 1e-6 + 2e-7 * size**2
     each += 3e-7 * sum(bool(mean.total) for mean in model.means)
-    require(valid.size * solves * each, "Ask for fewer points.")
+    require(valid.size * solves * each, f"{size_advice(model)} Ask for fewer points.".strip())
     # A value that is not valid must not decide how the equations are read at the others.
     values = {n: np.where(valid, v, scenario[n]) if np.ndim(v) else v for n, v in values.items()}
     linear = linearise(model, values, scenario.dispersal, scenario.direction)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Array
-from ..errors import EpifrontError, guarded
+from ..errors import EpifrontError, Interruption, guarded
 from ..model import limits
 from ..model.model import Scenario
 from .analysis import analyze
@@ -186,6 +186,8 @@ class _Search:
                     self.scenario.replace(None, **{self.parameter.name: value * factor})
                 ).dies_out:
                     return True
+            except Interruption:
+                raise
             except EpifrontError:
                 continue
         return False

@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 from ..dispersal import Lattice
-from ..errors import SolverError, guarded
+from ..errors import Interruption, SolverError, guarded
 from ..linear.analysis import analyze
 from ..model.model import Scenario
 from ..runs.scales import outbreak_scales
@@ -38,10 +37,14 @@ def _unit(scenario: Scenario) -> float:
     analysis = analyze(scenario)
     sides = [outbreak_scales(side) for side in (analysis, analysis.mirrored)]
     wanted = 5 / max(side.steepness for side in sides) + sides[0].plateau / 20
-    with suppress(SolverError):  # The run gives the reason, beside the field.
+    try:
         terrain = Terrain(scenario, _field(wanted))
         seconds = seconds_for(terrain, choose_resolution(terrain), 1.0, terrain.crossing_time)
         wanted *= min(max((_QUICK / seconds) ** (1 / 3), 0.8 if sides[0].plateau else 0.5), 1.0)
+    except Interruption:
+        raise
+    except SolverError:
+        pass  # The run gives the reason, beside the field.
     if isinstance(scenario.operator, Lattice):
         wanted = max(wanted, 3.0)
     power = 10.0 ** math.floor(math.log10(wanted))

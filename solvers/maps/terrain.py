@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from ..arrays import Array
 from ..dispersal import CompactKernel, Kernel, Lattice
-from ..errors import BusyError, EpifrontError, SolverError
+from ..errors import EpifrontError, Interruption, SolverError
 from ..linear.analysis import Analysis, analyze
 from ..model.model import Scenario
 from ..runs.scales import Scales, outbreak_scales
@@ -208,7 +208,7 @@ def _analysed(scenario: Scenario, name: str) -> Analysis:
     try:
         return analyze(scenario)
     except EpifrontError as error:
-        if not name or isinstance(error, BusyError):
+        if not name or isinstance(error, Interruption):
             raise
         raise type(error)(f"In {name}: {error}") from None
 

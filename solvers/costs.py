@@ -1,0 +1,35 @@
+"""What the running solve is about, so that a refusal can name what makes it costly."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import singledispatch
+
+_subjects: ContextVar[tuple[object, ...]] = ContextVar("epifront_subjects", default=())
+
+
+@singledispatch
+def cost_of(subject: object) -> str:
+    """Whole sentences, or nothing. Each kind of subject registers its own."""
+    return ""
+
+
+@contextmanager
+def concerning(*subjects: object) -> Iterator[None]:
+    token = _subjects.set((*_subjects.get(), *subjects))
+    try:
+        yield
+    finally:
+        _subjects.reset(token)
+
+
+def current_costs() -> str:
+    """Of the outermost subject of each kind, which is the one that was asked about."""
+    outermost: dict[object, object] = {}
+    for subject in _subjects.get():
+        outermost.setdefault(cost_of.dispatch(type(subject)), subject)
+    token = _subjects.set(())
+    try:
+        return " ".join(dict.fromkeys(filter(None, map(cost_of, outermost.values()))))
+    finally:
+        _subjects.reset(token)
