@@ -1,5 +1,6 @@
 """Epifront's mathematics. docs/python.md describes this interface; none of it needs a server."""
 
+from . import moved
 from .accuracy import check_run, check_wave
 from .arrivals.calibration.calibrate import calibrate, calibration
 from .arrivals.calibration.result import Calibration
@@ -22,13 +23,15 @@ from .model.model import Model, Scenario
 from .paste.proposal import from_equations
 from .runs.run import Run
 from .runs.simulate import simulate
+from .stability.trial import Trial, perturb_wave
 from .version import __version__
 from .wake import Wake
 from .waves.critical import critical_limit
 from .waves.slowest import own_speed
 from .waves.solve import solve_wave
-from .waves.stability import Trial, perturb_wave
 from .waves.wave import Wave
+
+moved.keep_old_names()
 
 __all__ = [
     "Analysis",

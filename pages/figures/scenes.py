@@ -7,7 +7,7 @@ import numpy as np
 from ...solvers import Analysis, NoWaveError, Pair, Run, SolverError, Trial
 from ...solvers.arrays import Array
 from ...solvers.bounds.envelope import outbreak_envelope
-from ...solvers.runs.scales import outbreak_scales
+from ...solvers.stepping.scales import outbreak_scales
 from .animation import Animation, Camera
 from .overlays import Overlay, bound_curves, lower_peaks
 from .panels import Panel, lowered, panels

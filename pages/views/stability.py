@@ -6,8 +6,8 @@ import numpy as np
 from dash import html
 
 from ...solvers import Trial, perturb_wave
+from ...solvers.stability.trial import PERTURBATIONS
 from ...solvers.waves.predicted_rates import weight_window
-from ...solvers.waves.stability import PERTURBATIONS
 from ..figures.animation import Animation
 from ..figures.parts import axis, figure, line
 from ..figures.scenes import trial_animation

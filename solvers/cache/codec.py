@@ -21,9 +21,9 @@ from ..maps.compare import Crossing
 from ..maps.run import MapRun
 from ..origin import Origin
 from ..runs.run import Run
+from ..stability.trial import Trial
 from ..wake import Wake
 from ..waves.critical import CriticalLimit
-from ..waves.stability import Trial
 from ..waves.wave import Wave
 from .map_records import DelayMap, Film
 from .rounded import Rounded

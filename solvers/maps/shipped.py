@@ -10,7 +10,7 @@ from ..dispersal import Lattice
 from ..errors import Interruption, SolverError, guarded
 from ..linear.analysis import analyze
 from ..model.model import Scenario
-from ..runs.scales import outbreak_scales
+from ..stepping.scales import outbreak_scales
 from .landscape import Landscape, read_landscape
 from .resolution import choose_resolution, seconds_for
 from .terrain import Terrain

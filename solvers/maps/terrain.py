@@ -12,7 +12,7 @@ from ..dispersal import CompactKernel, Kernel, Lattice
 from ..errors import EpifrontError, Interruption, SolverError
 from ..linear.analysis import Analysis, analyze
 from ..model.model import Scenario
-from ..runs.scales import Scales, outbreak_scales
+from ..stepping.scales import Scales, outbreak_scales
 from .landscape import Landscape
 from .links import Motion
 

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..arrays import Array
 from ..linear.analysis import Analysis
+from ..stepping.fronts import front_positions, infection_signal
 from ..stepping.march import Method
 from .run import Outcome, Run
-from .speed import Fit, fit_line, fit_pulled, fit_settling, front_positions, with_error
+from .speed import Fit, fit_line, fit_pulled, fit_settling, with_error
 
 #: A speed counts as settled when it is known to this share.
 SETTLED = 0.005
@@ -23,12 +24,6 @@ _WITHOUT_FRONT: dict[Outcome, str] = {
     "stays": "No front advances: the infection does not spread beyond where it started.",
     "unclear": "The run is too short, or has too few frames, to measure a speed.",
 }
-
-
-def infection_signal(analysis: Analysis, values: Array) -> Array:
-    """All infected classes on one scale, so that whichever runs ahead marks the front."""
-    weights = analysis.scenario.model.is_infected / analysis.sizes
-    return np.tensordot(weights, values, axes=1)
 
 
 def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fit, Fit]:

@@ -13,13 +13,14 @@ from ..arrays import Array
 from ..budget import work_limit
 from ..errors import ModelError, OverBudgetError, SolverError
 from ..linear.analysis import Analysis
+from ..stepping.fronts import infection_signal
 from ..stepping.march import March, Plan, plan_march
 from ..stepping.periods import periods_of
+from ..stepping.scales import Scales, outbreak_scales
 from ..stepping.system import System
 from ..wake import Wake, observed_wake
-from .measure import SETTLED, infection_signal, measure, measure_both
+from .measure import SETTLED, measure, measure_both
 from .run import Run
-from .scales import Scales, outbreak_scales
 from .start import Initial, Start
 
 #: The default run in e-folding times of the front, and its grid in units of 1/λ.

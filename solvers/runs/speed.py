@@ -1,4 +1,4 @@
-"""Finds the front in each frame, and fits its long-run speed with an error bar.
+"""Fits a front's long-run speed with an error bar.
 
 A front pulled by its leading edge lags: x(t) ≈ ct − (3/2λ)·ln t + a + b/√t + …. A pushed front
 soon moves on a straight line. In every fit c is free.
@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, lagrange_weights, safe_log
+from ..arrays import Array
+from ..stepping.fronts import front_positions as front_positions  # Released under this name.
 
 
 @dataclass(frozen=True)
@@ -25,23 +26,6 @@ def with_error(value: float, error: float) -> str:
     if -8 <= place <= 0:
         return f"{value:z.{-place}f} ± {error:.{-place}f}"
     return f"{round(value, -place):.6g} ± {error:.2g}"
-
-
-def front_positions(x: Array, signal: Array, level: float) -> Array:
-    """The last place where each frame falls through `level`; NaN if it does not."""
-    above = signal >= level
-    last = len(x) - 1 - above[:, ::-1].argmax(axis=1)
-    found = above.any(axis=1) & (last < len(x) - 2)
-    last = np.minimum(last, len(x) - 3)
-    nodes = np.arange(-1.0, 3.0)
-    cells = np.abs(last[:, None] + nodes.astype(int))
-    logs = safe_log(np.take_along_axis(signal, cells, axis=1) / level).clip(min=-60)
-    # The crossing of the cubic through four logarithms, by secants from the straight line's.
-    fall = np.maximum(logs[:, 1] - logs[:, 2], 1e-300)
-    share = np.clip(logs[:, 1] / fall, 0, 1)
-    for _ in range(3):
-        share = np.clip(share + (lagrange_weights(nodes, share) * logs).sum(axis=1) / fall, 0, 1)
-    return np.where(found, x[last] + share * (x[1] - x[0]), np.nan)
 
 
 def _slope(t: Array, place: Array, window: tuple[float, float], *shapes: Array) -> float:

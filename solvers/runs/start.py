@@ -9,7 +9,7 @@ from ..arrays import Array, row_of
 from ..errors import ModelError
 from ..model.model import Scenario
 from ..stepping.periods import Period
-from .scales import Scales
+from ..stepping.scales import Scales
 
 Initial = Mapping[str, Callable[[Array], Array] | float]
 

@@ -5,7 +5,7 @@ import math
 from scipy.optimize import brentq, minimize_scalar
 
 from ..linear.analysis import Analysis
-from ..runs.scales import outbreak_scales
+from ..stepping.scales import outbreak_scales
 
 
 def front_pace(analysis: Analysis, speed: float, rate: float) -> float:

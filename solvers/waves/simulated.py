@@ -11,11 +11,10 @@ from ..arrays import Array, safe_log
 from ..budget import checkpoint
 from ..errors import OverBudgetError, SolverError
 from ..linear.analysis import Analysis
-from ..runs.measure import infection_signal
-from ..runs.scales import outbreak_scales
-from ..runs.speed import front_positions
+from ..stepping.fronts import front_positions, infection_signal
 from ..stepping.march import March, plan_march
 from ..stepping.periods import periods_of
+from ..stepping.scales import outbreak_scales
 from ..stepping.system import System
 from .guess import FOOT
 

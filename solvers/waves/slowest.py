@@ -11,7 +11,7 @@ from functools import lru_cache
 from ..errors import NumericalError, OverBudgetError, SolverError, guarded
 from ..linear.analysis import Analysis, analyze
 from ..model.model import Scenario
-from ..runs.scales import outbreak_scales
+from ..stepping.scales import outbreak_scales
 from .free_speed import FreeSpeed, OwnFront
 from .given_speed import GivenSpeed, Solution
 from .simulated import FADED, front_from_step

@@ -7,7 +7,7 @@ from pytest import approx
 
 from epifront.solvers import ModelError, analyze, perturb_wave
 from epifront.solvers.papers.huang_liao import stability_conditions
-from epifront.solvers.waves.stability import fit_decay
+from epifront.solvers.stability.trial import fit_decay
 
 
 def trial(name="cholera-vaccination", kind="ahead", **options):

@@ -11,7 +11,7 @@ from ...maps.run import MapRun
 from ...maps.simulate import setting_for, simulate_map
 from ...maps.start import Initial, Profile
 from ...model.model import Scenario
-from ...runs.scales import Scales, outbreak_scales
+from ...stepping.scales import Scales, outbreak_scales
 from .similar import as_diffusion
 
 #: Above the first error of its arrival times a run is refined, and above the second it is none.

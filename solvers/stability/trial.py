@@ -10,10 +10,10 @@ from ..linear.analysis import analyze
 from ..model.model import Scenario
 from ..model.parameters import read_number, read_positive
 from ..tables import Table, frames_table, table
-from .predicted_rates import front_pace, rate_ahead, rate_behind, weight_window
+from ..waves.predicted_rates import front_pace, rate_ahead, rate_behind, weight_window
+from ..waves.solve import solve_wave
+from ..waves.wave import Wave
 from .side_by_side import Bump, against_nearest_copy, against_plain
-from .solve import solve_wave
-from .wave import Wave
 
 #: Each kind's default size, and its default place ahead of the front in units of 1/λ1.
 PERTURBATIONS = {"ahead": (0.01, 5.3), "front": (0.3, 0.0), "tail": (1.0, 4.0)}

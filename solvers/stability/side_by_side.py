@@ -15,9 +15,9 @@ from ..linear.analysis import Analysis
 from ..runs.travelling import Track, wave_scales
 from ..stepping.march import March, plan_march
 from ..stepping.system import System
-from .predicted_rates import front_pace
+from ..waves.predicted_rates import front_pace
+from ..waves.wave import Wave
 from .shifts import shift_from_wave, without_shifts
-from .wave import Wave
 
 #: Differences below this share of the wave are rounding.
 _ROUNDING = 2e-14

@@ -6,7 +6,7 @@ from scipy.optimize import minimize_scalar
 
 from ..arrays import Array
 from ..budget import checkpoint
-from .wave import Wave
+from ..waves.wave import Wave
 
 
 def _front(wave: Wave, x: Array, lead: Array) -> float:
