@@ -4,6 +4,8 @@ import sys
 from importlib import import_module
 
 MOVED = {
+    "maps.codes": "kernel.codes",
+    "maps.tape": "kernel.tape",
     "runs.scales": "stepping.scales",
     "waves.shifts": "stability.shifts",
     "waves.side_by_side": "stability.side_by_side",

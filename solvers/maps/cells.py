@@ -9,11 +9,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
+from ..kernel.tape import Spread as Spread
 from .compiled import loops
 from .grid import MapGrid
-
-#: A quantity that is the same everywhere, or has a value in each cell.
-Spread = float | Array
 
 
 class Cells:

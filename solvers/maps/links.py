@@ -13,8 +13,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array
+from ..kernel.codes import BLOCK
 from .cells import Cells, stretches
-from .codes import BLOCK
 
 _SIDES = [(up, right) for up in (-1, 0, 1) for right in (-1, 0, 1)]
 #: The strongest damping of a broken square, by the number of its sides that are left.

@@ -7,17 +7,17 @@ import numpy as np
 
 from ..arrays import Array
 from ..dispersal import Kernel
+from ..kernel import codes
+from ..kernel.tape import Instruction, Memory, Program, Row, Tape, Terms
 from ..model.evaluate import evaluate
 from ..model.tree import Node, State, states_in
 from ..operators import Average
-from . import codes
 from .cells import Cells, Spread
 from .compiled import loops
 from .jumps import Jumps
 from .links import link
 from .methods import REGISTERS, SLOPE, Stage
 from .past import Past
-from .tape import Instruction, Memory, Program, Row, Tape, Terms
 from .terrain import Terrain
 
 #: Rows start this far apart beyond their length, so that they do not share cache lines' places.

@@ -13,8 +13,9 @@ import numpy as np
 from ..arrays import TINY, Array
 from ..model.tree import Call, Node, Product, State, Sum, states_in
 from . import codes
-from .cells import Spread
 
+#: A quantity that is the same everywhere, or has a value in each cell.
+Spread = float | Array
 _OF_ONE = {"exp": codes.EXP, "log": codes.LOG, "tanh": codes.TANH}
 _OF_TWO = {"min": codes.LEAST, "max": codes.GREATEST}
 
