@@ -9,13 +9,14 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, TypeVar
 from urllib.parse import parse_qsl
 
 from ..solvers import Analysis, EpifrontError, Model, ModelError, Scenario, Wave, analyze
 from ..solvers.dispersal import DISPERSALS
 from ..solvers.errors import BusyError, SolverError
+from ..solvers.lazy import cached_property
 from ..solvers.model.loader import read_quietly
 from ..solvers.model.parameters import read_number
 from ..solvers.model.syntax import suggestion

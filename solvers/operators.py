@@ -8,13 +8,14 @@ linear theory needs only the first, and runs and waves only the second.
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, reduce
+from functools import reduce
 from typing import Any, Protocol
 
 import numpy as np
 
 from .arrays import Array
 from .dispersal import Dispersal, Kernel, shift_stencil
+from .lazy import cached_property
 
 #: u_x to seventh order for a flow toward larger x, leaning upstream: offsets −4 to 4.
 _UPWIND = np.array([1 / 140, -1 / 15, 3 / 10, -1, 1 / 4, 3 / 5, -1 / 10, 1 / 105, 0])

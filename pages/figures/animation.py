@@ -1,13 +1,13 @@
 """A figure that moves: one description for the page's player, a notebook and the exports."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...solvers import Run, Trial
 from ...solvers.arrays import Array
+from ...solvers.lazy import cached_property
 from ..palette import FAINT, colours
 from ..text import number, plot_label, plot_symbol
 from .frames import pack_frames

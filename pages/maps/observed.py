@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from dash import html
@@ -15,6 +14,7 @@ from ...solvers.arrivals.calibration.result import Conversion
 from ...solvers.arrivals.calibration.units import conversion
 from ...solvers.arrivals.reading.account import counted
 from ...solvers.arrivals.record import Places
+from ...solvers.lazy import cached_property
 from ...solvers.maps.landscape import Landscape
 from ..figures.parts import Trace, axis, figure, line, listed
 from ..graphs import plot

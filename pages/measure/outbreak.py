@@ -3,7 +3,6 @@
 An example is cached. A person's own table comes with each request, and is gone with the answer.
 """
 
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ...solvers import EpifrontError, ModelError, elasticities
@@ -16,6 +15,7 @@ from ...solvers.arrivals.reading.read import COLUMN_OPTIONS, MOST_BYTES, read_ta
 from ...solvers.arrivals.record import Arrivals, Reading, TableError
 from ...solvers.cache import example_records as kept
 from ...solvers.errors import BusyError
+from ...solvers.lazy import cached_property
 from ...solvers.linear.control import active_parameters
 from ...solvers.model.tree import Name, walk
 from ..links import unpack

@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Array
 from ..errors import SolverError, guarded
+from ..lazy import cached_property
 from ..linear.analysis import Analysis, analyze
 from ..model.latex import name_latex
 from ..model.model import Scenario

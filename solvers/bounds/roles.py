@@ -1,11 +1,12 @@
 """The part that each class plays in a pair, and the hypotheses without which there is none."""
 
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import SolverError
+from ..lazy import cached_property
 from ..linear.analysis import Analysis, analyze
 from ..linear.structure import sample_fractions
 from ..model.model import Scenario

@@ -1,13 +1,14 @@
 """`analyze`: R0, the equilibria, the minimal speed and the decay rates of a scenario."""
 
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Array
 from ..errors import ModelError, NoWaveError, SolverError, guarded
+from ..lazy import cached_property
 from ..model.model import Scenario
 from ..model.parameters import read_number
 from ..proofs.sublinear import Proof, prove

@@ -9,7 +9,7 @@ of its derivative. Parameter values may be arrays: every matrix then carries the
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from scipy.special import exprel
 
 from ..arrays import Array
 from ..dispersal import Dispersal
+from ..lazy import cached_property
 from ..model.evaluate import bind, evaluate
 from ..model.integrals import followed_spread
 from ..model.model import Model

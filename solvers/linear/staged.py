@@ -1,12 +1,12 @@
 """What runs, waves and bounds need to know of the slots of the staged form in `model/means.py`."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
 from ..errors import SolverError
+from ..lazy import cached_property
 from ..model.evaluate import evaluate
 from ..model.means import Mean, mean_index
 from ..model.model import Scenario

@@ -1,7 +1,6 @@
 """The open cells of a grid, numbered row by row. The sea takes neither memory nor time."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Array
 from ..kernel.tape import Spread as Spread
+from ..lazy import cached_property
 from .compiled import loops
 from .grid import MapGrid
 

@@ -3,7 +3,6 @@
 import json
 import re
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import shapely
 
 from ..arrays import Array
 from ..errors import ModelError
+from ..lazy import cached_property
 from ..model.model import Scenario
 from .projection import Projection, Region
 from .shapes import PREPARED, area_of, mended

@@ -8,12 +8,12 @@ a quarter to a diagonal. That stands for the strip of ground between the last no
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array
 from ..kernel.codes import BLOCK
+from ..lazy import cached_property
 from .cells import Cells, stretches
 
 _SIDES = [(up, right) for up in (-1, 0, 1) for right in (-1, 0, 1)]

@@ -1,13 +1,13 @@
 """The azimuthal equidistant projection of a region: degrees to km, and back."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import shapely
 
 from ..arrays import Array
+from ..lazy import cached_property
 
 #: West, south, east and north, in degrees. West > east across the antimeridian.
 Region = tuple[float, float, float, float]

@@ -1,13 +1,13 @@
 """The result of a simulation on a map."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Array, row_of
 from ..errors import ModelError
+from ..lazy import cached_property
 from ..origin import Origin
 from ..tables import Table, table
 from .between import bend

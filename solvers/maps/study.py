@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..budget import part_of_work, work_limit
 from ..errors import SolverError
+from ..lazy import cached_property
 from .estimate import arrival_error, corrected_arrival
 from .resolution import UnresolvedError, require_affordable, seconds_for
 from .trace import Setting, Trace

@@ -1,7 +1,6 @@
 """A scenario on a landscape: what the front is like in each patch, before there is any grid."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 import shapely
@@ -10,6 +9,7 @@ from scipy.optimize import brentq
 from ..arrays import Array
 from ..dispersal import CompactKernel, Kernel, Lattice
 from ..errors import EpifrontError, Interruption, SolverError
+from ..lazy import cached_property
 from ..linear.analysis import Analysis, analyze
 from ..model.model import Scenario
 from ..stepping.scales import Scales, outbreak_scales

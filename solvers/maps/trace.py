@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..budget import report
 from ..errors import SolverError
+from ..lazy import cached_property
 from .cells import Cells
 from .march import March, RoughStepError
 from .pacing import choose_pacing

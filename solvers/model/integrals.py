@@ -12,13 +12,13 @@ If the outflow is a distributed delay of g, X is a mixture of such classes, one 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
 from ..dispersal import Gaussian
+from ..lazy import cached_property
 from ..operators import Average
 from .evaluate import bind, evaluate
 from .means import Mean, pointwise

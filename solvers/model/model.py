@@ -4,7 +4,6 @@ import hashlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from graphlib import TopologicalSorter
 from types import MappingProxyType
 from typing import Any
@@ -14,6 +13,7 @@ import numpy as np
 from ..arrays import Array
 from ..dispersal import DISPERSALS, Dispersal, Lattice
 from ..errors import ModelError
+from ..lazy import cached_property
 from ..operators import Average, Operator, Transport
 from .evaluate import evaluate
 from .integrals import Integral, find_integrals

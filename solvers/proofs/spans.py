@@ -22,8 +22,9 @@ from .ratio import Undecided
 
 #: A narrow kernel's symbol and its derivatives cancel to many digits.
 _BITS = 512
-#: The library has one precision for all threads.
-_precision_lock = threading.RLock()
+#: The library has one precision for all threads. For each open block: the precision before it.
+_earlier_bits: list[int] = []
+_precision_lock = threading.Lock()
 #: An exact ball, or an infinite float.
 End = Any
 _FUNCTIONS: dict[str, Callable[..., arb]] = {"^": pow, "abs": abs, "max": arb.max, "min": arb.min}
@@ -32,8 +33,15 @@ _FUNCTIONS |= {"exp": arb.exp, "log": arb.log, "sqrt": arb.sqrt, "tanh": arb.tan
 
 @contextmanager
 def precise() -> Iterator[None]:
-    with _precision_lock, ctx.workprec(_BITS):
+    """The last block to end restores the precision, so no thread waits for another's proof."""
+    with _precision_lock:
+        _earlier_bits.append(ctx.prec)
+        ctx.prec = _BITS
+    try:
         yield
+    finally:
+        with _precision_lock:
+            ctx.prec = _earlier_bits.pop()
 
 
 def ball(value: Fraction | float) -> arb:

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.interpolate import BSpline
@@ -10,6 +9,7 @@ from scipy.interpolate import BSpline
 from ..arrays import Array, safe_log
 from ..budget import require
 from ..errors import SolverError
+from ..lazy import cached_property
 from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from ..linear.equilibrium import equilibrium_near

@@ -1,7 +1,6 @@
 """A computed travelling wave."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import exprel
 
 from ..arrays import Array, row_of
+from ..lazy import cached_property
 from ..origin import Origin
 from ..tables import Table, table
 from ..wake import Wake

@@ -1,12 +1,12 @@
 """A line through a table or a part of one, the interval of its slope, and whether it is a front."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Array
 from ...budget import checkpoint
+from ...lazy import cached_property
 from ..geometry import Frame, offsets
 from ..record import Geometry
 from .blocks import split
