@@ -1,7 +1,6 @@
 """Puts the application together."""
 
 import logging
-import mimetypes
 from pathlib import Path
 
 from dash import Dash
@@ -41,8 +40,6 @@ def create_app(settings: Settings) -> Dash:
     )
     site = Site(*gather_models(settings.models), results, settings.url_prefix)
     server.extensions["site"] = site
-    for suffix in (".js", ".mjs"):  # A browser runs no module of another type.
-        mimetypes.add_type("text/javascript", suffix)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -69,6 +66,7 @@ def create_app(settings: Settings) -> Dash:
     http.answer_errors(server)
     http.secure(server, app.csp_hashes)
     http.compress(server)
+    http.state_types(server)  # The later hook runs first, and compression goes by the type.
     http.strip_prefix(server, settings.url_prefix)
     server.extensions["warmer"] = warmer = Warmer(site, gate, settings.warm)
     server.before_request(warmer.start)

@@ -5,6 +5,7 @@ import logging
 import threading
 import zlib
 from collections.abc import Callable, Iterable
+from pathlib import PurePosixPath
 from typing import Any
 
 from flask import Flask, Response, jsonify, request
@@ -18,6 +19,18 @@ log = logging.getLogger("epifront")
 LARGEST_BODY = 400_000
 _SCRIPTS = ("/_dash-component-suites/", "/assets/", "/api/plotly-")
 _TEXT = ("text/", "application/json", "application/javascript", "image/svg")
+_TYPES = {
+    ".js": "text/javascript",
+    ".mjs": "text/javascript",
+    ".css": "text/css",
+    ".json": "application/json",
+    ".map": "application/json",
+    ".svg": "image/svg+xml",
+    ".png": "image/png",
+    ".ico": "image/x-icon",
+    ".woff": "font/woff",
+    ".woff2": "font/woff2",
+}
 #: Dash trusts the shape of its own requests, and meets any other with one of these.
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError)
 UNEXPECTED = "Something went wrong inside Epifront. The server's log has the details."
@@ -73,6 +86,20 @@ def secure(server: Flask, script_hashes: Callable[[], Iterable[str]]) -> None:
         response.headers["Permissions-Policy"] = "camera=(), microphone=(), geolocation=()"
         if not embeddable:
             response.headers["X-Frame-Options"] = "DENY"
+        return response
+
+
+def state_types(server: Flask) -> None:
+    """Flask and Dash ask the system for a file's type, and Windows may call a script plain text.
+
+    Under `nosniff`, a browser takes no script or style of another type.
+    """
+
+    @server.after_request
+    def set_type(response: Response) -> Response:
+        if request.path.startswith(_SCRIPTS) and response.status_code in (200, 206):
+            suffix = PurePosixPath(request.path).suffix.lower()
+            response.mimetype = _TYPES.get(suffix, "application/octet-stream")
         return response
 
 

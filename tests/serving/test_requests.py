@@ -1,8 +1,10 @@
 import gzip
 import json
+import mimetypes
 import re
 import zlib
 from base64 import urlsafe_b64encode
+from pathlib import Path
 
 import dash
 import pytest
@@ -17,6 +19,7 @@ from epifront.serving.build import create_app
 from epifront.serving.settings import Settings
 from epifront.solvers.model.loader import BUILT_IN
 
+ROOT = Path(__file__).parents[2]
 JSON = st.recursive(
     st.none() | st.booleans() | st.floats() | st.integers() | st.text(max_size=5),
     lambda inner: (
@@ -105,6 +108,23 @@ def test_scripts_are_compressed_once_and_kept_by_the_browser(client, monkeypatch
             assert answer.content_encoding == "gzip" or len(answer.data) <= 1000
         monkeypatch.delattr(gzip, "compress", raising=False)
     assert len(scripts) > 10
+
+
+def test_types_do_not_come_from_the_systems_table(client, monkeypatch):
+    """Some Windows registries call a script plain text, and any library may read them again."""
+    wanted = {"js": "text/javascript", "mjs": "text/javascript", "css": "text/css"}
+    wanted |= {"map": "application/json"}
+    mimetypes.guess_type("first.js")  # The table is read on first use.
+    for suffix in wanted:
+        monkeypatch.setitem(mimetypes.types_map, f".{suffix}", "text/plain")
+    assert mimetypes.guess_type("main.mjs")[0] == "text/plain"
+    linked = re.findall(r'(?:src|href)="([^"?]+\.(?:m?js|css))', client.get("/").text)
+    shipped = [path for path in (ROOT / "assets").rglob("*") if path.is_file()]
+    paths = {*linked, *(f"/{path.relative_to(ROOT).as_posix()}" for path in shipped)}
+    paths |= {f"/_dash-component-suites/dash/dcc/async-graph.js{end}" for end in ("", ".map")}
+    for path in paths:
+        assert client.get(path).mimetype == wanted[path.rpartition(".")[2]], path
+    assert len(linked) > 20 and client.get("/assets/none.js").status_code == 404
 
 
 def test_one_broken_file_does_not_stop_a_groups_gallery(tmp_path):
