@@ -3,19 +3,35 @@
 // This file imports nothing, because any other file may be the one that was lost.
 const MOST_RELOADS = 5;
 const PATIENCE_MILLISECONDS = 20000;
+const MOST_HEALTH_CHECKS = 120;
+const HEALTH_MILLISECONDS = 5000;
 const reloads = () => history.state?.reloads ?? 0;
-const say = (message) => (document.getElementById("connection").textContent = message);
+const say = (...parts) => document.getElementById("connection").replaceChildren(...parts);
 const hasPage = () => document.getElementById("masthead");
 let waiting = false;
+
+/** Sends nothing more until the person asks for it, or the network returns. */
+const stop = (message) => new Promise((resume) => {
+  const button = Object.assign(document.createElement("button"), { textContent: "Try again", onclick: resume });
+  addEventListener("online", resume, { once: true });
+  say(message, button);
+});
+
+async function isBack() {
+  const health = new URL("../health", import.meta.url);
+  say("A part of the page was lost on the way. It loads again as soon as the server answers.");
+  for (let checks = 0; checks < MOST_HEALTH_CHECKS; checks++) {
+    await new Promise((resume) => setTimeout(resume, 500 + 1000 * Math.random()));
+    if ((await fetch(health, { signal: AbortSignal.timeout(HEALTH_MILLISECONDS) }).catch(() => null))?.ok) return true;
+  }
+  return false;
+}
 
 async function reloadOnceBack() {
   if (waiting) return;
   waiting = true;
-  if (reloads() >= MOST_RELOADS) return say("A part of this page does not load. Check for a content blocker.");
-  say("A part of the page was lost on the way. It loads again as soon as the server answers.");
-  const health = new URL("../health", import.meta.url);
-  do await new Promise((resume) => setTimeout(resume, 500 + 1000 * Math.random()));
-  while (!(await fetch(health).catch(() => null))?.ok);
+  if (reloads() >= MOST_RELOADS) await stop("A part of this page does not load. Check for a content blocker.");
+  while (!(await isBack())) await stop("A part of the page was lost, and the server still cannot be reached.");
   history.replaceState({ reloads: reloads() + 1 }, "");
   location.reload();
 }

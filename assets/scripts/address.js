@@ -32,7 +32,7 @@ export const ownKeys = {
 };
 
 function read() {
-  address.name = location.pathname.slice(new URL(home).pathname.length).replace(/\/+$/, "");
+  address.name = location.pathname.slice(new URL(home).pathname.length).replace(/(^|[^/])\/+$/, "$1");
   const [search, hash] = [location.search, location.hash.slice(1)].map((part) => new URLSearchParams(part));
   address.query = withoutNulls({ ...Object.fromEntries(search), [LAND]: hash.get(LAND) ?? search.get(LAND) });
   if (hasOwnTable()) address.query = withoutNulls({ ...ofTable(address.query, false), ...ownKeys.get() });

@@ -50,6 +50,8 @@ async function download(kind, { hidden, title = "" }) {
   const response = await post(route, JSON.stringify(asked), { read: (streaming) => streaming });
   const line = await lastLine(response, (share) => (byId("export-progress").value = share));
   if (line?.name) return line;
+  // Not repeated: two long exports of one tab would keep taking each other's place.
+  if (line?.busy) throw new Error("The server was too busy to finish the file. Try again.");
   throw new Error(line?.message ?? "The connection was lost before the file was complete. Try again.");
 }
 

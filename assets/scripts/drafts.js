@@ -15,7 +15,8 @@ export function keepDraft(text, packed, earlier) {
   return !text.trim() || store([{ text, packed, saved: Date.now() }, ...others]);
 }
 
-const titleOf = (text) => /^\s*title\s*=\s*["'“](.{1,200}?)["'”]\s*(#.*)?$/m.exec(text)?.[1] ?? "Untitled model";
+const TITLE = /^[ \t]*title[ \t]*=[ \t]*["'“](.{1,200}?)["'”][ \t]*(#.*)?$/m;
+const titleOf = (text) => TITLE.exec(text)?.[1] ?? "Untitled model";
 
 /** The newest first. */
 export const drafts = () =>

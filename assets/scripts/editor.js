@@ -3,8 +3,9 @@ import { address, change, onChange, writeHistory } from "./address.js";
 import { byId, element, on, onAction } from "./dom.js";
 import { draftText, keepDraft } from "./drafts.js";
 import { page } from "./page.js";
+import { announce } from "./patience.js";
 import { packed, saveFile } from "./save.js";
-import { announce, Channel, post } from "./server.js";
+import { Channel, post } from "./server.js";
 import { eachComponent, editorLink, start } from "./view.js";
 
 const QUIET_MILLISECONDS = 500;
@@ -44,6 +45,8 @@ async function edited(how) {
 export async function load(request) {
   const { no_update: unchanged } = window.dash_clientside;
   const asked = request ?? { name: "custom", query: {}, model: address.model, serial: 0 };
+  // The person can mend their text even if the server never answers it.
+  if (inBox === null && box()) box().value ||= draftText(address.model) ?? "";
   const answer = await channel.ask(asked).catch((error) => announce(error.message) ?? { regions: {} });
   if (!answer || asked.model !== address.model) return unchanged;
   const { text, facts, line, regions } = answer;

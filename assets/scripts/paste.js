@@ -1,11 +1,12 @@
 // The step that reads pasted equations. Its text outlives the dialog and a reload.
 import { byId, on, onAction, withStorage } from "./dom.js";
 import { replaceText } from "./editor.js";
-import { announce, Channel } from "./server.js";
+import { announce } from "./patience.js";
+import { Channel } from "./server.js";
 
 const KEY = "epifront-pasted";
 const QUIET_MILLISECONDS = 400;
-const channel = new Channel("paste");
+const channel = new Channel("paste", () => byId("dialog-paste").open);
 const box = () => byId("paste-text");
 /** The model file for the text that is in the box now, if any; and the text that it replaced. */
 let [proposed, earlier] = [null, null];

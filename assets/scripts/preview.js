@@ -5,7 +5,7 @@ import { markStale, page, question } from "./page.js";
 import { Channel } from "./server.js";
 
 const SPACING_MILLISECONDS = 100;
-const channel = new Channel("preview");
+const channel = new Channel("preview", () => held.field);
 let asked = null;
 
 function askAgain() {

@@ -1,39 +1,41 @@
-// Every request of the page's own. It waits out "busy" and lost connections, and says so meanwhile.
+// Every request of the page's own. One that meets a busy or lost server is repeated, as patience.js allows.
 import { home } from "./address.js";
-import { byId, pause, until } from "./dom.js";
+import { until } from "./dom.js";
+import { isAway, noteAnswer, Patience } from "./patience.js";
 
-const LOST = "The server cannot be reached. The page keeps trying, and nothing you entered is lost.";
-const BUSY = "The server is busy. Trying again…";
 const headers = { "Content-Type": "application/json", "X-Epifront-Tab": Math.random().toString(36).slice(2) };
 
-// The jitter keeps a whole class from coming back at the same moment.
-const backOff = (failures) => pause(Math.min(500 * 1.5 ** failures, 3000) * (0.7 + 0.6 * Math.random()));
-
-export function announce(message) {
-  if (byId("connection").textContent !== message) byId("connection").textContent = message;
+async function refusal(response) {
+  const { message } = await response.json().catch(() => ({}));
+  const why = response.status === 413 ? "as too large" : `(${response.status})`;
+  return new Error(message ?? `The server refused the request ${why}.`);
 }
 
 /**
  * Gives what `read` makes of the response, or null once the request is no longer `wanted`.
  * Throws the server's sentence if it refuses.
  */
-export async function post(path, body, { wanted = () => true, read = (response) => response.json(), signal } = {}) {
-  for (let failures = 0; wanted(); failures++) {
-    const response = await fetch(home + path, { method: "POST", body, headers, signal }).catch(() => null);
-    // An answer that is cut short counts as a lost connection.
-    const answer = response?.ok && (await Promise.resolve(read(response)).catch(() => null));
-    if (!wanted()) break;
-    if (answer || (response && !response.ok && ![502, 503, 504].includes(response.status))) {
-      announce("");
+export async function post(path, body, { wanted, read = (response) => response.json(), signal } = {}) {
+  const patience = new Patience(wanted);
+  try {
+    while (patience.wanted()) {
+      const response = await fetch(home + path, { method: "POST", body, headers, signal }).catch(() => null);
+      // An answer that is cut short counts as a lost connection.
+      const answer = response?.ok && (await Promise.resolve(read(response)).catch(() => null));
+      if (!patience.wanted()) break;
+      const isBusy = response?.status === 503 || answer?.busy;
+      if (isBusy || isAway(response) || (response.ok && !answer)) {
+        await patience.after(isBusy ? "busy" : "lost");
+        continue;
+      }
+      noteAnswer();
       if (answer) return answer;
-      const { message } = await response.json().catch(() => ({}));
-      const why = response.status === 413 ? "as too large" : `(${response.status})`;
-      throw new Error(message ?? `The server refused the request ${why}.`);
+      throw await refusal(response);
     }
-    announce(response?.status === 503 ? BUSY : LOST);
-    await backOff(failures);
+    return null;
+  } finally {
+    patience.end();
   }
-  return null;
 }
 
 /** A request with a table says so, as it may be far larger than any other. */
@@ -61,25 +63,21 @@ export async function follow(kind, question, wanted, onProgress) {
   const watch = setInterval(() => wanted() || lifeline.abort(), 50);
   const options = { wanted, signal: lifeline.signal, read: (response) => lastLine(response, onProgress) };
   try {
-    for (let failures = 0; ; failures++) {
-      const line = await post(routeFor(`api/stream/${kind}`, question), JSON.stringify(question), options);
-      if (!line?.message) return line;
-      if (!line.busy) throw new Error(line.message);
-      announce(BUSY);
-      await backOff(failures);
-    }
+    const line = await post(routeFor(`api/stream/${kind}`, question), JSON.stringify(question), options);
+    if (line?.message) throw new Error(line.message);
+    return line;
   } finally {
     clearInterval(watch);
   }
 }
 
-/** One kind of question to the server, of which only the latest matters. */
+/** One kind of question to the server, of which only the latest matters, and only while it `isNeeded`. */
 export class Channel {
   serial = 0;
   inFlight = 0;
 
-  constructor(name) {
-    this.name = name;
+  constructor(name, isNeeded = () => true) {
+    Object.assign(this, { name, isNeeded });
   }
 
   /** Writes the store that makes Dash run this channel's callback. */
@@ -91,7 +89,7 @@ export class Channel {
 
   /** At most two at a time: a held arrow key would otherwise queue a solve for every step. */
   async ask(question, onProgress) {
-    const wanted = () => this.isLatest(question);
+    const wanted = () => this.isLatest(question) && this.isNeeded();
     await until(() => this.inFlight < 2 || !wanted());
     this.inFlight++;
     try {

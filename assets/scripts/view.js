@@ -6,9 +6,10 @@ import { Graph, graphs, redrawAll } from "./graph.js";
 import { askWithProgress, finishMap, prepareMap } from "./map.js";
 import { showPanels } from "./measure.js";
 import { chosenSliders, markStale, page, question } from "./page.js";
+import { announce } from "./patience.js";
 import { load as loadPicture, mainRun, origin, picture, player, setOptions } from "./player.js";
 import { showProof } from "./proof.js";
-import { announce, Channel } from "./server.js";
+import { Channel } from "./server.js";
 import { withTable } from "./table.js";
 
 const QUIET_MILLISECONDS = 1000;

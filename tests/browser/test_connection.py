@@ -87,6 +87,7 @@ def test_a_file_that_never_comes_does_not_reload_the_page_for_ever(open_tab):
     network.send("Network.setBlockedURLs", {"urls": ["*/assets/print.css*"]})
     tab.page.goto(tab.url, wait_until="commit")
     banner(tab, "does not load")
+    assert tab.page.get_by_role("button", name="Try again").is_visible()
 
 
 def test_back_works_after_the_connection_returns(open_tab):
@@ -168,6 +169,63 @@ def test_busy_is_retried_and_a_late_answer_does_not_replace_a_newer_one(open_tab
         held[0].continue_()
     tab.page.wait_for_timeout(300)
     assert tab.readout("r0") == "3.919"
+
+
+def hurry_until(tab, words):
+    """Skips the page's waits until the banner says this."""
+    for _ in range(400):
+        if words in tab.page.inner_text("#connection"):
+            return
+        tab.page.clock.fast_forward(30_000)
+    raise TimeoutError(words)
+
+
+def test_a_request_that_keeps_failing_stops_and_can_be_tried_again(open_tab, tmp_path):
+    # The clock belongs to a browser, so this test has one of its own.
+    tab, sent = open_tab("", locale="en-US"), []
+    tab.page.clock.install()
+    # The hurried clock would time out a health check that is on its way.
+    tab.page.add_init_script("AbortSignal.timeout = () => undefined")
+    tab.go("/cholera?view=notes")
+    again = tab.page.get_by_role("button", name="Try again")
+
+    def fail(pattern, how, text, words):
+        sent.clear()
+        tab.page.route(pattern, lambda route: sent.append(route.request.method) or how(route))
+        tab.box("beta_w").fill(text)
+        tab.box("beta_w").press("Enter")
+        hurry_until(tab, words)
+        count = len(sent)
+        for _ in range(5):
+            tab.page.clock.fast_forward(600_000)
+        assert len(sent) == count and again.is_visible() and tab.box("beta_w").input_value() == text
+        tab.page.unroute(pattern)
+        return sent.count("POST")
+
+    assert fail(CALLBACKS, lambda route: route.fulfill(status=502), "1", "breaking off") == 3
+    again.click()
+    assert tab.settle().readout("r0") == "3.919"
+    assert fail("**/*", lambda route: route.abort(), "0.3", "still cannot be reached") == 1
+    tab.page.evaluate("dispatchEvent(new Event('online'))")
+    assert tab.settle().readout("r0") == "1.554"
+    assert fail(CALLBACKS, lambda route: route.fulfill(status=503), "2", "still busy") > 3
+    assert tab.type("beta_w", "1").readout("r0") == "3.919"
+    assert tab.page.inner_text("#connection") == ""
+
+    # Work that is dropped after it has begun says so in its last line.
+    dropped = '{"progress": 0}\n{"message": "Busy.", "busy": true}\n'
+    tab.page.route("**/api/stream/view", lambda route: route.fulfill(body=dropped))
+    tab.page.locator(".tabs [data-view=map]").click()
+    hurry_until(tab, "still busy")
+    tab.view("Notes").press("Export")
+    tab.page.route("**/api/export/*", lambda route: route.fulfill(body=dropped), times=1)
+    tab.page.locator("[data-kind=model]").click()
+    tab.page.locator("#export-status", has_text="too busy to finish").wait_for()
+    tab.page.route("**/api/export/*", lambda route: route.fulfill(status=503))
+    tab.page.locator("[data-kind=model]").click()
+    hurry_until(tab, "still busy")
+    tab.page.unroute("**/api/export/*")
+    assert "beta_w" in tab.download(again, tmp_path).read_text()
 
 
 def _answers(port):
