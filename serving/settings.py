@@ -45,9 +45,9 @@ class Settings(BaseModel):
     @classmethod
     def _readable_by_redis(cls, url: str) -> str:
         if url:
-            from redis.connection import parse_url
+            from ..solvers.cache.redis_url import read_url
 
-            parse_url(url)
+            read_url(url)
         return url
 
 
@@ -69,7 +69,8 @@ def read_settings(environment: Mapping[str, str] = os.environ, **flags: object) 
         error = failure.errors()[0]
         name = str(error["loc"][0])
         source = f"--{name}" if name in given else _PREFIX + name.upper()
-        raise SettingsError(f"{source} is not valid. {error['msg']}.") from None
+        cause = error["msg"].removeprefix("Value error, ")
+        raise SettingsError(f"{source} is not valid. {cause}.") from None
 
 
 def _near_miss(variable: str, known: Mapping[str, str]) -> str | None:

@@ -7,83 +7,116 @@ from contextlib import suppress
 from typing import Any
 
 import redis
-from redis.backoff import NoBackoff
-from redis.retry import Retry
+from redis.exceptions import ClusterDownError, MovedError
 
-from .store import Release, Store, nothing_to_release
+from .redis_scripts import PUT, REPAIR
+from .redis_url import PATIENCE, read_url
+from .store import Release, Store, log, nothing_to_release
 
-#: Seconds: the wait for an answer, the pause after a failure, and the life of an unrenewed lock.
-_PATIENCE, _PAUSE, _LEASE = 0.4, 5.0, 3.0
-_ENTRIES, _ORDER, _TOTAL = "epifront:entries", "epifront:order", "epifront:total"
-
-# One script, so that the limit holds however many servers write at once.
-_PUT = """
-if redis.call('EXISTS', unpack(KEYS)) < 3 then redis.call('DEL', unpack(KEYS)) end
-local growth = #ARGV[2] - redis.call('HSTRLEN', KEYS[1], ARGV[1])
-local total = redis.call('INCRBY', KEYS[3], growth)
-redis.call('HSET', KEYS[1], ARGV[1], ARGV[2])
-redis.call('ZADD', KEYS[2], ARGV[3], ARGV[1])
-while total > tonumber(ARGV[4]) do
-  local oldest = redis.call('ZPOPMIN', KEYS[2])[1]
-  if not oldest then return redis.call('DEL', unpack(KEYS)) end
-  total = redis.call('DECRBY', KEYS[3], redis.call('HSTRLEN', KEYS[1], oldest))
-  redis.call('HDEL', KEYS[1], oldest)
-end
-"""
+#: Seconds: the pause after a failure, and the life of an unrenewed lock.
+_PAUSE, _LEASE = 5.0, 3.0
+#: Under a `volatile-*` policy, Redis evicts only keys that expire.
+_LIFE = 30 * 24 * 3600
+_RESULT, _LOCK = "epifront:result:{cache}:", "epifront:lock:{cache}:"
+_ORDER = "epifront:order:{cache}"
+_INDEX = (_ORDER, "epifront:sizes:{cache}")
+#: Version 1.0 kept all results here, and they never expire.
+_OLD_KEYS = ("epifront:entries", "epifront:order", "epifront:total")
 
 
 class RedisStore(Store):
     def __init__(self, location: str, limit: int) -> None:
         super().__init__(location, limit)
-        self._redis = redis.Redis.from_url(
-            location,
-            socket_timeout=_PATIENCE,
-            socket_connect_timeout=_PATIENCE,
-            retry=Retry(NoBackoff(), 0),
-        )
-        self._put = self._redis.register_script(_PUT)
-        self._paused_until = 0.0
+        self._options, ignored = read_url(location)
+        if ignored:
+            log.warning("These options of the Redis URL are ignored: %s.", ", ".join(ignored))
+        self._redis = self._named = self._client()
+        self._put, self._repair = map(self._named.register_script, (PUT, REPAIR))
+        self._paused_until, self._has_old_keys = 0.0, True
+
+    def _client(self, **address: Any) -> redis.Redis:
+        return redis.Redis(connection_pool=redis.ConnectionPool(**self._options | address))
+
+    def _on_its_node(self, action: Callable[[], Any]) -> Any:
+        """In a cluster one node has all of our keys, and any other says which."""
+        try:
+            return action()
+        except MovedError as moved:
+            host = moved.host or self._options["host"]
+            self._redis = self._client(host=host, port=moved.port)
+            return action()
 
     def _attempt(self, action: Callable[[], Any], otherwise: Any = None) -> Any:
         """After a failure Redis is left alone for a while, so a frozen one costs one wait."""
         if time.monotonic() < self._paused_until:
             return otherwise
         try:
-            return action()
-        except (redis.RedisError, OSError) as error:
-            self._paused_until = time.monotonic() + _PAUSE
+            return self._on_its_node(action)
+        except Exception as error:
+            # A refusal comes at once, and a full or read-only Redis can still be read.
+            is_refusal = isinstance(error, redis.ResponseError)
+            if not is_refusal:
+                self._paused_until = time.monotonic() + _PAUSE
+            if not is_refusal or isinstance(error, ClusterDownError):
+                self._redis = self._named
             self.report(error)
             return otherwise
 
     def get(self, key: str) -> bytes | None:
-        batch = self._redis.pipeline(transaction=False)
-        batch.hget(_ENTRIES, key)
-        batch.zadd(_ORDER, {key: time.time()}, xx=True)
-        return self._attempt(lambda: batch.execute()[0])
+        def read() -> bytes | None:
+            batch = self._redis.pipeline(transaction=False)
+            batch.get(_RESULT + key)
+            batch.zadd(_ORDER, {_RESULT + key: time.time()}, xx=True)
+            entry, _ = batch.execute(raise_on_error=False)
+            if isinstance(entry, Exception):
+                raise entry
+            return entry
+
+        return self._attempt(read)
 
     def set(self, key: str, value: Any, timeout: Any = None) -> bool:
         def put() -> bool:
-            self._put([_ENTRIES, _ORDER, _TOTAL], [key, value, time.time(), self.limit])
-            return True
+            arguments = [self.limit, value, time.time(), _LIFE]
+            return bool(self._put([*_INDEX, _RESULT + key], arguments, self._redis))
 
-        return len(value) <= self.limit / 4 and self._attempt(put, otherwise=False)
+        def write() -> bool:
+            self._drop_old_keys()
+            return put() or (self._repaired() and put())
+
+        return len(value) <= self.limit / 4 and self._attempt(write, otherwise=False)
+
+    def _drop_old_keys(self) -> None:
+        if self._has_old_keys:
+            # A cluster refuses this, and never had them.
+            with suppress(redis.ResponseError):
+                self._redis.unlink(*_OLD_KEYS)
+            self._has_old_keys = False
+
+    def _repaired(self) -> bool:
+        """If the time is up first, the next write carries on."""
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline:
+            if self._repair(_INDEX, [self.limit, _RESULT + "*"], self._redis):
+                return True
+        return False
 
     def try_lock(self, key: str) -> Release | None:
         """A short lease that is renewed while the solve lives, and lapses if it is killed."""
-        lock = self._redis.lock(f"epifront:lock:{key}", timeout=_LEASE, thread_local=False)
-        taken = self._attempt(lambda: lock.acquire(blocking=False))
-        if not taken:
-            return nothing_to_release if taken is None else None
-        done = threading.Event()
 
-        def tend(action: Callable[[], Any]) -> None:
-            with suppress(redis.RedisError, OSError):
-                action()
+        def take() -> Release | None:
+            lock = self._redis.lock(_LOCK + key, timeout=_LEASE, thread_local=False)
+            if not lock.acquire(blocking=False):
+                return None
+            done = threading.Event()
 
-        def renew() -> None:
-            while not done.wait(_LEASE / 3):
-                tend(lock.reacquire)
-            tend(lock.release)
+            def renew() -> None:
+                while not done.wait(_LEASE / 3):
+                    with suppress(Exception):
+                        lock.reacquire()
+                with suppress(Exception):
+                    lock.release()
 
-        threading.Thread(target=renew, daemon=True).start()
-        return done.set
+            threading.Thread(target=renew, daemon=True).start()
+            return done.set
+
+        return self._attempt(take, otherwise=nothing_to_release)

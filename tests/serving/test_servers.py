@@ -1,18 +1,11 @@
 """The real command, with real workers and a real Redis."""
 
 import signal
-import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPException
 
-import psutil
-import pytest
-import redis
 from answers import Regions
-from flask import Flask
-from harness import Server, free_port, wait_until
-
-from epifront.solvers.cache.results import Results
+from harness import Server, wait_until
 
 #: A solve that lasts long enough to be caught in the middle.
 SLOW = {"run-mode": "outbreak", "outbreaks-at": "6000"}
@@ -62,20 +55,8 @@ def test_the_presets_are_warm_soon_after_the_start(tmp_path):
         assert solves(server) == before > 15
 
 
-@pytest.fixture
-def redis_server(program, tmp_path):
-    port = free_port()
-    command = [program("redis-server"), "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
-    process = subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.DEVNULL)
-    process.url = f"redis://127.0.0.1:{port}/0"
-    process.client = redis.Redis.from_url(process.url)
-    wait_until(lambda: psutil.Process(process.pid).net_connections())
-    yield process
-    process.kill()
-    process.wait()
-
-
-def test_two_servers_share_redis_and_outlive_it(redis_server, tmp_path):
+def test_two_servers_share_redis_and_outlive_it(start_redis, tmp_path):
+    redis_server = start_redis()
     first, second = (Server(tmp_path / n, redis_url=redis_server.url, workers=1) for n in "ab")
     with first, second:
         (block,) = open_at_once([first, second], {})
@@ -89,12 +70,3 @@ def test_two_servers_share_redis_and_outlive_it(redis_server, tmp_path):
         assert picture(second)["block"] == block and "cache is unavailable" in second.log
         redis_server.kill()
         assert picture(first)["block"] == block and "cache is unavailable" in first.log
-
-
-def test_redis_keeps_the_byte_limit(redis_server, tmp_path):
-    store = Results(
-        Flask(__name__), folder=tmp_path, limit_bytes=100_000, redis_url=redis_server.url
-    ).store
-    for number in range(40):
-        assert store.set(str(number), bytes(9000)) and store.get("0")
-    assert sum(map(len, redis_server.client.hvals("epifront:entries"))) == 99_000
