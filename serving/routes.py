@@ -61,7 +61,9 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
 
     @server.get("/health")
     def health() -> Response:
-        return jsonify(status="ok", version=__version__)
+        """Pages are served without the cache too, so its failure is no reason for a restart."""
+        cache = "ok" if site.results.store.is_working() else "failing"
+        return jsonify(status="ok", cache=cache, version=__version__)
 
     @server.get(f"/{PLOTLY_PATH}")
     def plotly_js() -> Response:

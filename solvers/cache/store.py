@@ -13,6 +13,8 @@ from flask_caching.backends.base import BaseCache
 log = logging.getLogger("epifront")
 
 Release = Callable[[], None]
+#: Seconds for which a failure counts, and is not logged again.
+_REMEMBERED = 60
 
 
 def nothing_to_release() -> None:
@@ -23,7 +25,7 @@ class Store(BaseCache):
     def __init__(self, location: str, limit: int) -> None:
         super().__init__(default_timeout=0)
         self.location, self.limit = location, limit
-        self._quiet_until = 0.0
+        self._quiet_until = self._failing_until = 0.0
 
     @classmethod
     def factory(cls, app: Any, config: dict[str, Any], args: Any, kwargs: Any) -> "Store":
@@ -33,7 +35,14 @@ class Store(BaseCache):
         """The function that releases the lock, or None while another solve holds it."""
         raise NotImplementedError
 
+    def is_working(self) -> bool:
+        """Whether it takes a write now, that of a lock, and has not failed of late."""
+        if release := self.try_lock("health"):
+            release()
+        return time.monotonic() > self._failing_until
+
     def report(self, error: Exception) -> None:
+        self._failing_until = time.monotonic() + _REMEMBERED
         if time.monotonic() > self._quiet_until:
-            self._quiet_until = time.monotonic() + 60
+            self._quiet_until = self._failing_until
             log.warning("The cache is unavailable, so results are computed afresh: %s", error)

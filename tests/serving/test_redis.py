@@ -1,13 +1,16 @@
 """The store in a real Redis that evicts, fills up, refuses writes, or is a cluster."""
 
 import signal
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 import redis
+from answers import shown
 from harness import free_port, wait_until
 
-from epifront.serving.settings import SettingsError, read_settings
+from epifront.serving.build import create_app
+from epifront.serving.settings import Settings, SettingsError, read_settings
 from epifront.solvers.cache.redis_store import RedisStore
 from epifront.solvers.cache.redis_url import PATIENCE, read_url
 from epifront.solvers.cache.store import nothing_to_release
@@ -91,6 +94,29 @@ def test_a_full_redis_is_still_read_and_a_lower_limit_frees_it(start_redis):
     assert not store.set("new", ENTRY) and store.try_lock("new") is nothing_to_release
     assert all(store.get(str(number)) == ENTRY for number in range(200) if stored[number])
     assert RedisStore(server.url, 100_000).set("new", ENTRY) and held(server) <= 100_000
+
+
+def test_the_health_check_tells_of_a_full_redis_and_pages_are_still_served(start_redis):
+    server = start_redis()
+    settings = Settings(redis_url=f"{server.url}?decode_responses=True", warm=False)
+    client = create_app(settings).server.test_client()
+    for _ in ("computed", "read"):
+        assert shown(client, "fisher-kpp").readout("speed") == "2"
+    assert held(server) and client.get("/health").json["cache"] == "ok"
+    leave_room(server, -500_000, "noeviction")
+    assert client.get("/health").json.items() >= {"status": "ok", "cache": "failing"}.items()
+    assert shown(client, "fisher-kpp", {"d_u": "4"}).readout("speed") == "4"
+
+
+def test_a_store_works_again_a_minute_after_its_last_failure(start_redis, monkeypatch):
+    server = start_redis()
+    store = RedisStore(server.url, 100_000)
+    server.send_signal(signal.SIGSTOP)
+    assert not store.is_working()
+    server.send_signal(signal.SIGCONT)
+    later = time.monotonic() + 61
+    monkeypatch.setattr(time, "monotonic", lambda: later)
+    assert store.is_working()
 
 
 def test_a_replica_is_read(start_redis):
