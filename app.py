@@ -3,9 +3,10 @@
 import importlib.util
 import os
 import sys
+from collections.abc import Sequence
 from importlib.machinery import ModuleSpec
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 # The matrices are small, and the workers already use every core. NumPy reads this on import.
 for _variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
@@ -17,9 +18,29 @@ if not __package__:
     _spec.submodule_search_locations = [str(Path(__file__).resolve().parent)]
     sys.modules.setdefault("epifront", importlib.util.module_from_spec(_spec))
 
-from epifront.serving.build import create_app
-from epifront.serving.command import serve as main
-from epifront.serving.settings import SettingsError, read_settings
+from epifront.serving.settings import Settings, SettingsError, read_settings
+
+if TYPE_CHECKING:
+    from dash import Dash
+
+
+def create_app(settings: Settings) -> "Dash":
+    from epifront.serving import build
+
+    return build.create_app(settings)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Only the server imports Dash, which takes longer than an analysis."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments and arguments[0] in ("analyze", "analyse"):
+        from epifront.serving.analyze import analyze
+
+        analyze(arguments[1:])
+    else:
+        from epifront.serving.command import serve
+
+        serve(arguments)
 
 
 def __getattr__(name: str) -> Any:

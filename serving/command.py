@@ -22,6 +22,7 @@ def _flags(arguments: Sequence[str] | None) -> dict[str, Any]:
     parser = argparse.ArgumentParser(
         prog="epifront",
         description="Serve the Epifront dashboard. EPIFRONT_* variables hold further settings.",
+        epilog="`epifront analyze MODEL` prints R0 and c* without a server: see its own --help.",
     )
     parser.add_argument("--host", help="the address to listen on (default: 127.0.0.1)")
     parser.add_argument("--port", help="the port to listen on (default: 8050)")
