@@ -44,7 +44,9 @@ def _outbreak(page: Page) -> tuple[Run | None, str | None]:
 
 
 def _own(wave: Wave | None) -> Facts | None:
-    return wave and {"kind": wave.kind, "speed": wave.speed, "error": wave.speed_error}
+    if wave is None:
+        return None
+    return {"kind": wave.kind, "speed": wave.speed, "error": wave.speed_error}
 
 
 def _measured(run: Run) -> Facts:

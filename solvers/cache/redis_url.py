@@ -34,7 +34,8 @@ def read_url(url: str) -> tuple[dict[str, Any], list[str]]:
         raise ValueError(f"{unknown[0][:40]} is not an option of a Redis URL")
     if given.get("protocol", 2) not in (2, 3, "2", "3"):
         raise ValueError("Its protocol must be 2 or 3")
-    options = {name: value for name, value in given.items() if _is_used(name)} | {
+    options: dict[str, Any] = {
+        **{name: value for name, value in given.items() if _is_used(name)},
         "connection_class": kind,
         "socket_timeout": PATIENCE,
         "socket_connect_timeout": PATIENCE,
