@@ -10,3 +10,11 @@ SUM1, SUM2, SUM3, SUM4 = 1, 2, 3, 4
 TIMES, OVER, POWER, LEAST, GREATEST, EXP, LOG, ROOT, TANH = range(5, 14)
 #: out = a + k₀·(the movement of b). In the place of c stands the number of the compartment's links.
 MOVE = 14
+
+#: A stencil on the line is applied this many weights at a time, and is padded with zeros to suit.
+PASS = 8
+#: The line's registers: the state, f there, and two pairs of partial sums.
+LINE_REGISTERS = 6
+STATE, FIRST, MOVED, MOVED_TOO, SUMMED, SUMMED_TOO = range(LINE_REGISTERS)
+#: A step whose error is below this share of the tolerance may be doubled.
+EASY = 0.06

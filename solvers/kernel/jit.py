@@ -17,6 +17,8 @@ _KERNEL = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.gl
 _EDITION = hashlib.sha256(_KERNEL).hexdigest()[:8]
 # NaN and infinity keep their meaning: that is how a run that breaks down is noticed.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz"}}
+#: Makes an index unsigned. Numba's own annotations take a call of it for a signature.
+uint64: Any = numba.uint64
 
 
 def compiled(signature: Any, brief: bool = False) -> Callable[[Callable[..., Any]], Any]:

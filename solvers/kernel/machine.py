@@ -3,11 +3,10 @@
 import math
 
 import numpy as np
-from numba import uint64
 
 from ..arrays import Array
 from . import codes
-from .jit import compiled, part
+from .jit import compiled, part, uint64
 
 _ONE, _BLOCK = np.uint64(1), np.uint64(codes.BLOCK)
 

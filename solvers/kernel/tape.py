@@ -17,6 +17,7 @@ from . import codes
 #: A quantity that is the same everywhere, or has a value in each cell.
 Spread = float | Array
 _OF_ONE = {"exp": codes.EXP, "log": codes.LOG, "tanh": codes.TANH}
+_NONE = (0.0,) * 4
 _OF_TWO = {"min": codes.LEAST, "max": codes.GREATEST}
 
 
@@ -63,10 +64,15 @@ class Memory:
 
 
 class Tape:
-    """`parameters` gives the value of an expression that holds no compartment."""
+    """`parameters` gives the value of an expression that holds no compartment.
 
-    def __init__(self, memory: Memory, parameters: Callable[[Node], Spread]) -> None:
-        self.memory, self._parameters = memory, parameters
+    With `stages_dip`, a density can be a hair below 0 within a step, where its root has no value.
+    """
+
+    def __init__(
+        self, memory: Memory, parameters: Callable[[Node], Spread], stages_dip: bool = True
+    ) -> None:
+        self.memory, self._parameters, self._stages_dip = memory, parameters, stages_dip
         self.instructions: list[Instruction] = []
         self._done: dict[tuple[int, tuple[Row, ...], tuple[float, ...]], Row] = {}
 
@@ -84,7 +90,10 @@ class Tape:
         return terms[0][1]
 
     def store(self, terms: Terms, layer: Row) -> None:
-        self.instructions.append(Instruction(codes.SUM1, layer, (self.row(terms),), (1.0,)))
+        if not 0 < len(terms) <= 4:
+            terms = [(1.0, self.row(terms[:-3])), *terms[-3:]]
+        factors, rows = zip(*terms, strict=True)
+        self.instructions.append(Instruction(len(rows), layer, rows, factors))
 
     def times(self, factor: Spread, row: Row) -> Terms:
         if isinstance(factor, np.ndarray):
@@ -138,8 +147,7 @@ class Tape:
             for _ in range(int(power) - 1):
                 result = self._apply(codes.TIMES, result, first)
             return result
-        if power is None or power % 1:
-            # Within a step a density can dip a hair below 0, where its root has no value.
+        if self._stages_dip and (power is None or power % 1):
             first = self._bounded(codes.GREATEST, first, 0.0)
         if power == 0.5:
             return self._apply(codes.ROOT, first)
@@ -174,17 +182,16 @@ class Program:
 
     @classmethod
     def of(cls, instructions: Sequence[Instruction], address: Callable[[Row], int]) -> "Program":
-        lines = np.zeros((len(instructions), 8), dtype=np.int64)
-        factors, per_step = np.zeros((2, len(instructions), 4))
-        for index, each in enumerate(instructions):
+        lines, factors = [], []
+        for each in instructions:
             rows = (each.out, *each.rows)
             layers = sum((row.kind != "scratch") << place for place, row in enumerate(rows))
-            lines[index, : 2 + len(rows)] = each.code, layers, *map(address, rows)
+            lines.append([each.code, layers, *map(address, rows), 0, 0, 0, 0][:8])
             if each.code == codes.MOVE:
-                lines[index, 5] = each.motion
-            factors[index, : len(each.factors)] = each.factors
-            per_step[index, : len(each.per_step)] = each.per_step
-        return cls(lines, factors, per_step)
+                lines[-1][5] = each.motion
+            factors.append((*each.factors, *_NONE)[:4] + (*each.per_step, *_NONE)[:4])
+        both = np.array(factors, dtype=float)
+        return cls(np.array(lines, dtype=np.int64), both[:, :4].copy(), both[:, 4:].copy())
 
     @classmethod
     def staggered(cls, programs: Sequence["Program"], lag: int) -> "Program":

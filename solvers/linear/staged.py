@@ -12,7 +12,7 @@ from ..model.means import Mean, mean_index
 from ..model.model import Scenario
 from ..model.reactions import Reactions
 from ..model.terms import split
-from ..model.tree import states_in
+from ..model.tree import State, states_in
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +77,11 @@ class Staged:
         function = Reactions({"": split(mean.inner, infected)}, states, self.scenario.values)
         at_rest = self._value(Inner(mean, slots, function, False), self.rest)
         return Inner(mean, slots, function, bool(infected) and at_rest == 0)
+
+    def floors(self, share: float) -> dict[State, float]:
+        """This share of each infected slot's size. Empty for a share of 0."""
+        sizes = zip(self.slots, self.sizes.tolist(), self.is_infected, strict=True)
+        return {slot: share * size for slot, size, faint in sizes if faint} if share else {}
 
     @cached_property
     def outermost(self) -> list[int]:

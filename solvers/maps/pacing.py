@@ -7,7 +7,7 @@ import numpy as np
 
 from ..linear.analysis import analyze
 from ..model.model import Scenario
-from ..stepping.march import longest_step_for_delays
+from ..stepping.plan import longest_step_for_delays
 from .methods import CHEBYSHEV, RUNGE_KUTTA, STRETCHED, Method, Stage
 from .terrain import Terrain
 

@@ -1,6 +1,6 @@
 """A terrain on a grid: the memory, the tapes, and what has to be read from elsewhere first."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from ..arrays import Array
 from ..dispersal import Kernel
 from ..kernel import codes
-from ..kernel.tape import Instruction, Memory, Program, Row, Tape, Terms
+from ..kernel.slopes import slopes_on
+from ..kernel.tape import Instruction, Memory, Program, Row, Tape
 from ..model.evaluate import evaluate
 from ..model.tree import Node, State, states_in
 from ..operators import Average
@@ -54,7 +55,9 @@ class MapSystem:
         self.damping = self.links.damping
         self._readings: list[_Reading] = []
         self._tape = Tape(self._memory, self._parameters)
-        self._slopes = self._reactions(self._read_slots())
+        self._floors = self._staged.floors(max(p.analysis.tail_floor for p in terrain.on_map))
+        slots = self._read_slots()
+        self._slopes = slopes_on(self._tape, terrain.scenarios, cells.spread, slots, self._floors)
         self._dispersing = self._add_jumps()
         self._sources = {row: self._memory.new("layer") for row in range(self.count) if held}
         for row, layer in self._sources.items():
@@ -106,35 +109,13 @@ class MapSystem:
                 source = slots[node]
             else:
                 source = self._memory.new("layer")
-                lift = self._lift(tape, slots, states_in(node)) if inner.is_infected else None
+                floors = {s: floor for s, floor in self._floors.items() if s in states_in(node)}
+                lift = tape.lifted(slots, floors) if floors and inner.is_infected else None
                 terms = tape.value(node, lift[0] if lift else slots)
                 tape.store(tape.scaled_by(terms, lift[1]) if lift else terms, source)
             ages = [inner.mean.grid_operator(each.values, pace, horizon) for each in scenarios]
             slots[slot] = self._add_reading(source, tape.instructions, ages)
         return slots
-
-    def _lift(
-        self, tape: Tape, slots: dict[State, Row], among: Sequence[State]
-    ) -> tuple[dict[State, Row], Row] | None:
-        floor = max(patch.analysis.tail_floor for patch in self.terrain.on_map)
-        staged = self._staged
-        sizes = zip(staged.slots, staged.sizes.tolist(), staged.is_infected, strict=True)
-        floors = {slot: floor * size for slot, size, faint in sizes if faint and slot in among}
-        return tape.lifted(slots, floors) if floor else None
-
-    def _reactions(self, slots: dict[State, Row]) -> list[Terms]:
-        tape, reactions = self._tape, [each.staged_reactions for each in self.terrain.scenarios]
-        matrices, slopes = np.array([each.matrix for each in reactions]), []
-        read = [state for node in self.model.staged.values() for state in states_in(node)]
-        lifted = self._lift(tape, slots, read)
-        for row, is_infected in enumerate(self.model.is_infected):
-            lift, terms = lifted if is_infected else None, []
-            for shape, by_patch in zip(reactions[0].columns, matrices[:, row].T, strict=True):
-                if by_patch.any():
-                    shaped = tape.row(tape.value(shape, lift[0] if lift else slots))
-                    terms += tape.times(self.cells.spread(by_patch), shaped)
-            slopes.append(tape.scaled_by(terms, lift[1]) if lift else terms)
-        return slopes
 
     def _add_jumps(self) -> list[tuple[int, Jumps, Spread, Row]]:
         """Dispersal by a kernel. A jump's rate is the geometric mean of d at its two ends."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..linear.analysis import Analysis
 from ..stepping.fronts import front_positions, infection_signal
-from ..stepping.march import Method
+from ..stepping.plan import Method
 from .run import Outcome, Run
 from .speed import Fit, fit_line, fit_pulled, fit_settling, with_error
 

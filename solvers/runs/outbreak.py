@@ -4,7 +4,7 @@ With a drift term it is not symmetric, and the run covers both sides of 0.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,8 +14,9 @@ from ..budget import work_limit
 from ..errors import ModelError, OverBudgetError, SolverError
 from ..linear.analysis import Analysis
 from ..stepping.fronts import infection_signal
-from ..stepping.march import March, Plan, plan_march
+from ..stepping.march import Held, March
 from ..stepping.periods import periods_of
+from ..stepping.plan import Plan, plan_march
 from ..stepping.scales import Scales, outbreak_scales
 from ..stepping.system import System
 from ..wake import Wake, observed_wake
@@ -126,22 +127,15 @@ class Outbreak:
             return False
         return seconds < min(work_limit() / 2, 20)
 
-    def _open_ends(self, state: Array) -> Callable[[float, Array], None] | None:
+    def _open_ends(self, state: Array) -> Held | None:
         """Clean water flows in. A closed end would keep a trace, and seed the river for ever."""
         if not self._margin:
             return None
         infected = self.analysis.scenario.model.infected_rows
-        ends = [
-            end
-            for end in (slice(self._margin), slice(-self._margin, None))
-            if state[infected, end].max() <= 1e-9 * state[infected].max()
-        ]
-
-        def hold(_: float, state: Array) -> None:
-            for end in ends:
-                state[infected, end] = 0.0
-
-        return hold
+        where = np.zeros(state.shape, dtype=bool)
+        for end in (slice(self._margin), slice(-self._margin, None)):
+            where[infected, end] = state[infected, end].max() <= 1e-9 * state[infected].max()
+        return Held(where, lambda times: np.zeros((len(times), where.sum())))
 
     def _once(self, layout: _Layout, compared_with: Run | None = None) -> Run:
         spacing, resolved = self._spacing(layout)

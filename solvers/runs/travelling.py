@@ -7,7 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from ..linear.analysis import Analysis
-from ..stepping.march import March, Method, plan_march
+from ..stepping.march import Held, March
+from ..stepping.plan import Method, plan_march
 from ..stepping.stencils import whole_blocks
 from ..stepping.system import System
 from ..waves.predicted_rates import front_pace
@@ -70,6 +71,16 @@ class Track:
         x = spacing * np.arange(first - before, last + after)
         return cls(x, slice(before, -after), slice(-after, None))
 
+    def tail_of(self, wave: Wave, shift: float = 0.0) -> Held:
+        where = np.zeros((len(wave.names), len(self.x)), dtype=bool)
+        where[:, self.held] = True
+
+        def values(times: Array) -> Array:
+            tails = wave.at(wave.speed * times[:, None] - self.x[self.held] + shift)
+            return tails.swapaxes(0, 1).reshape(len(times), -1)
+
+        return Held(where, values)
+
 
 def _own_front(
     wave: Wave, scale: float, analysis: Analysis, x: Array, t: Array, values: Array, method: Method
@@ -105,18 +116,10 @@ def travelling_front(
     ahead = max(_AHEAD / rate, wave.front - edge)
     track = Track.lay(analysis, wave, duration, spacing, _BEHIND / rate, ahead)
     x, t = track.x, np.linspace(0, duration, frames)
-    # Most steps end at a frame, and one look-up for all of those is far cheaper than one each.
-    tails = wave.at(speed * t[:, None] - x[track.held]).swapaxes(0, 1)
-    tail_at = dict(zip(t.tolist(), tails, strict=True))
-
-    def hold(time: float, state: Array) -> None:
-        known = tail_at.get(time)
-        state[:, track.held] = wave.at(speed * time - x[track.held]) if known is None else known
-
     # The upper solution touches the wave's tail, so the tail's growth has to be very exact.
     plan = plan_march(analysis, spacing, rate, 2 * pace, len(x), duration, frames, refine)
     system = System(analysis, plan.grid, lambda time: wave.at(speed * time - x))
-    march = March(system, plan, hold)
+    march = March(system, plan, track.tail_of(wave))
     values = np.ascontiguousarray(march.frames(t)[:, :, track.shown])
     frames_of = analysis, x[track.shown], t, values, march.method
     if wave.kind == "pulled":

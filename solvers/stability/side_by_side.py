@@ -13,7 +13,8 @@ from scipy.special import expit
 from ..arrays import Array
 from ..linear.analysis import Analysis
 from ..runs.travelling import Track, wave_scales
-from ..stepping.march import March, plan_march
+from ..stepping.march import Held, March
+from ..stepping.plan import plan_march
 from ..stepping.system import System
 from ..waves.predicted_rates import front_pace
 from ..waves.wave import Wave
@@ -61,18 +62,21 @@ def _run_both(
     resolved = max(bulk, steepness / 2)
     spacing = analysis.scenario.spacing(0.25 / resolved)
     track = Track.lay(analysis, wave, duration, spacing, behind, ahead)
-    x, held, points = track.x, track.held, len(track.x)
+    x, points = track.x, len(track.x)
     scaled = bump.size * (bump.kind == "tail" and wave.kind == "pulled")
 
     def past(time: float) -> Array:
         z = speed * time - x
         return np.hstack([bump.on(wave, z), wave.at(z + shift)])
 
-    def hold(time: float, state: Array) -> None:
-        plain = wave.at(speed * time - x[held] + shift)
-        state[:, :points][:, held] = plain * (1 + scaled * wave.is_infected[:, None])
-        state[:, held] = plain
+    tail = track.tail_of(wave, shift)
+    factors = np.array([1 + scaled * wave.is_infected, np.ones(len(wave.names))]).T[..., None]
 
+    def both_tails(times: Array) -> Array:
+        plain = tail.values(times).reshape(len(times), len(wave.names), 1, -1)
+        return (plain * factors).reshape(len(times), -1)
+
+    hold = Held(np.hstack([tail.where] * 2), both_tails)
     pace *= resolved / bulk
     plan = plan_march(analysis, spacing, steepness, pace, 2 * points, duration, len(t), lines=2)
     both = March(System(analysis, plan.grid, past), plan, hold).frames(t)

@@ -1,175 +1,126 @@
-"""Takes a system through time: picks the method, controls the step, and keeps the frames."""
+"""Takes a system through time: controls the step, and keeps the frames."""
 
 import math
 import time as clock
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
-from ..budget import checkpoint, require, work_limit
-from ..errors import OverBudgetError, SolverError
+from ..budget import checkpoint, work_limit
+from ..errors import OutOfTimeError, SolverError
+from ..kernel.codes import EASY
+from ..kernel.compiled import load
 from ..linear.advice import advice
-from ..linear.analysis import Analysis
-from ..linear.magnitudes import delay_inertia
-from .explicit import IntegratingFactor
+from .explicit import IntegratingFactor, Steps
 from .implicit import LinearlyImplicit
-from .means import means_cost
-from .stencils import Grid, whole_blocks
+from .plan import Method as Method
+from .plan import Plan as Plan
+from .plan import longest_step_for_delays as longest_step_for_delays
+from .plan import plan_march as plan_march
 from .system import System
 
-Method = IntegratingFactor | LinearlyImplicit
-#: The most numbers that a run may keep: 160 MB.
-_MOST_VALUES = 20_000_000
 #: Why a run breaks down, on the line or on a map.
 UNBOUNDED = "The solution grows without bound {when}. Add a term that limits the growth."
 NO_VALUE = (
     "The equations have no value at the state that the run reaches {when}: look for "
     "0/0, or the root or logarithm of a negative number."
 )
+#: The sizes that errors are judged against are renewed after this many frames.
+_STOCK_FRAMES = 8
+#: One compiled call takes steps that multiply about this many pairs of numbers: some 10 ms.
+_BATCH_WORK = 1e8
+_NOTHING_HELD = np.zeros(0, dtype=np.int64), np.zeros((0, 0))
 
 
 @dataclass(frozen=True)
-class Plan:
-    """How to step: `pace` is the rate at which the passing front changes things."""
+class Held:
+    """Cells whose values are known, and are put back after every step."""
 
-    grid: Grid
-    implicit: bool
-    pace: float
-    refine: float
-    explicit_limit: float
-    delay_limit: float
-    seconds: float
+    #: As compartments × points.
+    where: Array
+    #: For some times, the values as times × places, in the order of `state[where]`.
+    values: Callable[[Array], Array]
 
-    def longest_step(self, method: Method) -> float:
-        own = method.longest_step / self.pace
-        limit = np.inf if isinstance(method, LinearlyImplicit) else self.explicit_limit
-        return min(own, limit, self.delay_limit) / self.refine
+    def __call__(self, time: float, state: Array) -> None:
+        state[self.where] = self.values(np.array([time]))[0]
 
 
-def _explicit_limit(analysis: Analysis, steepness: float) -> float:
-    """The longest step at which the integrating factor is stable and accurate."""
-    scenario, infected = analysis.scenario, analysis.scenario.model.is_infected
-    with np.errstate(all="ignore"):
-        slopes = scenario.reactions.jacobian(scenario.disease_free[scenario.model.slot_rows])
-    present = np.nan_to_num(slopes[:, : len(infected)])
-    fastest_loss = max(-np.diag(present).min(), -np.linalg.eigvals(present).real.min())
-    # A loss that balances a delayed gain has to be followed closely, not just stably.
-    loss_per_step = 0.6 if scenario.delays.max() * fastest_loss > 0.6 else 1.5
-    # The front's shape has to survive a step of dispersal. Only the infected have a tail to keep.
-    on_tail = float(scenario.operator.symbol(steepness))
-    on_front = min(on_tail, scenario.operator.strongest_damping) if on_tail > 1 else on_tail
-    moves = scenario.transport
-    smoothing = (moves.mobility * np.where(infected, on_tail, on_front))[moves.mobility > 0]
-    carrying = steepness * np.abs(moves.drift).max()
-    return 1 / max(fastest_loss / loss_per_step, *smoothing, carrying, 1e-300)
+class _Leg(NamedTuple):
+    """A time to go to. On the way lie this many evenly spaced frames, after the frame `last`."""
+
+    end: float
+    last: int
+    frames: int
 
 
-def longest_step_for_delays(analysis: Analysis, pace: float) -> float:
-    """A step stays within each delay, unless that delay is short and matters little."""
-    readings = [reading for reading in analysis.scenario.readings if reading.has_past]
-    if not readings:
-        return np.inf
-    delays = np.array([reading.mean_age for reading in readings])
-    inertia = delay_inertia(analysis.linear, analysis.pace) * delays / delays.max()
-    matters = (inertia > 0.1 / len(delays)) | (delays * pace >= 0.125)
-    # An integral's youngest ages lie within any step, and are continued from the step before.
-    is_spread = np.array([len(reading.ages) > 1 for reading in readings])
-    limits = np.where(is_spread, np.minimum(delays / 2, 0.25 / pace), delays)
-    return float(limits[matters].min(initial=np.inf))
-
-
-def plan_march(
-    analysis: Analysis,
-    spacing: float,
-    steepness: float,
-    pace: float,
-    points: float,
-    duration: float,
-    frames: int,
-    refine: float = 1.0,
-    lines: int = 1,
-) -> Plan:
-    """Choose the cheaper method, and refuse the run if even that passes the work limit."""
-    scenario, moves = analysis.scenario, analysis.scenario.transport
-    count = len(scenario.disease_free)
-    cells = whole_blocks(min(points, 1e15))
-    grid = Grid(spacing, steepness, pace * refine, cells, duration + 25 / analysis.pace, lines)
-    explicit_limit, delay_limit = (
-        _explicit_limit(analysis, steepness),
-        longest_step_for_delays(analysis, pace),
-    )
-    reach = moves.reach(steepness) / spacing + 4
-    lookups = 1e-4 * np.count_nonzero(analysis.staged.delays) + 4 * means_cost(analysis, grid)
-
-    step = min(IntegratingFactor.longest_step / pace, explicit_limit, delay_limit) / refine
-    width = 6 * reach + 16 * math.sqrt(moves.spread.max() * step / 2) / spacing
-    explicit = max(duration / step, frames) * (
-        IntegratingFactor.cost(count * points, width) + lookups
-    )
-    step = min(LinearlyImplicit.longest_step / pace, delay_limit) / refine
-    band = scenario.reach(steepness) / spacing + 4
-    implicit = max(duration / step, frames) * (LinearlyImplicit.cost(count, points, band) + lookups)
-    seconds = min(explicit, implicit)
-    if not seconds <= work_limit():
-        require(seconds, f"Shorten the run. {advice(analysis)}")
-    remembered = 8 * grid.pace * min(max(r.ages.max() for r in scenario.readings), grid.horizon)
-    kept = max(frames, width / 8, remembered * bool(scenario.model.means))
-    if count * points * kept > _MOST_VALUES:
-        raise OverBudgetError(
-            f"The run needs {points:.3g} grid points, over the memory limit. "
-            + advice(analysis, "shorten the run")
-        )
-    return Plan(grid, bool(implicit < explicit), pace, refine, explicit_limit, delay_limit, seconds)
+def _legs(times: list[float], kinks: list[float], near: float) -> Iterator[_Leg]:
+    """They end where the frames' spacing changes, at a kink, and where stock is taken."""
+    last = 0
+    while last < len(times) - 1:
+        ahead = [kink for kink in kinks if times[last] + near < kink]
+        on_way = [kink for kink in ahead if kink < times[last + 1] - near]
+        yield from (_Leg(kink, last, 0) for kink in on_way)
+        end, gap = last + 1, times[last + 1] - times[last]
+        while not on_way and end % _STOCK_FRAMES and end < len(times) - 1:
+            if abs(times[end + 1] - times[end] - gap) > 1e-10 * gap or any(
+                times[end] + near < kink < times[end + 1] - near for kink in ahead
+            ):
+                break
+            end += 1
+        yield _Leg(times[end], last, end - last)
+        last = end
 
 
 class March:
-    """`hold(t, state)` overwrites the cells whose values are known, after every step."""
+    """`hold(t, state)` overwrites the cells whose values are known. A `Held` is the fast kind."""
 
     def __init__(
         self, system: System, plan: Plan, hold: Callable[[float, Array], None] | None = None
     ) -> None:
         self.system, self.plan, self.hold = system, plan, hold
         self.method: Method = (LinearlyImplicit if plan.implicit else IntegratingFactor)(system)
-        self.time, self.state = 0.0, system.start
+        self.time, self.state = 0.0, np.array(system.start, dtype=float, order="C")
         self._halvings = 0
         self._started = clock.thread_time()
+        sizes, undrained = system.analysis.sizes, np.ones(system.count)
+        # An integral of what is never negative only touches 0 by the error of a step.
+        for period in system.periods:
+            undrained[period.row] = period.strays or system.scenario.disease_free[period.row] > 0
+        largest = np.maximum(sizes, self.state.max(axis=1))
+        self._scales = np.array([sizes, largest, system.model.is_infected, undrained])
+        self._weights, self._growth = np.empty(system.count), 1.0
+        self._places = np.flatnonzero(hold.where) if isinstance(hold, Held) else None
 
     def frames(self, times: Array) -> Array:
         """The states at these times, as compartments × frames × points. times[0] is 0."""
         system = self.system
-        frames = np.empty((system.count, len(times), system.points))
-        frames[:, 0] = self.state
+        self._frames = np.empty((system.count, len(times), system.points))
+        self._frames[:, 0] = self.state
         # The kink at t = 0 comes back after each delay, and a step must not straddle it.
         step = self.plan.longest_step(self.method)
         kinks = sorted({n * d for d in system.delays for n in (1, 2, 3) if d > step / 8})
         with np.errstate(all="ignore"):
             self._reaction = system.react(0.0, self.state)
             system.remember(0.0, self.state, self._reaction)
-            for index, end in enumerate(times.tolist()[1:], start=1):
-                if index % 8 == 1:
+            at_frame = True
+            for leg in _legs(times.tolist(), kinks, step / 100):
+                if at_frame and leg.last % _STOCK_FRAMES == 0:
                     self._take_stock()
-                for kink in kinks:
-                    if self.time + step / 100 < kink < end - step / 100:
-                        self._advance(kink)
-                self._advance(end)
-                frames[:, index] = self.state
-        return frames
+                self._advance(leg)
+                at_frame = leg.frames > 0
+        return self._frames
 
     def _take_stock(self) -> None:
         """Renew the sizes that errors are judged against, and check that the run makes sense."""
-        sizes, model = self.system.analysis.sizes, self.system.model
-        peaks = self.state.max(axis=1)
-        level = min(max((peaks / sizes)[model.is_infected].max(), 1e-30), 1.0)
-        self._weights = np.ones_like(self.state) / np.maximum(peaks, level * sizes)[:, None]
-        drain = np.where(self.state == 0, self._reaction, 0).min(axis=1) * self._weights[:, 0]
-        # An integral of what is never negative only touches 0 by the error of a step.
-        for period in self.system.periods:
-            drain[period.row] *= period.strays or self.system.scenario.disease_free[period.row] > 0
-        if drain.min() < -1e-3 * self.plan.pace:
-            raise self._below_zero(model.compartments[drain.argmin()])
-        if self._growth() > 1e40:
+        self._growth, drain, row = load("kernel.line").take_stock(
+            self.state, self._reaction, self._scales, self._weights
+        )
+        if drain > 1e-3 * self.plan.pace:
+            raise self._below_zero(self.system.model.compartments[int(row)])
+        if self._growth > 1e40:
             raise self._breakdown()
 
     def _below_zero(self, name: str) -> SolverError:
@@ -187,46 +138,83 @@ class March:
             f"The equations drive {name} below zero near t = {self.time:.3g}. {remedy}"
         )
 
-    def _growth(self) -> float:
-        """How many times its usual size, or its start, any compartment has become."""
-        sizes = np.maximum(self.system.analysis.sizes, self.system.start.max(axis=1))
-        return float((self.state.max(axis=1) / sizes).max())
-
     def _breakdown(self, has_value: bool = True) -> SolverError:
         when = f"near t = {self.time:.3g}"
-        if self._growth() > 1e6:
+        if self._growth > 1e6:
             return SolverError(UNBOUNDED.format(when=when))
         if not has_value:
             return SolverError(NO_VALUE.format(when=when))
         return SolverError(f"The solution changes too abruptly to be followed {when}.")
 
-    def _advance(self, end: float) -> None:
-        """Equal steps to `end`, each halved as often as the error estimate asks."""
-        start, done = self.time, 0.0
-        count = math.ceil((end - start) / self.plan.longest_step(self.method) - 1e-6) or 1
-        while done < count:
+    def _advance(self, leg: _Leg) -> None:
+        """Equal steps to the leg's end, each halved as often as the error estimate asks."""
+        start, parts, done = self.time, leg.frames or 1, 0
+        longest = self.plan.longest_step(self.method)
+        per_part = (math.ceil((leg.end - start) / parts / longest - 1e-6) or 1) << self._halvings
+        while done < parts * per_part:
             checkpoint()
-            share = 0.5**self._halvings
-            step = share * (end - start) / count
-            state, reaction, error = self.method.step(self.time, self.state, self._reaction, step)
-            error *= self._weights
-            excess = np.abs(error, out=error).max() / self.method.tolerance * self.plan.refine**3
+            length = (leg.end - start) / (parts * per_part)
+            steps = Steps(start, length, done, parts * per_part - done, self._halvings > 0)
+            taken, excess = self._take(steps, (self._frames, leg.last, per_part * bool(leg.frames)))
+            done += taken
+            self.time = leg.end if done == parts * per_part else start + done * length
             if not excess <= 1:
-                if self._shorten(has_value=bool(np.isfinite(excess))):
-                    return self._advance(end)
-                continue
-            done += share
-            self.time = end if done == count else start + done * (end - start) / count
-            if self.hold:
-                self.hold(self.time, state)
-                reaction = self.system.react(self.time, state, step)
-            self.state, self._reaction = state, reaction
-            self.system.remember(self.time, state, reaction)
-            if self.system.periods and self.system.restore_periods(self.time, state):
-                self._reaction = self.system.react(self.time, state, step)
-            if self._halvings and excess < 0.06 and done % (2 * share) == 0:
-                self._halvings -= 1
+                if self._shorten(has_value=math.isfinite(excess)):
+                    return self._advance_anew(leg, start, done // per_part)
+                done, per_part = 2 * done, 2 * per_part
+            elif self._halvings and excess < EASY and done % 2 == 0:
+                self._halvings, done, per_part = self._halvings - 1, done // 2, per_part // 2
         return None
+
+    def _advance_anew(self, leg: _Leg, start: float, passed: int) -> None:
+        """The rest of a leg that began at `start`, when the method changes between two frames."""
+        if leg.frames - passed > 1:
+            passed += 1
+            next_frame = start + (leg.end - start) * passed / leg.frames
+            self._advance(_Leg(next_frame, leg.last + passed - 1, 1))
+        self._advance(_Leg(leg.end, leg.last + passed, leg.frames - passed))
+
+    def _take(self, steps: Steps, keep: tuple[Array, int, int]) -> tuple[int, float]:
+        """Some of these steps: how many succeeded, and the last error over the tolerance."""
+        system, method, hold = self.system, self.method, self.hold
+        tolerance = method.tolerance / self.plan.refine**3
+        if not (
+            isinstance(method, IntegratingFactor)
+            and system.runs_alone(self.time)
+            and (hold is None or isinstance(hold, Held))
+        ):
+            return self._take_one(steps, keep, tolerance)
+        most = 1 + int(_BATCH_WORK / method.work(steps.length))
+        steps = steps._replace(to_take=min(steps.to_take, most, 64))
+        held = _NOTHING_HELD
+        if hold and self._places is not None:
+            held = self._places, np.array(hold.values(steps.ends), dtype=float, order="C")
+        if self.state is not method.state:
+            method.state[:], method.reaction[:] = self.state, self._reaction
+            self.state, self._reaction = method.state, method.reaction
+        return method.take(steps, held, self._weights, tolerance, keep)
+
+    def _take_one(
+        self, steps: Steps, keep: tuple[Array, int, int], tolerance: float
+    ) -> tuple[int, float]:
+        """A step that needs Python: to solve for its stages, or to read a mean or the start."""
+        system, step, reached = self.system, steps.length, steps.done + 1
+        state, reaction, error = self.method.step(self.time, self.state, self._reaction, step)
+        excess = float((np.abs(error).max(axis=1) * self._weights).max()) / tolerance
+        if not excess <= 1:
+            return 0, excess
+        time = steps.start + reached * step
+        if self.hold:
+            self.hold(time, state)
+            reaction = system.react(time, state, step)
+        system.remember(time, state, reaction)
+        if system.periods and system.restore_periods(time, state):
+            reaction = system.react(time, state, step)
+        self.state, self._reaction = state, reaction
+        frames, last, per_frame = keep
+        if per_frame and reached % per_frame == 0:
+            frames[:, last + reached // per_frame] = state
+        return 1, excess
 
     def _shorten(self, has_value: bool) -> bool:
         """Halve the step. True if the reactions proved stiff, and the method was changed."""
@@ -234,7 +222,7 @@ class March:
         self._take_stock()  # A state that has outgrown its sizes would be held to too fine a step.
         if clock.thread_time() - self._started > work_limit():
             remedy = advice(self.system.analysis, "shorten the run")
-            raise OverBudgetError(f"The run needs far shorter steps than planned. {remedy}")
+            raise OutOfTimeError(f"The run needs far shorter steps than planned. {remedy}")
         if self._halvings > 40:
             raise self._breakdown(has_value)
         if self._halvings > 5 and isinstance(self.method, IntegratingFactor):

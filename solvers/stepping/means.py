@@ -32,7 +32,7 @@ class GridMean:
             trimmed(stencil, grid.cell_rate)
             for stencil in self.operator.stencils_in_space(grid.spacing, grid.steepness)
         ]
-        self._convolvers: dict[int, Convolver] = {}
+        self._convolver = Convolver(self._stencils, grid.points, lines=grid.lines)
 
     @property
     def oldest(self) -> float:
@@ -52,11 +52,7 @@ class GridMean:
         """`layers` is any × stencils × points."""
         if not self.operator.kernels:
             return layers
-        if len(layers) not in self._convolvers:
-            grid = self.grid
-            convolver = Convolver(self._stencils, grid.points, len(layers), grid.lines)
-            self._convolvers[len(layers)] = convolver
-        smoothed = self._convolvers[len(layers)](np.ascontiguousarray(layers))
+        smoothed = self._convolver(layers)
         # A stencil's faint negative weights must not make a mean of densities negative.
         return np.maximum(smoothed, 0.0) if layers.min() >= 0 else smoothed
 

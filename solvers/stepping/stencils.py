@@ -8,8 +8,13 @@ import numpy as np
 
 from ..arrays import Array
 from ..budget import checkpoint
+from ..kernel.codes import PASS
+from ..kernel.compiled import load
 
+#: Grids come in whole blocks, so that every row starts on a cache line.
 _BLOCK = 16
+#: Stencils as the compiled loops take them: a row of weights for each, and how far it reaches.
+Table = tuple[Array, Array]
 
 
 @dataclass(frozen=True)
@@ -33,11 +38,8 @@ class Grid:
 
 def trimmed(stencil: Array, cell_rate: float, negligible: float = 1e-11) -> Array:
     """Drop the outer weights that are negligible against e^{λx}, where cell_rate = λh."""
-    half = len(stencil) // 2
-    either_side = np.maximum(np.abs(stencil[half:]), np.abs(stencil[half::-1]))
-    weight = either_side * np.exp(np.minimum(cell_rate * np.arange(half + 1), 600))
-    kept = int((weight >= negligible * weight.max()).nonzero()[0][-1])
-    return stencil[half - kept : half + kept + 1]
+    stencil = np.array(stencil, dtype=float, order="C")
+    return load("kernel.sums").trimmed(stencil, cell_rate, negligible)
 
 
 def exponential(generator: Array, cell_rate: float) -> Array:
@@ -45,19 +47,11 @@ def exponential(generator: Array, cell_rate: float) -> Array:
     norm = np.abs(generator).sum()
     if norm == 0:
         return np.ones(1)
-
-    def shortened(stencil: Array) -> Array:
-        return trimmed(stencil, cell_rate, 1e-17) if len(stencil) > 200 else stencil
-
-    squarings = max(0, math.ceil(math.log2(2 * norm)))
-    small, stencil = generator / 2**squarings, np.ones(1)
-    for order in range(11, 0, -1):
-        stencil = np.convolve(stencil, small / order)
-        stencil[len(stencil) // 2] += 1
-        stencil = shortened(stencil)
+    loops, squarings = load("kernel.sums"), max(0, math.ceil(math.log2(2 * norm)))
+    stencil = loops.short_exponential(generator / 2**squarings, cell_rate)
     for _ in range(squarings):
         checkpoint()
-        stencil = shortened(np.convolve(stencil, stencil))
+        stencil = loops.composed(stencil, stencil, 1.0, 0.0, cell_rate)
     stencil = trimmed(stencil, cell_rate)
     return stencil / stencil.sum()
 
@@ -75,30 +69,24 @@ def whole_blocks(points: float) -> int:
     return _BLOCK * math.ceil(points / _BLOCK)
 
 
-class Convolver:
-    """Applies one centred stencil to each compartment, for `layers` states at a time.
+def table_of(stencils: Sequence[Array]) -> Table:
+    weights = np.zeros((len(stencils), PASS * (max(map(len, stencils), default=0) // PASS + 1)))
+    for row, stencil in zip(weights, stencils, strict=True):
+        row[: len(stencil)] = stencil
+    return weights, np.array([len(stencil) // 2 for stencil in stencils], dtype=np.int64)
 
-    Cutting the grid into overlapping blocks makes all of it one gather and one matrix product.
-    """
+
+class Convolver:
+    """Applies one centred stencil to each compartment, for any number of `layers` of states."""
 
     def __init__(
         self, stencils: Sequence[Array], points: int, layers: int = 1, lines: int = 1
     ) -> None:
-        half, count = max(map(len, stencils)) // 2, len(stencils)
-        window = np.arange(_BLOCK + 2 * half)
-        padded = np.zeros((count, len(window) + _BLOCK - 1))
-        for row, stencil in zip(padded, stencils, strict=True):
-            start = _BLOCK - 1 + half - len(stencil) // 2
-            row[start : start + len(stencil)] = stencil
-        self._bands = padded.take(window[:, None] + np.arange(_BLOCK)[::-1], axis=1)
-        cells = neighbours(np.arange(0, points, _BLOCK)[:, None], window - half, points, lines)
-        self._sources = cells + points * np.arange(layers * count).reshape(layers, count, 1, 1)
-        self._windows = np.empty(self._sources.shape)
-        self._blocks = (layers, count, points // _BLOCK, _BLOCK)
+        self.table, self._shape = table_of(stencils), (lines, points)
 
     def __call__(self, states: Array, out: Array | None = None) -> Array:
         """`out`, if given, is contiguous."""
         out = np.empty(states.shape) if out is None else out
-        states.take(self._sources, out=self._windows, mode="wrap")
-        np.matmul(self._windows, self._bands, out=out.reshape(self._blocks))
+        flat = np.require(states, float, ["C", "W"]).reshape(-1)
+        load("kernel.sums").convolve(flat, out.reshape(-1), self.table, *self._shape)
         return out

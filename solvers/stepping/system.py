@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import TINY, Array
+from ..arrays import Array
 from ..linear.analysis import Analysis
-from ..model.reactions import React
 from .history import History, Record
+from .machine import Machine
 from .means import GridMean, Read
 from .periods import periods_of
 from .stencils import Convolver, Grid
@@ -29,16 +29,12 @@ class System:
         self.start = past(0.0)
         self.count, self.points = self.start.shape
         self.generators = self.scenario.transport.stencil(grid.spacing, grid.steepness)
-        self.rows, self._react = self.scenario.staged_reactions.workspace(self.points)
+        self.machine = Machine(analysis, self.points)
+        self.rows = self.machine.slots
         self._present = self.rows[: self.count]
         self.stage = self._present.reshape(-1)
-        self._sources, self.delays = staged.rows[self.count :], staged.delays[self.count :]
-        if analysis.tail_floor:
-            self._react = self._lifted(self._react)
-        self._history = History(lambda time: past(time)[self._sources], max(self.delays, default=0))
-        if any(self.delays):
-            self._move_delayed = self.transport(self._sources)
-        self._last_lookup: tuple[tuple[float, float], list[Array]] = ((np.nan, np.nan), [])
+        sources, self.delays = staged.rows[self.count :], staged.delays[self.count :]
+        self.history = History(past, sources, self.delays, self.transport(sources).table, grid)
         self._means = {
             slot: GridMean(analysis, staged.inners[slot - staged.plain], grid)
             for slot in staged.outermost
@@ -57,11 +53,13 @@ class System:
         """For these compartments."""
         return Convolver(list(self.generators[rows]), self.points, lines=self.grid.lines)
 
+    def runs_alone(self, time: float) -> bool:
+        """Whether the compiled loops have all that they need for the steps from this time on."""
+        return not (self._means or self.periods) and time >= self.history.longest
+
     def remember(self, time: float, state: Array, reaction: Array) -> None:
-        if any(self.delays):
-            values = state[self._sources]
-            slopes = reaction[self._sources] + self._move_delayed(values)
-            self._history.record(time, values, slopes)
+        if self.delays:
+            self.history.record(time, state, reaction)
         if self._record:
             self._record.record(time, state, reaction + self._move_all(state))
             self._recalled.clear()
@@ -104,18 +102,6 @@ class System:
             for found in mean.slopes(self._reader(time, step), step):
                 yield slot, *found
 
-    def _lookup(self, time: float, step: float) -> list[Array]:
-        """For each delayed slot its past value, or for a short delay the change since then."""
-        if self._last_lookup[0] != (time, step):
-            found = []
-            for slot, delay in enumerate(self.delays):
-                value = self._history(time - delay)[slot] if delay else np.zeros(1)
-                if delay and self.is_short(delay, step):
-                    value = value - self._history(time)[slot]
-                found.append(value)
-            self._last_lookup = ((time, step), found)
-        return self._last_lookup[1]
-
     @staticmethod
     def is_short(delay: float, step: float) -> bool:
         """A delay within one step is a correction to the stage, which is exact as τ → 0."""
@@ -124,46 +110,16 @@ class System:
     def react(self, time: float, state: Array, step: float = 0.0) -> Array:
         """f at a stage of a step of this length."""
         np.maximum(state, 0.0, out=self._present)
-        return self._react_now(time, step, None)
+        return self.react_to_stage(time, step).copy()
 
-    def react_to_stage(self, time: float, step: float, out: Array) -> None:
-        """The same for a state that was written into `stage`."""
-        np.maximum(self.stage, 0.0, out=self.stage)
-        self._react_now(time, step, out)
-
-    def _react_now(self, time: float, step: float, out: Array | None) -> Array:
+    def react_to_stage(self, time: float, step: float) -> Array:
+        """The same for a state that was written into `stage`. The next call overwrites it."""
         if self.delays:
-            for slot, value in enumerate(self._lookup(time, step)):
-                if self.is_short(self.delays[slot], step):
-                    value = value + self._present[self._sources[slot]]
-                np.maximum(value, 0.0, out=self.rows[self.count + slot])
+            self.history.recall(self.rows, self.count, time, step)
         for slot, mean in self._means.items():
             self.rows[slot] = mean(self._reader(time, step))[0]
-        reaction = self._react(out)
-        if not self.periods:  # Spares the setting up of a loop in every stage.
-            return reaction
+        reaction = self.machine.react()
         for period, amount in zip(self.periods, self._unexplained, strict=True):
             if time < period.length:
                 reaction[period.row] -= period.unexplained(time)[1] * amount
         return reaction
-
-    def _lifted(self, react: React) -> React:
-        """f, with a faint tail scaled up to where rounding spares it, and scaled back."""
-        staged, infected = self.analysis.staged, self.model.is_infected
-        slots = staged.is_infected.copy()
-        slots[staged.plain :] &= np.isin(np.arange(staged.plain, len(slots)), staged.outermost)
-        floor = self.analysis.tail_floor * staged.sizes[slots, None]
-
-        def lifted(out: Array | None) -> Array:
-            faint = self.rows[slots]
-            level = np.clip(np.abs(faint / floor).max(axis=0), TINY, 1.0)
-            # The uninfected must not feel the scaled tail: it would set off one that is unstable.
-            others = react(None)[~infected]
-            self.rows[slots] /= level
-            reaction = react(out)
-            self.rows[slots] = faint
-            reaction[infected] *= level
-            reaction[~infected] = others
-            return reaction
-
-        return lifted

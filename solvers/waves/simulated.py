@@ -12,8 +12,9 @@ from ..budget import checkpoint
 from ..errors import OverBudgetError, SolverError
 from ..linear.analysis import Analysis
 from ..stepping.fronts import front_positions, infection_signal
-from ..stepping.march import March, plan_march
+from ..stepping.march import Held, March
 from ..stepping.periods import periods_of
+from ..stepping.plan import plan_march
 from ..stepping.scales import outbreak_scales
 from ..stepping.system import System
 from .guess import FOOT
@@ -65,9 +66,10 @@ def _frames(
         if not period.reads_itself:
             start[period.row] = period.level_at_start(lambda time: past(x, time))
 
-    def hold(time: float, state: Array) -> None:
-        state[infected, -8:] = past(x[-8:], time)[infected]
-
+    where = np.zeros(start.shape, dtype=bool)
+    where[infected, -8:] = True
+    rows = analysis.scenario.model.is_infected
+    hold = Held(where, lambda times: np.array([past(x[-8:], t)[rows].ravel() for t in times]))
     system = System(
         analysis, plan.grid, lambda time: past(x, time) if time else start, past_is_exact=False
     )
