@@ -47,7 +47,9 @@ def test_the_least_recently_used_go_first_and_the_limit_holds_in_a_burst(start_r
     assert held(server) == 99_000
     with ThreadPoolExecutor(8) as pool:
         pool.map(lambda size: fill(store, range(50), bytes(size)), range(2000, 10_000, 1000))
-    assert 90_000 < held(server) <= 100_000
+    # A smaller result may replace a larger one, so the cache need not end full.
+    (sizes,) = server.client.keys("epifront:sizes:*")
+    assert 0 < held(server) == int(server.client.hget(sizes, "total")) <= 100_000
 
 
 @pytest.mark.parametrize("policy", ["allkeys-lru", "volatile-lru", "allkeys-random"])
