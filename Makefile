@@ -2,8 +2,15 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NEEDS := pyproject.toml requirements.txt
+NEWEST_PYTHON ?= 3.15
+CONDA ?= $(firstword $(shell command -v micromamba mamba conda) micromamba)
+ENVS ?= ./.venv
+# Two minutes of tests that reach every dependency but waitress.
+SMOKE ?= tests/test_docs.py tests/test_tutorial.py tests/serving/test_cache.py \
+	tests/serving/test_redis.py tests/serving/test_servers.py tests/pages/test_exports.py \
+	tests/solvers/test_encodings.py tests/solvers/test_arrival_tables_workbooks.py
 
-.PHONY: run test lint lint-scripts benchmark
+.PHONY: run test test-lowest test-newest lint lint-scripts benchmark
 
 run: .venv/run.installed
 	$(BIN)/epifront $(ARGS)
@@ -14,6 +21,14 @@ run: .venv/run.installed
 test: .venv/test.installed
 	OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 		$(BIN)/pytest -n 3 --dist loadgroup --no-loadscope-reorder -rs $(ARGS)
+
+# The lower bounds of requirements.txt exactly; and the newest Python, from conda-forge.
+# Two versions of Numba would overwrite each other's compiled loops. The analysis compiles
+# them, so that no test's server has to.
+test-lowest test-newest: test-%: .venv/%.installed
+	export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
+		NUMBA_CACHE_DIR="$(CURDIR)/.venv/$*-numba" && \
+	$(ENVS)/$*/bin/epifront analyze fox-rabies && $(ENVS)/$*/bin/pytest -q -rs $(SMOKE) $(ARGS)
 
 # mypy needs the checkout under its package's name.
 lint: .venv/test.installed
@@ -38,6 +53,18 @@ $(BIN)/python:
 
 .venv/run.installed: $(NEEDS) | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/lowest.installed: $(NEEDS) | $(BIN)/python
+	$(PYTHON) -m venv $(ENVS)/lowest
+	sed -e 's/>=/==/' -e 's/;.*//' requirements.txt >.venv/lowest.txt
+	$(ENVS)/lowest/bin/python -m pip install --quiet --constraint .venv/lowest.txt --editable '.[smoke]'
+	touch $@
+
+.venv/newest.installed: $(NEEDS) | $(BIN)/python
+	test -d $(ENVS)/newest || $(CONDA) create --yes --quiet --prefix $(ENVS)/newest \
+		--override-channels --channel conda-forge python=$(NEWEST_PYTHON) pip
+	$(ENVS)/newest/bin/python -m pip install --quiet --editable '.[smoke]'
 	touch $@
 
 .venv/%.installed: $(NEEDS) | $(BIN)/python
