@@ -10,7 +10,7 @@ from cases import ROOT
 from epifront.pages.lessons import LESSONS, Lesson
 from epifront.pages.lessons.facts import FACTS
 from epifront.serving.settings import Settings
-from epifront.solvers import analyze, read_model, simulate
+from epifront.solvers import __version__, analyze, read_model, simulate
 from epifront.solvers.model.schema import KNOWN_KEYS
 
 PAGES = {path.stem: path.read_text("utf-8") for path in (ROOT / "docs").glob("*.md")}
@@ -65,3 +65,10 @@ def test_every_link_leads_to_a_file():
     for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", path.read_text("utf-8")):
             assert (path.parent / target).is_file(), f"{path.name}: {target}"
+
+
+def test_the_citation_has_this_version_and_the_three_papers():
+    citation = (ROOT / "CITATION.cff").read_text("utf-8")
+    assert f"\nversion: {__version__}\n" in citation
+    facts = re.findall(r"^ +(?:title|journal|doi): (.*)", citation, re.M)
+    assert len(facts) == 7 and all(fact in PAGES["papers"] for fact in facts)
