@@ -2,6 +2,7 @@
 
 Python runs one thread at a time, so requests take turns in a quick lane. Work that outstays its
 turn moves to a slow lane, where it gives way to the quick one. With no room, the answer is "busy".
+Work moves at a checkpoint. If it passes none for long, whoever waits takes the quick lane from it.
 """
 
 import threading
@@ -18,6 +19,8 @@ THREADS = 48
 _MOST_ADMITTED = THREADS - 8
 #: Seconds: the longest wait for a turn, and the length of a turn.
 _LONGEST_WAIT, _TURN = 2.0, 0.4
+#: A turn is taken away after this many seconds, by a waiter that looks once in each pulse.
+_LONGEST_TURN, _PULSE = 0.6, 0.1
 _SLOW_LANES = 3
 #: While others wait, slow work runs for the first time and then rests for the second.
 _SLICE, _REST = 0.005, 0.03
@@ -36,6 +39,8 @@ class _Ticket:
     arrived: float = field(default_factory=time.monotonic)
     since: float = 0.0
     slow: bool = False
+    #: It has lost the quick lane, and has not yet come to the checkpoint where it learns so.
+    overdue: bool = False
 
 
 class Gate:
@@ -86,12 +91,25 @@ class Gate:
         with self._lock:
             self._queue.append(ticket)
             self._call_next()
-        if not ticket.called.wait(_LONGEST_WAIT):
-            raise BusyError(_BUSY)
+        deadline = time.monotonic() + _LONGEST_WAIT
+        while not ticket.called.wait(_PULSE):
+            if time.monotonic() > deadline:
+                raise BusyError(_BUSY)
+            self._end_overdue_turn()
         ticket.since = time.monotonic()
+
+    def _end_overdue_turn(self) -> None:
+        """One call into a library, such as a large factorisation, has no checkpoints inside."""
+        with self._lock:
+            running = self._running
+            has_room = sum(other.overdue for other in self._admitted) < _SLOW_LANES
+            if running and has_room and time.monotonic() - running.since > _LONGEST_TURN:
+                running.overdue, self._running = True, None
+                self._call_next()
 
     def _leave(self, ticket: _Ticket) -> None:
         with self._lock:
+            ticket.overdue = False
             if ticket in self._queue:
                 self._queue.remove(ticket)
             if self._running is ticket:
@@ -103,12 +121,13 @@ class Gate:
             # The head start is bounded, so that a person with many requests is only delayed.
             self._running = min(self._queue, key=lambda t: t.arrived + _TURN * min(t.rank, 3))
             self._queue.remove(self._running)
+            self._running.since = time.monotonic()
             self._running.called.set()
 
     def _checkpoint(self, ticket: _Ticket) -> None:
         now = time.monotonic()
         if not ticket.slow:
-            if now - ticket.since > _TURN:
+            if ticket.overdue or now - ticket.since > _TURN:
                 self._move_to_slow_lane(ticket)
         elif self._slow.get(ticket.person) is not ticket or now - ticket.arrived > self._patience:
             raise BusyError(_BUSY)

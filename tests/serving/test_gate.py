@@ -40,6 +40,30 @@ def test_heavy_work_does_not_keep_others_out(heavy):
         assert not running.done()
 
 
+def test_work_that_passes_no_checkpoint_loses_the_quick_lane(monkeypatch):
+    monkeypatch.setattr(gate_module, "_LONGEST_TURN", 0)
+    monkeypatch.setattr(gate_module, "_LONGEST_WAIT", 60)
+    gate = Gate(60)
+
+    def quick():
+        with gate.turn("another"):
+            return "served"
+
+    with gate.turn("one"), ThreadPoolExecutor(1) as pool:
+        assert pool.submit(quick).result() == "served"
+        checkpoint()
+        assert list(gate._slow) == ["one"]
+
+
+def test_only_so_much_work_runs_on_without_a_lane(monkeypatch):
+    monkeypatch.setattr(gate_module, "_LONGEST_TURN", 0)
+    monkeypatch.setattr(gate_module, "_LONGEST_WAIT", 0.15)
+    monkeypatch.setattr(gate_module, "_SLOW_LANES", 0)
+    gate = Gate(60)
+    with gate.turn("one"), pytest.raises(BusyError), gate.turn("another"):
+        pass
+
+
 def test_a_persons_newer_heavy_work_replaces_the_older(heavy):
     gate = Gate(60)
     older, newer = heavy(gate, "one"), heavy(gate, "one")
