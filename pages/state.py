@@ -288,6 +288,8 @@ class Page:
         try:
             _ = pinned.analysis
             problem = next(iter(pinned.problems.values()), None)
+        except BusyError:
+            raise
         except EpifrontError as error:
             problem = str(error)
         if problem:

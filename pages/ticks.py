@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ..solvers.budget import give_way
 from .text import compact
 
 STEPS = 200
@@ -13,6 +14,7 @@ STEPS = 200
 @lru_cache(maxsize=512)
 def tick_texts(low: float, high: float, log: bool) -> str:
     """Separated by spaces. Each has enough digits to tell it from its neighbours, and no more."""
+    give_way()
     values = (np.geomspace if log else np.linspace)(low, high, STEPS + 1)
 
     def text(value: float, gap: float) -> str:

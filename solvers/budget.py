@@ -1,19 +1,22 @@
 """Limits on a solve: an estimate of the work before it starts, and a clock while it runs.
 
-Solvers call `require` and `checkpoint`. A server sets the limits with `limited`.
+Solvers call `require`, `checkpoint` and `give_way`. A server sets the limits with `limited`.
 Work is counted in seconds on one ordinary core, and the clock is the thread's own processor time,
 so a busy server does not make a solve fail.
 """
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TypeVar
 
 from .costs import current_costs
 from .errors import OutOfTimeError, OverBudgetError
+
+Item = TypeVar("Item")
 
 #: The work limit of a script that sets none of its own.
 DEFAULT_WORK_LIMIT = 120.0
@@ -92,6 +95,28 @@ def checkpoint() -> None:
         )
     if budget.on_checkpoint:
         budget.on_checkpoint()
+
+
+def give_way() -> None:
+    """A checkpoint that ignores the deadline, for work whose size the input's limits bound.
+
+    It costs next to nothing, and a page can still be put together after its time has run out.
+    """
+    if (budget := _current.get()) and budget.on_checkpoint:
+        budget.on_checkpoint()
+
+
+def paced(items: Iterable[Item]) -> Iterator[Item]:
+    """The items, giving way before each."""
+    for item in items:
+        give_way()
+        yield item
+
+
+def batches(count: int, size: int) -> Iterator[slice]:
+    """Slices that cover `count` items, giving way before each. Of no items there is one."""
+    size = max(size, 1)
+    return paced(slice(first, first + size) for first in range(0, max(count, 1), size))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from ...solvers.errors import OverBudgetError
 
 #: Spreadsheets stop at about a million rows.
 _MOST_ROWS = 1_000_000
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 5_000
 
 
 def arrivals_csv(run: MapRun) -> bytes:

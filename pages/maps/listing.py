@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from ...solvers import Model, ModelError
+from ...solvers.budget import paced
 from ...solvers.maps.landscape import Landscape
 from ...solvers.model.parameters import read_number
 from ..text import compact
@@ -16,7 +17,7 @@ _WALL = "wall"
 
 
 def _points_text(points: Any) -> str:
-    return "; ".join(f"{compact(x)} {compact(y)}" for x, y in points)
+    return "; ".join(f"{compact(x)} {compact(y)}" for x, y in paced(points))
 
 
 def _box(key: str, label: str, text: str, wide: bool = False) -> dict[str, Any]:

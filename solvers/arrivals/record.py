@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..arrays import Array
+from ..costs import cost_of
 from ..errors import ModelError
 
 #: Longitude and latitude; projected x and y; or one distance along a river or a road.
@@ -97,6 +98,12 @@ class Arrivals:
     @property
     def time_unit(self) -> str:
         return self.clock.unit
+
+
+@cost_of.register
+def _cost(arrivals: Arrivals) -> str:
+    many = f"The table has {len(arrivals):,} places, and one with fewer is quicker."
+    return many * (len(arrivals) > 5000)
 
 
 class TableError(ModelError):

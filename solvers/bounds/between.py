@@ -36,6 +36,7 @@ def least_favourable(
     """The rows, with each of these slots from the side that raises sign·function."""
     state = ours.copy()
     for slot in 2 * list(slots):
+        checkpoint()
         trial = state.copy()
         trial[slot] = np.where(state[slot] == others[slot], ours[slot], others[slot])
         state = np.where(sign * (function(trial) - function(state)) > 0, trial, state)

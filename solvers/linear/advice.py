@@ -4,7 +4,7 @@ import numpy as np
 
 from ..costs import cost_of
 from ..dispersal import Laplace
-from ..errors import EpifrontError
+from ..errors import BusyError, EpifrontError
 from ..model.model import Scenario
 from ..model.size import size_advice
 from .analysis import Analysis, analyze
@@ -50,5 +50,7 @@ def _cost(subject: Scenario | Analysis) -> str:
     try:
         # The analysis of a large model may be the very thing that there was no time for.
         return size_advice(subject.model) or advice(analyze(subject))
+    except BusyError:
+        raise
     except EpifrontError:
         return ""

@@ -5,7 +5,6 @@ and the equilibrium is taken where it ends. Delays are left out on the way, and 
 stability. A run or a wave is then held against the result: see `wake.py`.
 """
 
-import threading
 import warnings
 from collections.abc import Iterator
 
@@ -14,11 +13,12 @@ from scipy.integrate import odeint
 
 from ..arrays import Array, safe_log
 from ..budget import checkpoint
+from ..locks import YieldingLock
 from ..model.model import Scenario
 from .equilibrium import equilibrium_near, space_free_jacobian
 
 # Before SciPy 1.17, LSODA keeps its state in globals.
-lsoda_lock = threading.Lock()
+lsoda_lock = YieldingLock()
 #: Evaluations of the reactions: before an equilibrium is sought anyway, and if it is unstable.
 _USUAL_WORK, _MOST_WORK = 1200, 8000
 #: A class that falls below this share of its size is taken to be running out.
@@ -57,13 +57,13 @@ class Course:
             return np.where(logged, np.exp(np.clip(lifted, -200, 200)), np.maximum(levels, 0.0))
 
         def change(levels: Array, _: float) -> Array:
+            checkpoint()
             self.work += 1
             state = shares(levels, self._log_floor) * self.sizes
             return self._reactions(state) / np.where(logged, state, self.sizes)
 
         levels = np.where(logged, safe_log(start / self.sizes), start / self.sizes)
         for doubling in range(60):
-            checkpoint()
             times = np.linspace(0, 14 * 2**doubling / self.pace, 17)
             with lsoda_lock, warnings.catch_warnings(action="ignore"):
                 found, report = odeint(

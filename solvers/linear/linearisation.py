@@ -16,6 +16,7 @@ import numpy as np
 from scipy.special import exprel
 
 from ..arrays import Array
+from ..budget import paced
 from ..dispersal import Dispersal
 from ..lazy import cached_property
 from ..model.evaluate import bind, evaluate
@@ -24,7 +25,7 @@ from ..model.model import Model
 from ..model.terms import Term
 from ..model.tree import Node, states_in
 from ..operators import Average, Transport
-from .roots import last_positive_root, only_root, valley_floor
+from .roots import eigenvalues, last_positive_root, only_root, valley_floor
 
 #: Two complex steps. A slope that differs between them is really 0 or infinite, as for I^1.1.
 _STEPS = np.array([1e-100, 1e-80])
@@ -43,7 +44,7 @@ def perron_root(matrices: Array) -> Array:
             below = np.sqrt(gap * gap + coupling) + gap + 1e-300
             return np.maximum(first, second) + coupling / below
     finite = np.asarray(np.isfinite(matrices).all(axis=(-1, -2)))
-    roots = np.linalg.eigvals(np.where(finite[..., None, None], matrices, 0.0))
+    roots = eigenvalues(np.where(finite[..., None, None], matrices, 0.0))
     return np.where(finite, roots.real.max(axis=-1), np.nan)
 
 
@@ -147,7 +148,7 @@ class Linearisation:
         return self.present + np.where(self._diagonal, self.transport.symbol(rate)[..., None], 0.0)
 
     def _with_readings(self, matrix: Array, rate: Any, growth: Any) -> Array:
-        for operator, slopes in self.readings:
+        for operator, slopes in paced(self.readings):
             symbol = operator.symbol(rate, growth)[..., None, None]
             # An integral may diverge, and must not spoil the entries that it has no part in.
             matrix = matrix + (symbol * slopes if operator.is_delay else _scaled(slopes, symbol))
@@ -160,7 +161,7 @@ class Linearisation:
             return matrix
         inflows = self._with_readings(self.present, rate, growth)
         matrix = matrix + 0 * np.asarray(growth)[..., None, None]
-        for stay in self.periods:
+        for stay in paced(self.periods):
             # (σ − moved)·X = (1 − e^{−στ})·g, divided by σ·T, where σ = s + μ − followed.
             row, followed = stay.row, np.square(rate) * followed_spread(stay.periods) / 2
             decay = growth + stay.loss - followed
@@ -372,7 +373,7 @@ def _slopes(
 
     result = np.zeros((len(systems), len(model.infected), directions.shape[1], *shape))
     for slopes, terms in zip(result, systems, strict=True):
-        for row, name in enumerate(model.infected):
+        for row, name in enumerate(paced(model.infected)):
             for term in terms[name]:
                 if not term.compartments.isdisjoint(model.infected):
                     slopes[row] += bind(term.coefficient, values) * slope_of(term.shape)
@@ -413,7 +414,7 @@ def linearise(
         gains = gains @ owners
         exists = _slopes_add_up(model, values, axes)
         grouped[None] = [None, np.zeros((*shape, size, size))]
-        for position, slot in enumerate(model.slots[j] for j in columns):
+        for position, slot in enumerate(paced(model.slots[j] for j in columns)):
             key, operator = None, None
             if slot.delay or slot.through:
                 operator = model.reading(slot).operator(values)

@@ -1,13 +1,25 @@
-"""Roots and minima of a function, for many scenarios at once."""
+"""Eigenvalues, and roots and minima of a function, for many scenarios at once."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from ..arrays import Array
-from ..budget import checkpoint
+from ..budget import batches, checkpoint
 
 Gap = Callable[[Array], Array]
+#: Of the matrices whose eigenvalues are taken between two checkpoints.
+_ENTRIES = 20_000
+
+
+def eigenvalues(matrices: Array) -> Array:
+    size = matrices.shape[-1]
+    stack, found = matrices.reshape(-1, size, size), list[Array]()
+    for part in batches(len(stack), _ENTRIES // size**2):
+        if found:  # A few are still taken for the readouts, after a view's time has run out.
+            checkpoint()
+        found.append(np.linalg.eigvals(stack[part]))
+    return np.concatenate(found).reshape(matrices.shape[:-1])
 
 
 def valley_floor(function: Gap, near: Array, far: Array, rounds: int) -> Array:

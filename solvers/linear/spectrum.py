@@ -7,11 +7,12 @@ import numpy as np
 from scipy.linalg import matrix_balance
 
 from ..arrays import Array, lagrange_weights
-from ..budget import checkpoint
+from ..budget import checkpoint, paced
 from ..model.evaluate import evaluate
 from ..model.integrals import followed_spread
 from ..model.model import Scenario
 from ..operators import Average
+from .roots import eigenvalues
 
 #: The fewest points that stand for the past, and the largest matrix that more may make.
 _NODES, _LARGEST = 16, 160
@@ -71,10 +72,10 @@ def _true_roots(found: Array, readings: list[Reading], wave_number: float, moved
     with np.errstate(all="ignore"):
         matrices = np.diag(moved) + sum(
             (np.exp(-np.outer(found, each.ages)) @ each.ripple(wave_number))[:, None, None] * slopes
-            for each, slopes in readings
+            for each, slopes in paced(readings)
         )
         finite = np.isfinite(matrices).all(axis=(1, 2))
-        own = np.linalg.eigvals(np.where(finite[:, None, None], matrices, 0.0))
+        own = eigenvalues(np.where(finite[:, None, None], matrices, 0.0))
     miss = np.abs(own - found[:, None]).min(axis=1)
     fits = finite & (miss <= 0.1 * np.abs(found) + 1e-6 * np.abs(own).max(axis=1))
     return found[fits | (found.real >= 0)]

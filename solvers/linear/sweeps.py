@@ -16,6 +16,8 @@ from ..model.size import size_advice
 from .linearisation import Linearisation, linearise
 
 Flows = list[list[Any]]
+#: More than a view or a search asks for by itself.
+_MANY_POINTS = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +95,8 @@ def linearised(
     valid = is_allowed(model, values, flows) & is_at_rest(model, values, flows)
     each = 1e-7 if size <= 2 else 1e-6 + 2e-7 * size**2
     each += 3e-7 * sum(bool(mean.total) for mean in model.means)
-    require(valid.size * solves * each, f"{size_advice(model)} Ask for fewer points.".strip())
+    fewer = f"{size_advice(model)} Ask for fewer points.".strip()
+    require(valid.size * solves * each, fewer if valid.size > _MANY_POINTS else None)
     # A value that is not valid must not decide how the equations are read at the others.
     values = {n: np.where(valid, v, scenario[n]) if np.ndim(v) else v for n, v in values.items()}
     linear = linearise(model, values, scenario.dispersal, scenario.direction)

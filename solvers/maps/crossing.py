@@ -20,6 +20,7 @@ from .cells import Cells
 from .estimate import error_factor
 from .links import neighbours
 from .rest import local_rest
+from .shapes import union_of
 from .simulate import optional_duration, setting_for
 from .study import study
 from .system import MapSystem
@@ -44,18 +45,16 @@ def _land_beyond(terrain: Terrain) -> shapely.Geometry:
     starts = shapely.multipoints([landscape.project(*place) for place in landscape.outbreaks])
     # A hair's breadth closes the cracks that rounding leaves between belts, walls and the coast.
     belts = [patch.shape for patch in terrain.on_map if terrain.is_belt(patch)]
-    fertile = shapely.get_parts(
-        landscape.open_ground - shapely.union_all(belts).buffer(landscape.hair)
-    )
+    fertile = shapely.get_parts(landscape.open_ground - union_of(belts).buffer(landscape.hair))
     reachable = shapely.get_parts(landscape.open_ground)
-    reachable = shapely.union_all(reachable[shapely.intersects(reachable, starts)])
+    reachable = union_of(reachable[shapely.intersects(reachable, starts)])
     apart = ~shapely.intersects(fertile, starts)
     apart &= shapely.intersects(reachable, shapely.point_on_surface(fertile))
     # A scrap of shore that the belt's edge cuts off is not what the belt is there to shield.
     if apart.any() and shapely.area(fertile[apart]).max() > 0.01 * reachable.area:
-        return shapely.union_all(fertile[apart])
+        return union_of(fertile[apart])
     large = shapely.area(fertile) > terrain.leading.sides[0].steepness ** -2 * 100
-    return shapely.union_all(fertile[apart & large])
+    return union_of(fertile[apart & large])
 
 
 class _Continued(Trace):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..budget import paced
 from ..errors import ModelError
 from ..model import limits
 from ..model.parameters import read_number, read_positive
@@ -94,7 +95,7 @@ def _path(value: object, kind: str, on_globe: bool) -> tuple[Point, ...]:
     if len(entries) > MOST_POINTS + 1:
         raise ModelError(too_many_points(len(entries)))
     points: list[Point] = []
-    for number, entry in enumerate(entries, start=1):
+    for number, entry in enumerate(paced(entries), start=1):
         with _about(f"point {number} of its {kind}", "zones"):
             point = _point(entry, on_globe)
         if point not in points[-1:]:

@@ -9,16 +9,17 @@ import numpy as np
 import shapely
 
 from ..arrays import Array
+from ..budget import paced
 from ..errors import ModelError
 from ..lazy import cached_property
 from ..model.model import Scenario
 from .projection import Projection, Region
-from .shapes import PREPARED, area_of, mended
+from .shapes import PREPARED, area_of, mended, union_of
 from .world import land_and_lakes
 from .zones import Patch, Point, Zone, overlay
 
 FORMAT = 1
-_STRETCH = 100
+_STRETCH = 32
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -148,8 +149,8 @@ class Landscape:
             points = shapely.get_coordinates(outline)
             firsts = range(0, len(points) - 1, _STRETCH)
             lines = [shapely.LineString(points[first : first + _STRETCH + 1]) for first in firsts]
-            stretches = shapely.buffer(lines, radius, quad_segs=16 if zone.width else 2)
-            return area_of(shapely.union_all(list(map(mended, stretches))))
+            segments = 16 if zone.width else 2
+            return area_of(union_of([mended(s.buffer(radius, quad_segs=segments)) for s in lines]))
         return mended(mended(outline).buffer(margin, join_style="mitre") if margin else outline)
 
     @cached_property
@@ -160,7 +161,7 @@ class Landscape:
     @cached_property
     def _whole_walls(self) -> Any:
         shapes = zip(self.zones, self.zone_shapes, strict=True)
-        return area_of(shapely.union_all([shape for zone, shape in shapes if zone.wall]))
+        return area_of(union_of([shape for zone, shape in shapes if zone.wall]))
 
     @cached_property
     def walls(self) -> Any:
@@ -179,7 +180,7 @@ class Landscape:
 
     def in_zone(self, x: Any, y: Any) -> Array:
         """Whether points of the plane lie in a zone that has values of its own."""
-        return shapely.intersects_xy(shapely.union_all([p.shape for p in self.patches]), x, y)
+        return shapely.intersects_xy(union_of([p.shape for p in self.patches]), x, y)
 
     def is_open(self, x: Any, y: Any) -> Array:
         """On land, and neither in nor on a wall. The edge of a plain field is open."""
@@ -206,7 +207,7 @@ class Landscape:
             except ModelError as error:
                 raise ModelError(f"{zone.called(index)}: {error.cause}", key="zones") from None
         found = [scenario]
-        for patch in self.patches:
+        for patch in paced(self.patches):
             try:
                 found.append(scenario.replace(None, **patch.values))
             except ModelError as error:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
+from ..budget import give_way
 from ..kernel.codes import BLOCK
 from ..lazy import cached_property
 from .cells import Cells, stretches
@@ -116,6 +117,7 @@ class _Mobility:
 
 def neighbours(cells: Cells, numbers: Array, up: int, right: int) -> Array:
     """A cell stands in for a neighbour that it is cut off from."""
+    give_way()
     rows, columns = cells.rows[numbers], cells.columns[numbers]
     linked = cells.grid.intact[1 + up, 1 + right, rows, columns]
     return cells.index[rows + up * linked, columns + right * linked]

@@ -10,14 +10,15 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ..arrays import Array
+from ..budget import batches, paced
 from .grid import MapGrid
 from .ground import Landscape
-from .shapes import PREPARED, polygons_of, rings_of
+from .shapes import PREPARED, polygons_of, rings_of, union_of
 
 #: The cosine by which a chord may miss a right angle with an edge, for rounding.
 _SQUARE = 1e-6
-#: So many corners are paired with edges at a time, to bound the memory.
-_BATCH = 1000
+#: So many corners are paired with edges at a time, to bound the memory and each call's time.
+_BATCH = 100
 
 
 class Gap(NamedTuple):
@@ -82,8 +83,8 @@ def _necks(ground: Any, below: float) -> Array:
     turns = np.arctan2(_dot(_left(behind), ahead), _dot(behind, ahead))
     jutting = np.flatnonzero(turns < 0)
     found = [np.zeros((0, 2, 2))]
-    for first in range(0, len(jutting), _BATCH):
-        batch = jutting[first : first + _BATCH]
+    for some in batches(len(jutting), _BATCH):
+        batch = jutting[some]
         normal = np.arctan2(behind[batch, 0], -behind[batch, 1])
         angles = normal[:, None] + turns[batch, None] * np.linspace(0, 1, 5)
         rays = np.stack([np.cos(angles), np.sin(angles)], axis=-1) * 1.1 * below
@@ -101,7 +102,12 @@ def _necks(ground: Any, below: float) -> Array:
     chords = np.concatenate(found)
     radii = np.linalg.norm(chords[:, 1] - chords[:, 0], axis=1) / 2
     middles = shapely.points(chords.mean(axis=1))
-    _, clearance = edges.query_nearest(middles, return_distance=True, all_matches=False)
+    clearance = np.concatenate(
+        [
+            edges.query_nearest(middles[some], return_distance=True, all_matches=False)[1]
+            for some in batches(len(middles), _BATCH)
+        ]
+    )
     return chords[(radii > 0) & (clearance >= radii * (1 - 1e-4))]
 
 
@@ -109,7 +115,7 @@ def _distinct(middles: Array, widths: Array) -> Array:
     """Of chords in one neck the first, which is the narrowest."""
     kept = np.ones(len(widths), dtype=bool)
     tree = KDTree(middles)
-    for index in range(len(widths)):
+    for index in paced(range(len(widths))):
         if kept[index]:
             near = np.array(tree.query_ball_point(middles[index], widths[index] / 4))
             kept[near[near > index]] = False
@@ -122,14 +128,14 @@ def _last_passage(ground: Any, chords: Array, below: float, hair: float) -> int 
     A chord is a passage if both its sides are by then joined to room. Any other leads to a nook.
     """
     cuts = shapely.buffer(shapely.linestrings(chords), hair / 8, cap_style="square")
-    faces = polygons_of(ground - shapely.union_all(cuts))
+    faces = polygons_of(ground - union_of(cuts))
     across = chords[:, 1] - chords[:, 0]
     aside = _left(across) / np.linalg.norm(across, axis=1)[:, None] * hair / 4
     tree = shapely.STRtree(faces)
     sides = [tree.nearest(shapely.points(chords.mean(axis=1) + s * aside)) for s in (1, -1)]
     room = -1
     groups = DisjointSet([room, *range(len(faces))])
-    for face in np.unique(sides):
+    for face in paced(np.unique(sides)):
         if not shapely.buffer(faces[face], -below / 2, quad_segs=4).is_empty:
             groups.merge(room, face)
     found = None

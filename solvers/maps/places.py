@@ -6,6 +6,7 @@ import re
 import numpy as np
 import shapely
 
+from ..budget import paced
 from ..errors import ModelError
 from .ground import Landscape
 from .projection import EARTH_RADIUS
@@ -25,10 +26,12 @@ def check_landscape(landscape: Landscape) -> None:
             "with negative numbers west of Greenwich and south of the equator.",
             key="region",
         )
-    for index, zone in enumerate(landscape.zones):
+    for index, zone in enumerate(paced(landscape.zones)):
         if fault := _outline_fault(landscape, zone):
             raise ModelError(f"{zone.called(index)} {fault}", key="zones")
-    for index, (zone, shape) in enumerate(zip(landscape.zones, landscape.zone_shapes, strict=True)):
+    for index, (zone, shape) in enumerate(
+        paced(zip(landscape.zones, landscape.zone_shapes, strict=True))
+    ):
         if not (shape & landscape.frame).area:
             fault = _off_the_map(landscape, zone.points)
             raise ModelError(f"{zone.called(index)} lies wholly {fault}", key="zones")

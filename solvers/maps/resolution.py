@@ -28,6 +28,8 @@ _QUICK, _MOST_SPARE = 0.15, 1.6
 _LEAST_CELLS, _LEAST_WITH_COAST = 80, 200
 #: The most nodes of a grid, and the most numbers that a run may keep: 1 GB.
 _MOST_NODES, _MOST_VALUES = 12_000_000, 125_000_000
+#: From here on, each is named as a cost.
+_MANY_CELLS, _MANY_POINTS = 30_000, 1000
 
 
 class UnresolvedError(SolverError):
@@ -41,6 +43,8 @@ class Resolution:
     cause: str
     remedy: str
     on_sites: bool = False
+    #: Whether the cause is in the drawing, so that the model's rates are not to blame.
+    is_drawn: bool = False
 
     def refined(self, refine: float) -> float:
         return self.spacing if self.on_sites else self.spacing / refine
@@ -85,6 +89,7 @@ def _for_zone(terrain: Terrain, patch: Patch) -> Resolution | None:
         width / (4 if (ours.mobility < outside.mobility / 4).any() else 2.5),
         f"The movement differs in {patch.name}, which is only {_length(terrain, width)} wide",
         "widen that zone",
+        is_drawn=True,
     )
 
 
@@ -109,7 +114,7 @@ def choose_resolution(terrain: Terrain) -> Resolution:
     if gap := narrowest_gap(landscape, 3 * finest.spacing):
         x, y = landscape.unproject(gap.x, gap.y)
         cause = f"A wall leaves a gap of only {_length(terrain, gap.width)} at ({x:.4g}, {y:.4g})"
-        return Resolution(gap.width / 3, cause, "close that gap or widen it")
+        return Resolution(gap.width / 3, cause, "close that gap or widen it", is_drawn=True)
     return finest
 
 
@@ -156,13 +161,28 @@ def require_affordable(
     shrink = min((work_limit() / seconds) ** (1 / 3), math.sqrt(_MOST_NODES / 4 / cells), 0.8)
     remedies = [f"choose a map of about {_length(terrain, shrink * max(x1 - x0, y1 - y0))} across"]
     remedies += ["shorten the run"] * fits + ["keep fewer frames"] * keeps_frames
-    remedies += [resolution.remedy]
+    if resolution.is_drawn:
+        helps = f"It may help to {', or to '.join([resolution.remedy, *remedies])}."
+    else:
+        helps = advice(terrain.leading.analysis, *filter(None, [*remedies, resolution.remedy]))
     raise OverBudgetError(
         f"{resolution.cause}. So the map of {_length(terrain, x1 - x0)} × "
         f"{_length(terrain, y1 - y0)} needs {cells:,.0f} cells of {_length(terrain, spacing)}, "
-        f"which {'is over the memory limit' if seconds <= work_limit() else slow}. "
-        + advice(terrain.leading.analysis, *filter(None, remedies))
+        f"which {'is over the memory limit' if seconds <= work_limit() else slow}. " + helps
     )
+
+
+def map_advice(terrain: Terrain, resolution: Resolution) -> str:
+    """For a run that the clock has stopped. A calibration's maps get this too."""
+    landscape = terrain.landscape
+    cells = landscape.open_ground.area / resolution.spacing**2
+    points = sum(len(zone.points) for zone in landscape.zones)
+    costs = {
+        f"{resolution.cause}. So the map has about {float(f'{cells:.2g}'):,.0f} cells, and the "
+        "work grows with them and with the duration.": cells > _MANY_CELLS,
+        f"The drawing has {points:,} points, and one with fewer is quicker.": points > _MANY_POINTS,
+    }
+    return " ".join(cost for cost, is_large in costs.items() if is_large)
 
 
 def lay_cells(terrain: Terrain, resolution: Resolution, refine: float) -> tuple[Cells, str | None]:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from ..arrays import Array, row_of
+from ..budget import paced
 from ..errors import ModelError
 from .cells import Cells
 from .resolution import UnresolvedError
@@ -99,7 +100,7 @@ def start_state(
     if names_infection(terrain, initial):
         return state, is_averaged
     height = np.zeros(cells.count)
-    for place in terrain.landscape.outbreaks:
+    for place in paced(terrain.landscape.outbreaks):
         near, heights = _outbreak(terrain, cells, *map(float, terrain.landscape.project(*place)))
         height[near] = np.maximum(height[near], heights)
     seed = terrain.seeding.sides[0].seed - terrain.seeding.scenario.disease_free

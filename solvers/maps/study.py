@@ -9,10 +9,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..budget import part_of_work, work_limit
+from ..costs import concerning, cost_of
 from ..errors import SolverError
 from ..lazy import cached_property
 from .estimate import arrival_error, corrected_arrival
-from .resolution import UnresolvedError, require_affordable, seconds_for
+from .resolution import UnresolvedError, map_advice, require_affordable, seconds_for
 from .trace import Setting, Trace
 
 Result = TypeVar("Result")
@@ -43,6 +44,11 @@ class Study(Generic[Result]):
         return np.where(self.arrival_or_soon <= self.duration, self.arrival_or_soon, np.nan)
 
 
+@cost_of.register
+def _cost(setting: Setting) -> str:
+    return map_advice(setting.terrain, setting.resolution)
+
+
 def _aim(fine: Trace) -> float:
     terrain = fine.terrain
     is_plain = len(terrain.on_map) == 1 and not fine.cells.has_barriers
@@ -66,9 +72,10 @@ def study(
     """`follow` takes a trace to the duration. A `refine` of None leaves the grid to the error."""
     for start in (1.0, 1.5, 2.25):
         try:
-            return _study(
-                setting, duration, refine or start, refine is None, follow, kept_per_cell, trace
-            )
+            with concerning(setting):
+                return _study(
+                    setting, duration, refine or start, refine is None, follow, kept_per_cell, trace
+                )
         except UnresolvedError as fault:
             if refine or start > 2 or setting.resolution.on_sites:
                 raise SolverError(str(fault)) from None

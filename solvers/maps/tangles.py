@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array
+from ..budget import paced
 from ..errors import ModelError
 from .zones import Zone
 
@@ -41,7 +42,7 @@ def _parts(start: Array, end: Array, one: Array, other: Array) -> Array:
 
 def _crossings(starts: Array, ends: Array) -> int:
     count = 0
-    for first in range(0, len(starts), _BLOCK):
+    for first in paced(range(0, len(starts), _BLOCK)):
         a, b = starts[first : first + _BLOCK, None], ends[first : first + _BLOCK, None]
         c, d = starts[first:], ends[first:]
         near = np.ones(len(c), dtype=bool)

@@ -7,6 +7,7 @@ import shapely
 from scipy.optimize import brentq
 
 from ..arrays import Array
+from ..budget import paced
 from ..dispersal import CompactKernel, Kernel, Lattice
 from ..errors import EpifrontError, Interruption, SolverError
 from ..lazy import cached_property
@@ -15,6 +16,7 @@ from ..model.model import Scenario
 from ..stepping.scales import Scales, outbreak_scales
 from .landscape import Landscape
 from .links import Motion
+from .shapes import union_of
 
 
 class Patch:
@@ -58,12 +60,12 @@ class Terrain:
         self.scenario, self.landscape, self.model = scenario, landscape, scenario.model
         self.scenarios = landscape.scenarios(scenario)
         ground, zoned = landscape.open_ground, [patch.shape for patch in landscape.patches]
-        shapes = [shapely.difference(ground, shapely.union_all(zoned)) if zoned else ground]
-        shapes += [shapely.intersection(shape, ground) for shape in zoned]
+        shapes = [shapely.difference(ground, union_of(zoned)) if zoned else ground]
+        shapes += [shapely.intersection(shape, ground) for shape in paced(zoned)]
         names = ["", *(_zone_name(landscape, patch.zones[-1]) for patch in landscape.patches)]
         self.patches = [
             Patch(name, _analysed(each, name), shape)
-            for name, each, shape in zip(names, self.scenarios, shapes, strict=True)
+            for name, each, shape in paced(zip(names, self.scenarios, shapes, strict=True))
         ]
         self.on_map = [patch for patch in self.patches if patch.shape.area > 1e-12 * ground.area]
         self._check_terms()

@@ -5,10 +5,8 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-import shapely
-
 from ..errors import ModelError
-from .shapes import area_of
+from .shapes import area_of, union_of
 
 Point = tuple[float, float]
 
@@ -95,7 +93,7 @@ def _merged(pieces: list[Patch]) -> list[Patch]:
         Patch(
             group[0].values,
             tuple(sorted({index for piece in group for index in piece.zones})),
-            area_of(shapely.union_all([piece.shape for piece in group])),
+            area_of(union_of([piece.shape for piece in group])),
         )
         if len(group) > 1
         else group[0]

@@ -14,7 +14,7 @@ from ..budget import checkpoint
 from .tree import ONE, Call, Name, Node, Number, Product, State, Sum, states_in, walk
 
 #: Steps of a few microseconds each.
-_MOST_STEPS, _STEPS_UNCHECKED = 300_000, 1000
+_MOST_STEPS, _STEPS_UNCHECKED = 300_000, 200
 _MOST_BITS, HIGHEST_POWER = 1000, 24
 
 #: The numbers of its symbols, in order and with repeats: x²·y is (0, 0, 1).

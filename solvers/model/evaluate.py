@@ -9,9 +9,12 @@ import numpy as np
 from scipy.special import exprel
 
 from ..arrays import Array
-from ..budget import require
+from ..budget import give_way, require
 from ..quadrature import Rule, adaptive_rule, condensed
 from .tree import Call, Name, Node, Number, Product, State, Sum, children, free_names
+
+#: Operations on arrays.
+_MOST_UNBROKEN = 12
 
 
 def turnover(loss: Any, period: Any) -> Any:
@@ -48,6 +51,7 @@ def bind(node: Node, values: Mapping[str, Any], slots: Sequence[State] = ()) -> 
         return _remembered(node, _used_by(node, values))[0]
     if isinstance(node, Call):
         return _apply(_FUNCTIONS[node.function], *(bind(a, values, slots) for a in node.arguments))
+    give_way()
     return _chain(node, [(sign, bind(part, values, slots)) for sign, part in node.parts])
 
 
@@ -101,7 +105,23 @@ def age_rule(total: Call, values: Mapping[str, Any]) -> Rule:
     return _remembered(total, _used_by(total, values))[1]
 
 
-def _apply(function: Callable[..., Any], first: Any, second: Any = None) -> Any:
+def _apply(function: Callable[..., Any], *arguments: Any) -> Any:
+    """A long expression gives way as it goes, and a short one does not pay for that."""
+    composed = _composed(function, *arguments)
+    if not callable(composed):
+        return composed
+    composed.unbroken = 1 + sum(getattr(part, "unbroken", 0) for part in arguments)
+    if composed.unbroken < _MOST_UNBROKEN:
+        return composed
+
+    def giving_way(rows: Any) -> Any:
+        give_way()
+        return composed(rows)
+
+    return giving_way
+
+
+def _composed(function: Callable[..., Any], first: Any, second: Any = None) -> Any:
     if second is None:
         return (lambda rows: function(first(rows))) if callable(first) else function(first)
     if callable(first) and callable(second):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..budget import paced
 from .evaluate import bind
 from .terms import Term
 from .tree import ONE, Node, State
@@ -48,7 +49,7 @@ class Reactions:
         shapes = np.empty((self.matrix.shape[1], *rows.shape[1:]), dtype=rows.dtype)
         shapes[: self.slot_count] = rows
         shapes[self.slot_count] = 1
-        for column, function in enumerate(self._nonlinear, start=self.slot_count + 1):
+        for column, function in enumerate(paced(self._nonlinear), start=self.slot_count + 1):
             shapes[column] = function(rows)
         return shapes
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from ..budget import give_way
+
 
 @dataclass(frozen=True)
 class Number:
@@ -73,6 +75,7 @@ def with_children(node: Node, parts: Sequence[Node]) -> Node:
 
 def walk(node: Node) -> Iterator[Node]:
     """Every node of the tree, in reading order."""
+    give_way()
     pending = [node]
     while pending:
         node = pending.pop()
@@ -112,6 +115,7 @@ def undelayed(node: Node) -> Node:
 def map_leaves(node: Node, replace: Callable[[Name | State], Node]) -> Node:
     if isinstance(node, Name | State):
         return replace(node)
+    give_way()
     if isinstance(node, Sum | Product):
         return type(node)(tuple((sign, map_leaves(part, replace)) for sign, part in node.parts))
     if isinstance(node, Call):

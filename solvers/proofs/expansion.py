@@ -12,6 +12,7 @@ from functools import lru_cache, reduce
 
 from flint import arb
 
+from ..budget import checkpoint
 from ..model.terms import Factors, multiplied_out, vanishes
 from ..model.tree import ONE, ZERO, Call, Node, Number, Product, State, Sum, states_in
 from .ratio import Undecided
@@ -162,6 +163,7 @@ class Expansion:
 
     def __call__(self, node: Node, order: int) -> Series:
         if (series := self._known.get((node, order))) is None:
+            checkpoint()
             series = self._known[node, order] = _sum(self._expand(node, order))
         return series
 

@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
+from ..budget import give_way, paced
+
 #: A monomial is an integer with one byte for each variable's exponent: a product is then a sum.
 Polynomial = dict[int, Fraction | int]
 Factor = frozenset[tuple[int, Fraction | int]]
@@ -41,6 +43,7 @@ class Algebra:
         return Ratio(self, {unit: 1})
 
     def spend(self, work: int) -> None:
+        give_way()
         self.work -= work
         if self.work < 0:
             raise Undecided
@@ -48,7 +51,7 @@ class Algebra:
     def product(self, first: Polynomial, second: Polynomial) -> Polynomial:
         self.spend(len(first) * len(second))
         result: Polynomial = {}
-        for left, a in first.items():
+        for left, a in paced(first.items()):
             for right, b in second.items():
                 result[left + right] = result.get(left + right, 0) + a * b
         if any(monomial & self._overflow for monomial in result):

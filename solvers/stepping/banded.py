@@ -1,9 +1,10 @@
 """A banded linear system that couples compartments at a point, and points in a compartment."""
 
 import numpy as np
-from scipy.linalg.lapack import dgbtrf, dgbtrs
+from scipy.linalg.lapack import dgbtrs
 
 from ..arrays import Array
+from .long_factorisation import dgbtrf
 
 
 class BandedSystem:

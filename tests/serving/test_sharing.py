@@ -4,11 +4,14 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
+import pytest
 from cases import scenario
 from flint import ctx
 
 from epifront.solvers import analyze
 from epifront.solvers.budget import checkpoint, limited
+from epifront.solvers.errors import BusyError
+from epifront.solvers.locks import YieldingLock
 from epifront.solvers.proofs.spans import precise
 
 
@@ -36,6 +39,20 @@ def test_a_paused_solve_holds_no_property_of_another_scenario():
     with paused(lambda: slow.endemic_spectrum) as meanwhile:
         assert meanwhile(lambda: quick.endemic_spectrum) == quick.endemic_spectrum
         assert "endemic_spectrum" in vars(quick) and "endemic_spectrum" not in vars(slow)
+
+
+def test_whoever_waits_for_a_lock_passes_checkpoints():
+    lock = YieldingLock()
+
+    def holder():
+        with lock:
+            checkpoint()
+
+    def refuse():
+        raise BusyError("Not now.")
+
+    with paused(holder), pytest.raises(BusyError), limited(60, refuse), lock:
+        pass
 
 
 def test_a_paused_proof_holds_up_no_other_and_keeps_its_precision():

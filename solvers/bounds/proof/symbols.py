@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 from flint import arb, arb_series
 
+from ...budget import paced
 from ...model.means import Mean
 from ...model.tree import Name, State
 from ...proofs.ratio import Undecided
@@ -107,7 +108,7 @@ class Symbols:
     def reading(self, slot: State, rate: arb, speed: arb, terms: int = 1) -> arb_series:
         """The factor of a slot: 1 for the present one, and e^{−λcτ} for a delay."""
         variable, total = arb_series([rate, 1], prec=terms), arb_series([0], prec=terms)
-        for age, weight, kernels in self.ages(slot):
+        for age, weight, kernels in paced(self.ages(slot)):
             gains = (_gain(name, width, rate, terms) for name, width in kernels)
             total += math.prod(gains, start=weight * (-speed * age * variable).exp())
         return total
