@@ -34,6 +34,8 @@ DEFAULT_RATIO = 1.2
 #: The keys that choose a wave's speed: times c*, and times the slowest wave's own speed.
 LINEAR_RATIO, OWN_RATIO = "c-ratio", "own-ratio"
 _MOST_KEYS = 400
+#: A guess at a misspelt key compares it with every parameter.
+_MOST_GUESSES = 5
 #: A factor of a unit's formula: "time" in "1/(people·time)", and not in "times per lifetime".
 _DIMENSION = re.compile(r"(^|[/·*×(]\s*|\bper )(length|time)(?=\s*(?:$|[/·*×)^²³⁻]|per\b))")
 _TRACKING = re.compile("utm_.*|fbclid|gclid")
@@ -123,7 +125,7 @@ class Page:
             if "-" in key or key in ("view", "dispersal") or _TRACKING.fullmatch(key):
                 continue
             try:
-                parameter = page.model.parameter(key)
+                parameter = page.model.parameter(key, suggest=len(page.problems) < _MOST_GUESSES)
             except ModelError as error:
                 page.problems[key[:60]] = str(error)
                 continue

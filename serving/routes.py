@@ -1,9 +1,11 @@
 """The addresses that are not pages: health, plotly.js, a page's answers, pictures and files."""
 
 import json
+import re
 from base64 import b64encode
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -27,6 +29,9 @@ from .http import LARGEST_BODY
 from .stream import Progress, streamed
 
 PLOTLY_PATH = f"api/plotly-{plotly.__version__}.min.js"
+#: No QR code holds more characters, and segno finds that out only after encoding them all.
+_LONGEST_CODE = 7089
+_TABLE = re.compile(rb'"table": ?"([^"]*+)')
 
 
 def person() -> str:
@@ -50,10 +55,12 @@ def _address_with_table() -> Address:
     if request.args.get("with") == "table":
         request.max_content_length = LARGEST_BODY + LARGEST_PACKED
     body = request.get_data()
-    address = Address.read(request.get_json())
-    if len(body) - len(address.table) > LARGEST_BODY:
+    # Before it is parsed: megabytes of JSON would stop every thread for seconds.
+    # A parameter may have the name too, in the query and in `before`.
+    lengths = [table.end(1) - table.start(1) for table in islice(_TABLE.finditer(body), 3)]
+    if len(body) - max(lengths, default=0) > LARGEST_BODY:
         raise ModelError(f"Without its table, the request is over {LARGEST_BODY // 1000} kB.")
-    return address
+    return Address.read(request.get_json())
 
 
 def add_routes(server: Flask, site: Site, gate: Gate) -> None:
@@ -99,13 +106,16 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
 
     @server.post("/api/read-file")
     def read_file() -> Response:
-        return jsonify(decode_file(request.get_data())._asdict())
+        data = request.get_data()
+        with gate.turn(person()):
+            return jsonify(decode_file(data)._asdict())
 
     @server.post("/api/qr")
     def qr_code() -> Response:
+        link = request.get_data()[: _LONGEST_CODE + 1]
         try:
             with gate.turn(person()):
-                code = segno.make(request.get_data(), error="l", micro=False)
+                code = segno.make(link, error="l", micro=False)
         except ValueError:
             raise ModelError(
                 "This link is too long for a QR code. Copy it, or add the model to the server "

@@ -14,7 +14,7 @@ from ...solvers import ModelError
 from ...solvers.arrays import Array
 from ...solvers.maps.files import FILE_BYTES
 from ...solvers.maps.geojson import read_geojson
-from ...solvers.maps.landscape import Landscape, landscape_from_bytes, read_landscape
+from ...solvers.maps.landscape import MOST_POINTS, Landscape, landscape_from_bytes, read_landscape
 from ..links import pack, unpack
 from ..measure.outbreak import DATA
 from ..state import Page
@@ -53,6 +53,8 @@ class Edit(BaseModel):
     def stroke(self) -> Array:
         if not self.points:
             raise _unknown()
+        if len(self.points) > MOST_POINTS:
+            raise ModelError("That stroke is too long. Draw it in parts.")
         return np.array(self.points)
 
 

@@ -10,6 +10,8 @@ from ...solvers.arrays import Array
 from ...solvers.maps import atlas, world
 from ...solvers.maps.landscape import Landscape
 from ...solvers.maps.shapes import mended, polygons_of
+from ...solvers.maps.tangles import check_tangles
+from ...solvers.maps.zones import Zone
 
 #: In pixels: the shake of a hand, and how near counts as touching.
 _SHAKE, _NEAR = 2.0, 9.0
@@ -67,6 +69,7 @@ def polygon_of(stroke: Array, pixel: float) -> Array:
         points = np.array(shapely.LineString(stroke).simplify(_SHAKE * pixel).coords)
     if len(np.unique(points, axis=0)) < 3:
         raise ModelError("A zone is drawn as a loop around it. For a line, use Belt or Wall.")
+    check_tangles([Zone(polygon=tuple(map(tuple, points)))], np.ptp(points, axis=0).max())
     loops = polygons_of(mended(shapely.Polygon(points)))
     areas = shapely.area(loops)
     if len(loops) and areas.max() > (1 - _OVERSHOOT) * areas.sum():

@@ -3,9 +3,13 @@
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping
+from copy import copy
+from functools import cache, partial
 from typing import Any, NamedTuple
 
+from ..budget import give_way
 from ..errors import ModelError
+from ..model import limits
 from ..model.parameters import read_number
 from ..model.syntax import suggestion
 from .entries import MOST_POINTS, MOST_ZONES, too_many_points
@@ -57,20 +61,23 @@ def read_geojson(
         properties = properties if isinstance(properties, Mapping) else {}
         name = " ".join(_CONTROLS.sub(" ", str(_property(properties, "name") or "")).split())[:100]
         unread |= {str(key)[:40]: None for key in properties if key not in parameters}
+        meaning_of = cache(partial(_meaning, properties, parameters))
+        give_way()
         try:
             for kind, coordinates in _parts(feature.get("geometry")):
                 if kind == "Point":
                     found.outbreaks.append(_position(coordinates, degrees))
                     continue
                 rings = [coordinates] if kind == "LineString" else _listed(coordinates)
-                paths = [_path(ring, degrees, closed=kind == "Polygon") for ring in rings]
-                points += sum(map(len, paths))
+                paths = []
+                for ring in rings:
+                    paths.append(_path(ring, degrees, kind == "Polygon", MOST_POINTS - points))
+                    points += len(paths[-1])
                 zone = {"name": name} if name else {}
-                meaning, is_stated = _meaning(properties, parameters, kind)
+                meaning, is_stated = meaning_of(kind)
+                zone |= {key: copy(value) for key, value in meaning.items()}
                 shape = {"polygon" if kind == "Polygon" else "line": paths[0]}
-                found.zones.append(
-                    zone | meaning | shape | ({"holes": paths[1:]} if paths[1:] else {})
-                )
+                found.zones.append(zone | shape | ({"holes": paths[1:]} if paths[1:] else {}))
                 assumed += not is_stated
         except ModelError as error:
             called = f"Feature {number}" + f' ("{name}")' * bool(name)
@@ -155,6 +162,7 @@ def _parts(geometry: object) -> Iterator[tuple[str, Any]]:
 
 
 def _position(value: object, degrees: bool) -> list[float]:
+    give_way()
     position = _listed(value)
     if len(position) < 2 or isinstance(position[0], list | tuple):
         raise ModelError("its coordinates are not nested as its type demands.")
@@ -166,14 +174,15 @@ def _position(value: object, degrees: bool) -> list[float]:
     return [x, y]
 
 
-def _path(value: object, degrees: bool, closed: bool) -> list[list[float]]:
+def _path(value: object, degrees: bool, closed: bool, room: int) -> list[list[float]]:
+    """Past `room` points the file will be refused, so no more edges are cut."""
     points = [_position(each, degrees) for each in _listed(value)]
     if closed and points[0] != points[-1]:
         points.append(points[0])
     path = points[:1]
     for (x0, y0), (x1, y1) in zip(points, points[1:], strict=False):
         # A zone's edge keeps to a parallel or a meridian by itself.
-        if degrees and x0 != x1 and y0 != y1 and abs(x1 - x0) <= 180 and len(path) <= MOST_POINTS:
+        if degrees and x0 != x1 and y0 != y1 and abs(x1 - x0) <= 180 and len(path) <= room:
             count = math.ceil(math.hypot(x1 - x0, y1 - y0) / _LONGEST_EDGE)
             shares = (step / count for step in range(1, count))
             path += ([round(x0 + s * (x1 - x0), 6), round(y0 + s * (y1 - y0), 6)] for s in shares)
@@ -197,6 +206,8 @@ def _meaning(
         raise ModelError('"values" must be an object, such as {"S0": 0.3}.')
     given = {key: value for key, value in properties.items() if key in parameters} | dict(table)
     values = {key: read_number(v, str(key)) for key, v in given.items() if v not in (None, "")}
+    if len(values) > limits.PARAMETERS:
+        raise ModelError(f"it sets more than {limits.PARAMETERS} values.")
     wall = _property(properties, "wall")
     said = "" if wall is None else str(wall).strip().lower()
     if said not in ("", *_YES, *_NO):

@@ -1,15 +1,13 @@
 """Reads a landscape from a mapping, a text or a file."""
 
 import os
-import re
-import tomllib
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from ..errors import ModelError
-from ..model.textfile import read_tables
+from ..model.textfile import loaded_toml, read_tables
 from .entries import MOST_OUTBREAKS, MOST_POINTS, MOST_ZONES, build_landscape
 from .files import FILE_BYTES, plain_text, read_json, text_of
 from .ground import Landscape
@@ -31,7 +29,9 @@ __all__ = [
 ]
 
 #: TOML's reader takes a time in the square of a dotted key's length.
-_DOTTED = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+){50}""")
+_MOST_KEY_PARTS = 50
+#: The fullest landscape has 150,000 of these signs. tomllib cannot be paused while it reads them.
+_SIGNS, _MOST_SIGNS = ",.=[{", 200_000
 
 
 def read_landscape(
@@ -72,15 +72,18 @@ def landscape_from_text(text: str, check_places: bool = True) -> Landscape:
 
 
 def _tables(text: str) -> dict[str, Any]:
-    if _DOTTED.search(text):
-        raise ModelError("The file's keys are nested too deeply.")
+    if sum(map(text.count, _SIGNS)) > _MOST_SIGNS:
+        raise ModelError(
+            f"The file holds far more than a landscape may: all zones together may have "
+            f"{MOST_POINTS:,} points. Simplify the shapes, or remove some."
+        )
     try:
         # A saved file must come back exactly, so the repairs of typed text come second.
-        return tomllib.loads(text)
+        return loaded_toml(text, _MOST_KEY_PARTS)
     except (RecursionError, ValueError):
         pass
     try:
-        return read_tables(text)
+        return read_tables(text, _MOST_KEY_PARTS)
     except ModelError as error:
         if "beta*S*I" not in error.cause:
             raise

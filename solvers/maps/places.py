@@ -63,7 +63,7 @@ def _outline_fault(landscape: Landscape, zone: Zone) -> str:
     if outline.is_valid:
         return ""
     reason = shapely.is_valid_reason(outline)
-    found = re.search(r"\[(\S+) (\S+)\]", reason)
+    found = re.search(r"\[([^\s\[]+) ([^\s\[]+)\]", reason)
     x, y = landscape.unproject(*map(float, found.groups() if found else points[0]))
     place = _place(float(x), float(y))
     if shapely.Polygon(outline.exterior).is_valid:

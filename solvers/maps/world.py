@@ -1,7 +1,6 @@
 """The world, offline: countries and regions by name, and a region's land, borders and rivers."""
 
 import tomllib
-import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,6 +9,7 @@ import shapely
 
 from ..arrays import Array
 from ..errors import ModelError
+from ..model.normal_forms import normal_form
 from ..model.syntax import suggestion
 from . import atlas
 from .projection import Projection, Region
@@ -81,7 +81,7 @@ def countries() -> list[Country]:
 
 
 def _plain(name: str) -> str:
-    letters = unicodedata.normalize("NFKD", name).strip().casefold().removeprefix("the ")
+    letters = normal_form("NFKD", name).strip().casefold().removeprefix("the ")
     return "".join(filter(str.isalnum, letters))
 
 

@@ -2,6 +2,8 @@
 
 import re
 
+from ..budget import give_way, paced
+
 #: The commands that begin like one of \t, \n, \r and \f, and like no text after such an escape.
 _COMMANDS = re.compile(
     "tau|theta|times|tilde|tanh?|text[a-z]{0,2}|textstyle|tfrac|triangle|therefore|tiny"
@@ -22,12 +24,13 @@ def keep_latex(body: str) -> str:
     """The inside of a "string", with each backslash doubled that is not meant as an escape."""
     if "\\" not in body:
         return body
-    marks = [piece for piece in _PIECE.finditer(body) if piece["math"]]
+    marks = [piece for piece in paced(_PIECE.finditer(body)) if piece["math"]]
     closing = {first.start(): last.start() for first, last in zip(marks[::2], marks[1::2])}  # noqa: B905
     math_ends = -1
 
     def repair(piece: re.Match[str]) -> str:
         nonlocal math_ends
+        give_way()
         math_ends = closing.get(piece.start(), math_ends)
         if piece["escape"] or piece[0].startswith("$"):
             return piece[0]

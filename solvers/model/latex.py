@@ -5,9 +5,9 @@ in another script, such as Chinese, stands as it is inside \\text.
 """
 
 import re
-import unicodedata
 
 from .movement import DISPERSED, SLOPE
+from .normal_forms import normal_form
 from .syntax import spelled_out
 from .tree import Call, Name, Node, Number, Product, State, Sum
 
@@ -33,9 +33,9 @@ def _word(word: str) -> str:
         return "\\" + SHAPES[word]
     if spelled_out(word) in GREEK:
         return "\\" + spelled_out(word)
-    letters = unicodedata.normalize("NFKD", spelled_out(word))
+    letters = normal_form("NFKD", spelled_out(word))
     # An accent on a Latin letter is dropped. In another script the marks are part of the letter.
-    letters = unicodedata.normalize("NFC", re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", letters))
+    letters = normal_form("NFC", re.sub(r"(?<=[A-Za-z])[\u0300-\u036f]+", "", letters))
     runs = re.findall(r"[A-Za-z0-9,]+|[^\x00-\x7f]+", letters)
     return "".join(_latin(run) if run.isascii() else rf"\text{{{run}}}" for run in runs)
 

@@ -174,13 +174,11 @@ class Model:
         names = "".join([*self.parameters, *self.typed])
         return "".join(letter for letter in VARIANTS if letter in names)
 
-    def parameter(self, name: str) -> Parameter:
+    def parameter(self, name: str, suggest: bool = True) -> Parameter:
         name = normalise(str(name), self.distinct_letters)
         if name not in self.parameters:
-            raise ModelError(
-                f"{name[:40]} is not a parameter of this model{suggestion(name, self.parameters)}",
-                key=name,
-            )
+            hint = suggestion(name, self.parameters) if suggest else "."
+            raise ModelError(f"{name[:40]} is not a parameter of this model{hint}", key=name)
         return self.parameters[name]
 
     @cached_property

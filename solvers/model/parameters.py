@@ -11,7 +11,7 @@ from .schema import ParameterEntry
 from .syntax import check_size, normalise
 from .tree import Node
 
-_DECIMAL = r"[+-]?(?:[0-9]+[.,]?[0-9]*|[.,][0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
+_DECIMAL = r"[+-]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eE][+-]?[0-9]{1,3})?"
 
 
 def read_number(value: object, name: str) -> float:

@@ -5,6 +5,7 @@ No pattern here looks at a stretch of text twice: a string that is never closed 
 
 import re
 
+from ..budget import give_way, paced
 from ..errors import ModelError
 from .backslashes import keep_latex
 from .keys import UNQUOTED_KEY
@@ -36,6 +37,7 @@ _ENTRY = re.compile(rf'\s*+(?:\[(?:{_KEYS})\]|[\w/]++ *+= *+(?:[-+.\deE]++|["{{]
 
 def _repair(piece: re.Match[str]) -> str:
     """Outside strings, accept Greek names, curly quotes and pasted signs, which TOML does not."""
+    give_way()
     if piece["left"]:
         return f'{normalise(piece["indent"])}"{piece["left"]}"'
     for kind, quote in (("long", '"""'), ("short", '"')):
@@ -57,11 +59,11 @@ def _repair(piece: re.Match[str]) -> str:
 
 def _parts(text: str) -> list[tuple[str, bool]]:
     """The text, cut at Markdown's fences. Each part says whether it belongs to the model."""
-    fences = [found for found in _FENCE.finditer(text) if found["fence"]]
+    fences = [found for found in paced(_FENCE.finditer(text)) if found["fence"]]
     cuts = [0, *(end for found in fences for end in found.span()), len(text)]
     parts = [text[start:end] for start, end in zip(cuts, cuts[1:], strict=False)]
     # Odd parts are the fences. A copy may have lost one, so what is inside is told by its content.
-    models = [index for index in range(0, len(parts), 2) if _EQUATIONS.search(parts[index])]
+    models = [index for index in paced(range(0, len(parts), 2)) if _EQUATIONS.search(parts[index])]
     inside = [index for index in models if index % 4 == 2] or models
     if len(inside) > 1:
         line = text.count("\n", 0, cuts[inside[1]]) + 1
@@ -78,7 +80,8 @@ def _parts(text: str) -> list[tuple[str, bool]]:
 def as_toml(text: str) -> str:
     """What stands outside a Markdown fence becomes a comment."""
     repaired = "".join(
-        part if is_model else re.sub(r"(?m)^(?=.)", "# ", part) for part, is_model in _parts(text)
+        part if is_model else re.sub(r"(?m)^(?=.)", "# ", part)
+        for part, is_model in paced(_parts(text))
     )
     return _PIECE.sub(_repair, repaired)
 

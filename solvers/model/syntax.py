@@ -15,9 +15,11 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from ..budget import give_way
 from ..dispersal import KERNELS
 from ..errors import ModelError
 from . import limits
+from .normal_forms import normal_form
 from .tree import Call, Name, Node, Number, Product, State, Sum
 
 #: The functions that an expression may call, with the number of their arguments.
@@ -37,8 +39,8 @@ _PASTED = str.maketrans(
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 _FRACTION = re.compile("[¼-¾⅐-⅞]")
 NAME = re.compile(r"[^\W\d_]\w*")
-_NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_TOKEN = re.compile(rf"{_NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
+NUMBER = re.compile(r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]++)?")
+_TOKEN = re.compile(rf"{NUMBER.pattern}|{NAME.pattern}|\*\*|\S")
 _END = ""
 #: Second forms of a letter. A file may use one beside the first form, as ϑ beside θ.
 VARIANTS = "ϑϕϵϱϖϰℓ"
@@ -61,7 +63,7 @@ def normalise(text: str, distinct: str = "") -> str:
         raise ModelError(f"{fraction[0]} is ambiguous here: write the fraction with /.")
     text = _SUPERSCRIPT.sub(lambda power: f"^({power[0]})", text)
     parts = re.split(f"([{distinct}])", text.translate(_STYLED_VARIANTS)) if distinct else [text]
-    parts[::2] = (unicodedata.normalize("NFKC", part) for part in parts[::2])
+    parts[::2] = (normal_form("NFKC", part) for part in parts[::2])
     return "".join(parts).translate(_PASTED)
 
 
@@ -76,9 +78,10 @@ def names_used(text: str, distinct: str = "") -> set[str]:
 
 def suggestion(name: str, known: Iterable[str]) -> str:
     """The end of a sentence about an unknown name: ': did you mean gamma?' or '.'."""
-    known = list(known)
+    give_way()
+    known, spelled = list(known), spelled_out(name[:200]).lower()
     close = [
-        other for other in known if spelled_out(other).lower() == spelled_out(name).lower()
+        other for other in known if spelled_out(other).lower() == spelled
     ] or difflib.get_close_matches(name[: limits.NAME_LENGTH], known, n=1)
     return f": did you mean {close[0]}?" if close else "."
 
@@ -92,7 +95,7 @@ def spelled_out(name: str) -> str:
             return letter
         return title[3].capitalize() if title[1] == "CAPITAL" else title[3].lower()
 
-    return "".join(map(word, name))
+    return name if name.isascii() else "".join(map(word, name))
 
 
 def check_size(value: float, what: str) -> float:
@@ -151,7 +154,7 @@ class _Reader:
             raise ModelError("A ) closes a bracket that was never opened.")
         elif found == ",":
             raise ModelError("A comma is ambiguous here: write decimals with a point, as in 0.5.")
-        elif found == "(" or NAME.match(found) or _NUMBER.match(found):
+        elif found == "(" or NAME.match(found) or NUMBER.match(found):
             raise ModelError(
                 f"An operator is missing between {previous[:40]} and {found[:40]}: "
                 f"did you mean {previous[:40]}*{found[:40]}?"
@@ -198,7 +201,7 @@ class _Reader:
             node = self.sum()
             self.expect(")")
             return node
-        if _NUMBER.fullmatch(token):
+        if NUMBER.fullmatch(token):
             underflows = float(token) == 0 and re.match(r"[0.]*[1-9]", token)
             return Number(check_size(1e-300 if underflows else float(token), token[:40]))
         if NAME.fullmatch(token):

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from ..budget import give_way
 from ..errors import ModelError
 from . import limits
 from .code_pages import may_be_chinese, readings
@@ -28,7 +29,9 @@ _MAY_BE_CHINESE = (
     "The file was read as UTF-8, but some letters look like Chinese in the code page GBK. "
     "If they are garbled, save as UTF-8."
 )
-_LONGEST_KEY_PATH = re.compile(r"""(?:\.\s*+(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')\s*+){200}""")
+_KEY_PART = re.compile(r"""(?=(\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+))""")
+#: A model's keys have four parts at most, but its comments and labels are not told from keys.
+_MOST_KEY_PARTS = 200
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xce[\xb1-\xbf]|\xe2\x88\x92")
 
 
@@ -98,13 +101,23 @@ def plain_lines(text: str) -> str:
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
 
 
-def read_tables(text: str) -> dict[str, Any]:
-    if _LONGEST_KEY_PATH.search(text):
-        raise ModelError("The file's keys are nested too deeply.")
+def loaded_toml(text: str, most_parts: int = _MOST_KEY_PARTS) -> dict[str, Any]:
+    """A key such as a.b.c costs tomllib the square of its parts, so they are counted first."""
+    parts_up_to: dict[int, int] = {}
+    for part in _KEY_PART.finditer(text):
+        parts = parts_up_to.pop(part.start(), 0) + 1
+        if parts >= most_parts:
+            raise ModelError("The file's keys are nested too deeply.")
+        parts_up_to[part.end(1)] = max(parts, parts_up_to.get(part.end(1), 0))
+    give_way()
+    return tomllib.loads(text)
+
+
+def read_tables(text: str, most_parts: int = _MOST_KEY_PARTS) -> dict[str, Any]:
     try:
-        return tomllib.loads(as_toml(text))
+        return loaded_toml(as_toml(text), most_parts)
     except tomllib.TOMLDecodeError as error:
-        place = re.search(r" \(at (?:line (\d+).*|end of document)\)", str(error))
+        place = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", str(error))
         lines = text.split("\n")
         number = int(place[1]) if place and place[1] else len(lines)
         cause = str(error)[: place.start()] if place else str(error)
@@ -115,7 +128,11 @@ def read_tables(text: str) -> dict[str, Any]:
 
 def _explain(cause: str, line: str) -> str:
     # What a label or a comment says is no evidence.
-    bare = re.sub(r'"(?:[^"\\]|\\.)*+"|#.*', lambda part: '""' * (part[0][0] == '"'), line[:2000])
+    bare = re.sub(
+        r'"(?:[^"\\]|\\.)*+(")?|#.*',
+        lambda part: '""' if part[1] else part[0].partition("#")[0],
+        line[:2000],
+    )
     key, _, value = bare.partition("=")
     if "overwrite" in cause or "twice" in cause or "Duplicate" in cause:
         return "This name is given twice: remove one of the two."

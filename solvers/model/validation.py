@@ -1,5 +1,7 @@
 """Holds a file's tables to the schema, and says in plain words where they break it."""
 
+from contextlib import suppress
+
 from pydantic import ValidationError
 
 from ..errors import ModelError
@@ -15,18 +17,19 @@ def validate(text: str) -> ModelFile:
     except ValidationError as failure:
         # A misspelt key also makes the right one go missing, and is the more useful report.
         error = min(failure.errors(), key=lambda e: e["type"] != "extra_forbidden")
-    path = [str(key)[:60] for key in error["loc"]]
+    path, given = [str(key)[:60] for key in error["loc"]], error["input"]
     if error["type"] == "extra_forbidden":
         cause = f"{path[-1]} is not a key of a model file{suggestion(path[-1], KNOWN_KEYS)}"
-        cause = " ".join(filter(None, [cause, explain_table(f"{path[-1]} {error['input']!s:.20}")]))
+        with suppress(RecursionError, ValueError):  # Python prints no huge integer or nest.
+            cause = f"{cause} {explain_table(f'{path[-1]} {given!s:.20}') or ''}".rstrip()
     elif error["type"] == "missing":
         example = {"infected": ', such as infected = ["I"], above the first [table]'}
         cause = f"The file needs {'.'.join(path)}{example.get(path[-1], '')}."
-    elif path == ["format"] and type(error["input"]) is not int:
+    elif path == ["format"] and type(given) is not int:
         cause = "The format is a whole number without quotes: write format = 1."
     elif path == ["format"]:
         cause = "This version of Epifront reads format 1 only: update Epifront."
-    elif path[-1] == "value" and isinstance(error["input"], str):
+    elif path[-1] == "value" and isinstance(given, str):
         cause = f'The value of {path[-2]} is text. For an expression, write follows = "…" instead.'
     elif error["type"] == "too_long":
         cause = f"{path[-1]} has more than the limit of {error['ctx']['max_length']} entries."

@@ -3,12 +3,19 @@
 import re
 import unicodedata
 
+from ..budget import checkpoint
 from ..errors import ModelError
+from ..model import limits
 from ..model.latex import GREEK
+from ..model.normal_forms import normal_form
 from ..model.syntax import spelled_out
 from .remarks import Question, quoted
 
-NAME = r"[^\W\d_]\w*"
+#: A clause of Chinese is one word.
+_LONGEST_WORD = 160
+#: Bounded, because a search tries it from every letter of a word.
+NAME = rf"[^\W\d_]\w{{0,{_LONGEST_WORD}}}"
+_MOST_WRITTEN_OUT = 4 * limits.FILE_CHARACTERS
 GREEK_LETTER = "[Α-ΓΕ-Ωα-ω]"
 #: An accent becomes a part of the name: S̄ is Sbar.
 ACCENTS = {"\u0304": "bar", "\u0305": "bar", "\u0302": "hat", "\u0303": "tilde"}
@@ -36,8 +43,6 @@ _SIGNS = str.maketrans(
     | {"⩽": "≤", "⩾": "≥", "。": ";", "、": ",", "⟦": "(", "⟧": ")", "ɛ": "ε", "ı": "i"}
 )
 _GREEK_WORD = re.compile(rf"(?<![A-Za-z\\])({'|'.join(GREEK)})(?![a-z])")
-#: A clause of Chinese is one word.
-_LONGEST_WORD = 160
 _NUMBERED = re.compile(r"([^\W\d_])_?([0-9]+)")
 
 
@@ -64,14 +69,25 @@ def plain_characters(text: str) -> str:
         # A text that has both forms of a letter means two names.
         if usual in text:
             text = text.replace(variant, f" var{spelled_out(usual)} ").replace(" _", "_")
-    text = unicodedata.normalize("NFKD", text.replace("ς", "σ"))
+    text = normal_form("NFKD", text.replace("ς", "σ"))
     text = re.sub(r"([^\W\d_])\u0307", r" ∂_t \1", text)
     text = re.sub(rf"(?<=[^\W\d_])[{''.join(ACCENTS)}]", lambda mark: ACCENTS[mark[0]], text)
-    return unicodedata.normalize("NFC", text).translate(_SIGNS)
+    return normal_form("NFC", text).translate(_SIGNS)
 
 
-def without_long_words(text: str) -> str:
-    """Refuses them, since a search for names takes the square of a word's length."""
+def check_length(characters: int, line: int | None = None) -> None:
+    """For each step that can multiply the text. The steps after it are then linear in the input."""
+    if characters > _MOST_WRITTEN_OUT:
+        raise ModelError(
+            "The text is too long once its signs, vectors and chains of = are written out. "
+            "Paste only the equations and their values.",
+            line=line,
+        )
+
+
+def within_limits(text: str) -> str:
+    checkpoint()
+    check_length(len(text))
     if word := re.search(rf"(?<!\w)\w{{{_LONGEST_WORD}}}", text):
         line = text.count("\n", 0, word.start()) + 1
         raise ModelError(f"{quoted(word[0])} is longer than a name may be.", line=line)

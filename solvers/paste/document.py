@@ -4,10 +4,11 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
+from ..budget import checkpoint
 from ..dispersal import DISPERSALS
 from ..errors import ModelError
 from ..model import limits
-from .characters import NAME
+from .characters import NAME, check_length
 from .quantities import after_unit
 from .remarks import (
     AGE,
@@ -68,7 +69,7 @@ class Answers:
         if kind == "infected":
             if not names or re.search(rf"\b{WORD} {WORD}", listed[2]):
                 return False
-            self.infected = names
+            self.infected = list(dict.fromkeys(names))
         else:
             (self.names if kind.startswith("name") else self.products).update(names)
         return True
@@ -87,6 +88,7 @@ class Document:
         #: The statements that the model has taken in.
         self.used: set[Statement] = set()
         self.others: list[Statement] = []
+        self.length = 0
         marked = [_with_derivative(statement) for statement in statements]
         marked = _without_sites(marked)
         for statement in marked:
@@ -140,6 +142,7 @@ class Document:
             raise ModelError(f"There are more than {limits.COMPARTMENTS} compartments.", line=line)
 
     def add_other(self, statement: Statement) -> None:
+        checkpoint()
         sides = statement.sides
         if re.search(r"\w ?\+", sides[0]) and len(sides) == 2 and re.fullmatch(NAME, sides[1]):
             turned = replace(statement, sides=sides[::-1])
@@ -158,11 +161,11 @@ class Document:
                 "Give its compartment a fast one, as in 0.01*v_t = …, or delete the line.",
                 line=statement.line,
             )
-        targets = [k for k, side in enumerate(sides[:-1]) if self.is_target(side)]
+        targets = {k: side for k, side in enumerate(sides[:-1]) if self.is_target(side)}
         formulas = [side for k, side in enumerate(sides) if k not in targets]
         # γ = 1/5 = 0.2 is the first. N = S + I = 1000 says two things.
-        for k in targets:
-            self.assign(replace(statement, sides=(sides[k], *formulas)))
+        for target in targets.values():
+            self.assign(replace(statement, sides=(target, *formulas)))
         if targets:
             return
         if set(re.findall(NAME, sides[0])) & self.equations.keys() and re.fullmatch(
@@ -170,7 +173,7 @@ class Document:
         ):
             self.sums.append(statement)
         elif (
-            re.search(r"[∂\\]|\bd ?\w.*/|\^", sides[0])
+            (re.search(r"[∂\\^]", sides[0]) or re.search(r"\bd ?\w", sides[0].rpartition("/")[0]))
             and not re.search(r"^0$|^1$", sides[-1])
             and not re.search(r"lim|∫|\( ?0|0 ?\)|∞", sides[0])
         ):
@@ -187,6 +190,9 @@ class Document:
         return any(re.fullmatch(form, side) for form in (NAME, _APPLIED, RECIPROCAL))
 
     def assign(self, statement: Statement) -> None:
+        # Each name of a chain has all its formulas, and the tail is read for each of those.
+        self.length += len(str(statement)) + len(statement.tail) * (len(statement.sides) - 1)
+        check_length(self.length, statement.line)
         name, applied = statement.left, _APPLIED.fullmatch(statement.left)
         if reciprocal := RECIPROCAL.fullmatch(name):
             self.values[reciprocal[1] or reciprocal[2]].append(statement)
@@ -211,6 +217,7 @@ class Document:
         used = self.used - {s for s in idle if s.left in self.values}
         values = [statement for listed in self.values.values() for statement in listed]
         for statement in [*values, *self.starts.values(), *self.sums, *self.others]:
+            checkpoint()
             self.record.skip(statement.line, "" if statement in used else str(statement))
             self.record.skip(statement.line, after_unit(statement.tail))
         self.record.in_use = {statement.line for statement in [*used, *self.equations.values()]}
@@ -218,6 +225,7 @@ class Document:
 
 def _with_derivative(statement: Statement) -> Statement:
     """S' and S_t on the left become ∂_t S. A number alone on the right makes no equation."""
+    checkpoint()
     if (
         len(statement.sides) == 3
         and re.fullmatch(NAME, statement.left)
@@ -230,7 +238,7 @@ def _with_derivative(statement: Statement) -> Statement:
         return statement
     for pattern, replacement in _DERIVATIVES:
         left = re.sub(pattern, replacement, left)
-    if left != statement.left and re.fullmatch(r"[\d.]*[1-9][\d.]*", statement.right):
+    if left != statement.left and re.fullmatch(r"(?=.*[1-9])[\d.]+", statement.right):
         raise Question(
             f"Is {quoted(statement.left)} a derivative or a parameter? Write it as dX/dt, or give "
             "the parameter a name without a prime or _t.",
@@ -254,6 +262,8 @@ def _without_sites(statements: list[Statement]) -> list[Statement]:
     (site,) = sites
     lefts = (re.search(rf"∂_t[ (]*({NAME}?)(?:_?{site}\b|\({site}\))", s.left) for s in equations)
     stems = {found[1] for found in lefts if found}
+    if len(stems) > limits.COMPARTMENTS:
+        raise ModelError(f"There are more than {limits.COMPARTMENTS} compartments.")
     here = re.compile(rf"(?<![^\W\d])({NAME}?)(?:_{site}(?![a-z])|\({site}\))")
 
     def neighbour(found: re.Match[str]) -> str:
@@ -263,8 +273,11 @@ def _without_sites(statements: list[Statement]) -> list[Statement]:
         return f"{name.removesuffix(stem)} {'▷' if found[4] == '+' else '◁'} {stem} "
 
     def rewritten(statement: Statement) -> Statement:
+        is_equation = "∂_t" in statement.left
+
         def local(found: re.Match[str]) -> str:
-            if "∂_t" in statement.left and not found[1].endswith((*stems, *defined)):
+            endings = (found[1][cut:] for cut in range(len(found[1])))
+            if is_equation and of_sites.isdisjoint(endings):
                 raise ModelError(f"{quoted(found[0])}: {VARIES_WITH_X}", line=statement.line)
             return f"{found[1]} "
 
@@ -272,7 +285,7 @@ def _without_sites(statements: list[Statement]) -> list[Statement]:
         sides = (re.sub(rf"_{site}(?=[A-Z])", f"_{site} ", side) for side in sides)
         return replace(statement, sides=tuple(here.sub(local, side).strip() for side in sides))
 
-    defined = {
+    of_sites = stems | {
         m[1] for s in statements if (m := here.match(s.left)) and re.search("[A-Z]", s.right)
     }
     return [rewritten(statement) for statement in statements]

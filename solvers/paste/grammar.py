@@ -13,6 +13,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
+from ..budget import checkpoint
 from ..errors import ModelError
 from ..model import limits
 from ..model.syntax import FUNCTIONS, check_size
@@ -78,6 +79,11 @@ class Reader:
     def __init__(self, document: Document, lexicon: Lexicon, bars_lost: bool) -> None:
         self.document, self.lexicon, self.bars_lost = document, lexicon, bars_lost
         self.shown, self.compartments = lexicon.shown, document.equations
+        self.varying = self.compartments.keys() | {
+            name
+            for name, statements in document.values.items()
+            if any(self.compartments.keys() & re.findall(NAME, s.right) for s in statements)
+        }
         #: The first letter that each name without a value was raised to.
         self.raised: dict[str, str] = {}
 
@@ -212,11 +218,7 @@ class Reader:
 
     def varies(self, node: Node) -> bool:
         """Whether it names a compartment, or something that the text defines by one."""
-        names = set(names_of(node))
-        formulas = (s.right for name in names for s in self.document.values.get(name, ()))
-        return not self.compartments.keys().isdisjoint(
-            [*names, *(word for formula in formulas for word in re.findall(NAME, formula))]
-        )
+        return not self.varying.isdisjoint(names_of(node))
 
     def convolution(self, left: Node, star: str, right: Node) -> Call | None:
         if self.is_kernel(left, star, right):
@@ -248,6 +250,7 @@ class Reader:
         return is_unsigned and (lexicon.is_tex or star == "∗")
 
     def factor(self) -> Node:
+        checkpoint()
         self.depth += 1
         if self.depth > limits.NESTING:
             raise ModelError(f"The formula is nested more than {limits.NESTING} levels deep.")

@@ -7,7 +7,7 @@ from ..model import limits
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\[^\n]|#[1-9]|[\s\S]")
 _DEFINING = {r"\newcommand", r"\renewcommand", r"\providecommand", r"\def", r"\DeclareMathOperator"}
-_MOST_TOKENS = 4 * limits.FILE_CHARACTERS
+_MOST_CHARACTERS = 4 * limits.FILE_CHARACTERS
 
 
 class Tokens:
@@ -73,8 +73,9 @@ def expanded(text: str) -> list[str]:
         elif token in macros:
             count_taken, body = macros[token]
             given = {f"#{index + 1}": source.argument() for index in range(count_taken)}
-            work += 1 + sum(len(given.get(part, "#")) for part in body)
-            if work > _MOST_TOKENS:
+            lengths = {mark: sum(map(len, tokens)) for mark, tokens in given.items()}
+            work += 1 + sum(lengths.get(part) or len(part) for part in body)
+            if work > _MOST_CHARACTERS:
                 raise ModelError(f"{token} grows without end when it is written out.")
             source.push([new for part in body if part != "\n" for new in given.get(part, [part])])
         else:

@@ -7,6 +7,7 @@ import math
 import re
 from dataclasses import dataclass
 
+from ..budget import checkpoint
 from ..errors import ModelError
 from ..model import limits
 from ..model.evaluate import evaluate
@@ -55,6 +56,7 @@ class Meanings:
         return self.resolve(self.reader.read(text))
 
     def resolve(self, node: Node) -> Node:
+        checkpoint()
         self.work += 1
         if self.work > 4 * limits.MODEL_SIZE:
             raise ModelError(TOO_LARGE)
@@ -79,7 +81,7 @@ class Meanings:
     def check_bare(self, name: str) -> None:
         """f stands for f(S), but not for an f(z) whose z is nothing else in the text."""
         takes, shown = self.document.arguments[name], self.shown(name)
-        if not {*self.reader.lexicon.declared, "x", "t"}.issuperset(takes):
+        if not self.reader.lexicon.declared.issuperset(set(takes) - {"x", "t"}):
             raise Question(
                 f"{shown} is defined as a function. What is it taken of? Write {shown}(…)."
             )
@@ -137,7 +139,8 @@ class Meanings:
                         self.bodies[name] = None
                         return None
                 self.bodies[name] = self.reader.read(first.sides[1], tuple(takes))
-        if body := self.bodies.get(name):
+        body = self.bodies.get(name)
+        if body and self.document.values[name][0] not in self.document.used:
             self.document.used.update(self.document.values[name])
         return body
 
@@ -182,7 +185,8 @@ class Meanings:
             )
         kind, width = answer
         self.document.record.read(f"{shown} is the {kind} kernel.")
-        self.document.used.difference_update(self.document.values.get(name, ()))
+        if (stated := self.document.values.get(name)) and stated[0] in self.document.used:
+            self.document.used.difference_update(stated)
         # Two kernels do not share a width that the text leaves open.
         is_shared = len(answers) == 1 or WIDTH in self.document.values
         unstated = WIDTH if is_shared else f"width_{name}"

@@ -2,6 +2,7 @@
 
 import re
 
+from ..budget import checkpoint
 from .characters import NAME
 from .marks import stars_as_names
 from .remarks import Record
@@ -22,7 +23,7 @@ _REWRITES = [
     for pattern, replacement in (
         # km$^2$/day
         (r"(?<=[a-z])‖ ?(\^⟦[-\d ]{1,4}⟧) ?‖", r"\1"),
-        (r"\t| {3,}(?=[^\s=]{1,40} ?=)", "‖"),
+        (r"\t|(?<! ) {3,}+(?=[^\s=]{1,40} ?=)", "‖"),
         (r" +", " "),
         # Braces around one name or number only serve the typesetter.
         (r"(?<![\^_/⟦])⟦ ?([∂Δ∇]? ?\w{1,40}|[∂Δ∇,·]) ?⟧(?![/⟧])", r" \1 "),
@@ -70,6 +71,7 @@ def plain_notation(text: str, record: Record) -> tuple[str, bool]:
     """The text, and whether its fractions have lost their bars."""
     text = stars_as_names(text)
     for pattern, replacement in _REWRITES:
+        checkpoint()
         text = pattern.sub(replacement, text)
     bars: set[bool] = set()
 

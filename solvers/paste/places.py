@@ -190,8 +190,10 @@ class Places:
         return self.averaged_product(parts, kernel)
 
     def averaged_product(self, parts: Parts, kernel: str) -> Node:
-        varying = [p for p in parts if _has(p[1], _FAR) or _has(p[1], _WEIGHT)]
-        steady = [p for p in parts if p not in varying]
+        varying: Parts = []
+        steady: Parts = []
+        for power, part in parts:
+            (varying if _has(part, _FAR) or _has(part, _WEIGHT) else steady).append((power, part))
         inside = product_of(varying)
         is_mixed = has_state(_without_far(inside, ZERO)) or _has(inside, _WEIGHT) or not kernel
         if not parts or (is_mixed and (len(varying) != 1 or varying[0][0] < 0)):

@@ -8,14 +8,14 @@ from contextlib import suppress
 from ..errors import ModelError
 from ..model.disease_free import DiseaseFree, solve_disease_free
 from ..model.evaluate import evaluate
+from ..model.syntax import NUMBER
 from ..model.tree import ONE, ZERO, Name, Node, State, walk
-from .characters import NAME
+from .characters import NAME, check_length
 from .meaning import Given, Meanings
 from .numbers import values_of
 from .remarks import Question
 from .statements import Statement
 from .trees import has_state, names_of, product_of, substituted, sum_of
-from .words import NUMBER
 
 
 def _unless_profile(statement: Statement) -> suppress:
@@ -92,8 +92,13 @@ class Population:
         return Name(name)
 
     def constant(self, statement: Statement, name: str) -> Node | None:
+        length = 0
+
         def first_level(found: re.Match[str]) -> str:
+            nonlocal length
             other = self.document.starts.get(found[1], statement)
+            length += 0 if other is statement else len(other.right)
+            check_length(length, statement.line)
             return found[0] if other is statement else f"({other.right})"
 
         # S(0) = N - I(0)
@@ -140,7 +145,7 @@ class Population:
         if not (is_idle and counts and any(f"{name}0" in values for name in self.infected)):
             return
         level = values["R0"][0].sides[1]
-        if re.fullmatch(NUMBER, level) and float(level):
+        if NUMBER.fullmatch(level) and float(level):
             raise Question(
                 f"Is {self.shown('R0')} = {level} the number of recovered at the start, or the "
                 f"reproduction number? Add the line “R(0) = {level}” or “R(0) = 0”.",

@@ -8,7 +8,7 @@ from ..model import limits
 from ..model.loader import read_quietly
 from ..model.model import Model
 from ..model.textfile import plain_lines
-from .characters import Spelling, plain_characters, without_long_words
+from .characters import Spelling, check_length, plain_characters, within_limits
 from .document import Answers, Document
 from .draft import draft_of
 from .grammar import Reader
@@ -66,12 +66,15 @@ def propose(text: str) -> Proposal:
 
 def _read(text: str, record: Record) -> Writer:
     typed, comments = without_comments(text)
-    typed = in_x_and_t(without_long_words(plain_characters(typed)), record)
+    typed = in_x_and_t(within_limits(plain_characters(typed)), record)
     spelling = Spelling(typed)
-    plain = without_long_words(plain_text(typed))
+    plain = within_limits(plain_text(typed))
     plain, bars_lost = plain_notation(without_structures(plain), record)
     answers = Answers()
-    plain = marks_as_names(spelling.unify(without_lag_matrix(plain, record)), record)
+    plain = without_lag_matrix(plain, record)
+    check_length(len(plain))
+    plain = marks_as_names(spelling.unify(plain), record)
+    check_length(len(plain))
     rows = [row for row in joined_rows(spelling.unify(plain)) if not answers.take(row)]
     statements = as_equations(find_statements(rows, record), rows, record)
     document = Document(statements, answers, record)

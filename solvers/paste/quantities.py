@@ -97,7 +97,7 @@ def amount_and_unit(text: str, names: Collection[str]) -> tuple[str, str]:
             "write the product with *."
         )
     if word and word[0] not in names and _UNIT.fullmatch(word[0]):
-        head = re.sub(r"(?: 1 ?)?[/·(\[⟦ ]*$", "", text[: word.start()][-200:])
+        head = re.sub(r"(?: 1 ?)?[/·(\[⟦ ]{0,200}+$", "", text[: word.start()][-200:])
         is_unit = len(word[0]) > 1 or re.search(r"[ /]$", text[: word.start()])
         if re.search(r"[\d)⟧%]$", head) and is_unit and word.start() <= 200:
             amount, unit = head, text[len(head) :].strip()
@@ -147,7 +147,7 @@ def check_context(statement: Statement, states: Collection[str], is_formula: boo
     for piece in near:
         if re.search(_COMPARISON, piece):
             _check_domain(piece, states, is_formula)
-    unit = ""
+    unit, nearby = "", set(near)
     for before, piece in zip(["", *pieces], pieces, strict=False):
         if re.search(_COMPARISON, piece) or re.fullmatch(LABEL, piece):
             continue
@@ -157,7 +157,7 @@ def check_context(statement: Statement, states: Collection[str], is_formula: boo
             unit = unit or amount_and_unit(f"1 {piece}".replace("1 1/", "1 /"), ())[1]
         elif piece[0] in "+-*/·^" or (not is_formula and is_amount):
             raise _stray(piece)
-        elif is_formula and piece in near and before not in ("in", "on"):
+        elif is_formula and piece in nearby and before not in ("in", "on"):
             is_prose = re.search(rf"{WORD}|[\u3000-\uffff]", piece) or piece in "x t for and in on"
             if not is_prose and not re.fullmatch(r"(the|all|we|x, ?t)|\([xt, ]+\)", piece):
                 raise _stray(piece)

@@ -39,9 +39,10 @@ def without_comments(text: str) -> tuple[str, dict[int, str]]:
 
 
 def _is_percent(line: str, mark: re.Match[str], number: int, has_comments: bool) -> bool:
-    before, after = line[max(0, mark.start() - 40) : mark.start()], line[mark.end() :][:40]
+    start, end = mark.span()
+    before, after = line[max(0, start - 40) : start], line[end : end + 40]
     value = re.search(r"= *([0-9.]+)( ?)$", before)
-    in_formula = not value and "=" in line[: mark.start()][-400:]
+    in_formula = not value and "=" in line[max(0, start - 400) : start]
     value = re.search(r"[-+*( ]([0-9.]+)()$", before) if in_formula else value
     if mark[0] != "%" or not value or "\\" in before:
         return False

@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
+from ..budget import checkpoint
 from ..errors import ModelError
 from ..model import limits
-from .characters import NAME
+from .characters import NAME, check_length
 from .remarks import DISCRETE_TIME, Record, quoted
 from .rows import Row, outside_brackets
 from .statements import Statement
@@ -22,7 +24,7 @@ def without_structures(text: str) -> str:
     """p.beta is beta. A dot between letters may also be a product, which is left to be refused."""
     fields = Counter(owner for owner, _ in set(_FIELD.findall(text)))
     owners = {o for o, count in fields.items() if count > 1 or re.fullmatch(r"p|par\w*", o)}
-    return _FIELD.sub(lambda m: m[2] if m[1] in owners and "*" in text else m[0], text)
+    return _FIELD.sub(lambda m: m[2] if m[1] in owners else m[0], text) if "*" in text else text
 
 
 def _elements(text: str) -> list[str]:
@@ -43,7 +45,7 @@ def as_equations(statements: list[Statement], rows: list[Row], record: Record) -
 
 class _Script:
     def __init__(self, statements: list[Statement], rows: list[Row], record: Record) -> None:
-        self.record, self.statements = record, []
+        self.record, self.statements, self.length = record, [], 0
         #: The state vector; the names of its rate of change; and pdepe's gradient, c, f and s.
         self.state, self.rates, self.pdepe = "", set[str](), list[str]()
         for row in rows:
@@ -141,6 +143,13 @@ class _Script:
                 others.append(s)
         return [new for s in equations + others for new in self.looked_up(s, names)]
 
+    def counted(self, text: str, line: int) -> str:
+        """For each piece that is written out, since one long vector can stand in many places."""
+        checkpoint()
+        self.length += len(text)
+        check_length(self.length, line)
+        return text
+
     def name_of(self, place: int, names: dict[int, str], line: int) -> str:
         if place not in names:
             raise ModelError(f"{self.state}({place}) has no equation.", line=line)
@@ -156,10 +165,13 @@ class _Script:
             return f"({parts[place - 1]})" if 0 < place <= len(parts) else element[0]
 
         *lefts, right = statement.sides
-        right = _ELEMENT.sub(value, right)
-        right = right.replace(f"sum({self.state})", f"({' + '.join(names.values())})")
-        if len(right) > limits.FILE_CHARACTERS:
-            raise ModelError("This is too long with its vectors written out.", line=statement.line)
+        counted = partial(self.counted, line=statement.line)
+        right = _ELEMENT.sub(lambda element: counted(value(element)), counted(right))
+        right = re.sub(
+            re.escape(f"sum({self.state})"),
+            lambda _: counted(f"({' + '.join(names.values())})"),
+            right,
+        )
         element = _ELEMENT.fullmatch(right)
         if element and element[1] not in self.counts and re.fullmatch(r"p|par\w*|θ|k", element[1]):
             # beta = p(1), where the text does not give p.
@@ -191,7 +203,8 @@ class _Script:
                 )
 
             text = re.sub(r"ones\(\d+, ?1\)", "1", statement.right)
-            return re.sub(rf"\[[^\[\]]*\]|(?<!\w){NAME}(?![\w(])", one, text)
+            named = rf"\[[^\[\]]*\]|(?<!\w){NAME}(?![\w(])"
+            return re.sub(named, lambda found: self.counted(one(found), statement.line), text)
 
         def right(k: int) -> str:
             moving = re.fullmatch(r"\(?0\)?(\*.*)?", flow := part(flux, k)) is None

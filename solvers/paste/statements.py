@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from ..budget import checkpoint
 from ..errors import ModelError
 from .characters import NAME
 from .remarks import Question, Record, quoted
@@ -21,8 +22,8 @@ _LEADING = re.compile(
     rf"^(?:{LABEL} (?![-+*/=^])|\d{{1,2}}[.)] |[*·>] |- (?!∂)(?=[^=+\']{{1,30}}(?<!_t)(?<!_t )=))"
 )
 _TRAILING = re.compile(
-    rf"(?<=[\w)\]⟧%]) (?:{LABEL}|\[[\d, ]{{1,20}}\]|[(\[](?:per |1/)?{WORD}[A-Za-z0-9 ,'.]*[)\]]"
-    r"|\(see [^()=]{1,60}\))$"
+    rf"(?<=[\w)\]⟧%]) (?:{LABEL}|\[[\d, ]{{1,20}}\]"
+    rf"|[(\[](?:per |1/)?(?>{WORD})[A-Za-z0-9 ,'.]*+[)\]]|\(see [^()=]{{1,60}}\))$"
 )
 _CODE = re.compile(
     r"(function|def|end|endfunction|return|clear|clc|close|figure|hold|grid|global|syms|format"
@@ -80,6 +81,7 @@ def find_statements(rows: list[Row], record: Record) -> list[Statement]:
     is_list = sum(bool(re.match("- [^=]*=", row.text)) for row in rows) > 1
     is_table = sum(bool(_SPACED_ROW.fullmatch(row.text)) for row in rows) > 1
     for row in rows:
+        checkpoint()
         text = _LEADING.sub("", row.text).strip()
         if is_list and re.match("- [^=]*=", text):
             record.read("The dashes that begin lines are read as a list, and not as minus signs.")
@@ -169,25 +171,26 @@ def _clauses(text: str) -> list[str]:
     """Clauses, and between them what parts them. A gap inside a formula parts nothing."""
     pieces = outside_brackets(SEPARATOR, text)
     clauses = [[pieces[0].strip()]]
-    gap = ""
+    gap: list[str] = []
     for separator, piece in zip(pieces[1::2], pieces[2::2], strict=True):
-        gap, piece = f"{gap} {separator}", piece.strip()
-        if not piece:
+        gap.append(f" {separator}")
+        if not (piece := piece.strip()):
             continue
         last = clauses[-1][-1]
         is_open = last.endswith(tuple("=≈+-*/·∗")) or piece[0] in "=≈+-*/·∗^"
-        if is_open and not gap[-200:].strip(" ‖"):
+        if is_open and not "".join(gap)[-200:].strip(" ‖"):
             clauses[-1].append(piece)
         else:
-            clauses += [[gap], [piece]]
-        gap = ""
-    return [*(" ".join(parts) for parts in clauses), gap]
+            clauses += [["".join(gap)], [piece]]
+        gap = []
+    return [*(" ".join(parts) for parts in clauses), "".join(gap)]
 
 
 def _in_row(line: int, text: str, record: Record) -> list[Statement]:
     found: list[tuple[list[str], list[str]]] = []
     before: list[str] = []
     for clause in _clauses(text):
+        checkpoint()
         if clause.startswith("(") and (several := _several(line, clause)):
             found += [(list(statement.sides), []) for statement in several]
             continue

@@ -7,6 +7,7 @@ line end inside displayed mathematics, which means nothing there, follows a WRAP
 import re
 from itertools import accumulate
 
+from ..budget import checkpoint
 from ..errors import ModelError
 from ..model import limits
 from ..model.latex import GREEK
@@ -81,6 +82,7 @@ class _Rewriter:
             raise ModelError(f"The text is nested more than {limits.NESTING} levels deep.")
         source, done = Tokens(tokens), [""]
         while source.rest:
+            checkpoint()
             if piece := self.piece(source, done):
                 done.append(piece)
         self.depth -= 1

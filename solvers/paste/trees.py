@@ -1,6 +1,7 @@
 """Small operations on trees that the steps of reading share."""
 
 import zlib
+from collections import defaultdict, deque
 from collections.abc import Callable, Mapping
 from itertools import islice
 
@@ -40,14 +41,17 @@ def signed_terms(node: Node, sign: int = 1) -> Parts:
     """The terms of nested sums, less those that cancel."""
     if not isinstance(node, Sum):
         return [] if node == ZERO else [(sign, node)]
-    terms: Parts = []
-    for own, part in node.parts:
-        for direction, term in signed_terms(part, sign * own):
-            if isinstance(term, Name) and (-direction, term) in terms:
-                terms.remove((-direction, term))
-            else:
-                terms.append((direction, term))
-    return terms
+    found = (signed for own, part in node.parts for signed in signed_terms(part, sign * own))
+    terms = dict(enumerate(found))
+    places: dict[tuple[int, Node], deque[int]] = defaultdict(deque)
+    for place, (direction, term) in list(terms.items()):
+        if not isinstance(term, Name):
+            continue
+        if opposite := places[-direction, term]:
+            del terms[opposite.popleft()], terms[place]
+        else:
+            places[direction, term].append(place)
+    return list(terms.values())
 
 
 def rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:

@@ -6,20 +6,23 @@ with a number declare themselves.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from ..budget import checkpoint
 from ..errors import ModelError
 from ..model import limits
-from ..model.syntax import FUNCTIONS, spelled_out
+from ..model.syntax import FUNCTIONS, NUMBER, spelled_out
 from .characters import GREEK_LETTER, NAME, Spelling
 from .document import Document
 from .quantities import LOGARITHMS
 from .remarks import Question, quoted
 from .statements import WORD
 
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
-_TOKEN = re.compile(rf"(\s*)({NUMBER}|∂_[txyz]{{1,2}}|Δ|\\[A-Za-z]+|[^\W\d_](?:(?!Δ)\w)*|\S)")
+_TOKEN = re.compile(
+    rf"(\s?)({NUMBER.pattern}|∂_[txyz]{{1,2}}|Δ|\\[A-Za-z]+|[^\W\d_](?:(?!Δ)\w)*|\S)"
+)
 _ACCENT = "(?:bar|hat|tilde|star|cal)"
 _SYMBOL = re.compile(rf"[^\W\d_]{_ACCENT}?\d*(?:_\w+)?{_ACCENT}?")
 _SELF_DECLARING = re.compile(
@@ -44,7 +47,7 @@ class Token:
 
     @property
     def is_number(self) -> bool:
-        return bool(re.fullmatch(NUMBER, self.text))
+        return bool(NUMBER.fullmatch(self.text))
 
 
 def tokens_of(text: str) -> list[Token]:
@@ -63,6 +66,10 @@ class Lexicon:
         self.record, self.shown, self.typed = document.record, spelling.shown, typed
         self.declared = {*self.compartments, *document.values, *self.answers.names}
         self.declared |= self.answers.kernels.keys()
+        #: The declared names, by what is left of them without underscores.
+        self.twins = defaultdict(list)
+        for name in self.declared:
+            self.twins[name.replace("_", "")].append(name)
         self.spelled_products = {
             name
             for name, listed in document.values.items()
@@ -160,6 +167,7 @@ class Lexicon:
         return split
 
     def read(self, run: str, before: Token, after: Token) -> list[str]:
+        checkpoint()
         if len(run) > _LONGEST_RUN:
             raise ModelError(f"{quoted(run)} is longer than a name may be.")
         if run in self.answers.names:
@@ -214,7 +222,7 @@ class Lexicon:
         if self.is_tex and not starred and (names := self.rate_and_states(run)):
             return self.product(run, [names])
         # A PDF loses the position of a subscript, and the values may have been typed with it.
-        twins = [name for name in self.declared if name.replace("_", "") == run.replace("_", "")]
+        twins = self.twins.get(run.replace("_", ""), [])
         ends_in_state = run.endswith(tuple(self.compartments))
         if len(twins) == 1 and not ends_in_state:
             self.record.read(f"{self.shown(run)} is read as {self.shown(twins[0])}.")

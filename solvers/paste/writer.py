@@ -178,5 +178,5 @@ class Writer:
 def _unit_text(unit: str) -> str:
     """day^{-1}, per day and /day are all 1/day."""
     unit = re.sub(r"[⟦⟧()\[\]]", "", unit[:60])
-    unit = re.sub(r" ?\^ ?2", "²", re.sub(r"[ ·]*([A-Za-z]+) ?\^? ?-1", r"/\1", unit))
+    unit = re.sub(r" ?\^ ?2", "²", re.sub(r"[ ·]{0,60}+([A-Za-z]{1,60}+) ?\^? ?-1", r"/\1", unit))
     return re.sub("^/", "1/", re.sub(r" ?\bper ", "/", unit).strip())

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...arrays import Array
+from ...budget import paced
 from .account import Account, quoted
 from .date_order import full_years, note_short_years, ordinal, whole_days
 from .date_spelling import Spelled, spelled_date, zone_seconds
@@ -35,7 +36,7 @@ _NUMBER_WITH_ZERO = re.compile(r"(\d{6,8})\.0++")
 def as_written(cells: list[str]) -> dict[str, Spelled]:
     """Each distinct cell that is spelled like a date."""
     found = {}
-    for cell in dict.fromkeys(cells):
+    for cell in paced(dict.fromkeys(cells)):
         whole = _NUMBER_WITH_ZERO.fullmatch(cell)
         if date := spelled_date(whole[1] if whole else cell):
             is_number = len(date.numbers) == 2 and not math.isnan(rough_number(cell))

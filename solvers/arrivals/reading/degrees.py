@@ -6,6 +6,7 @@ import re
 import numpy as np
 
 from ...arrays import Array
+from ...budget import paced
 from .account import Account, counted, quoted
 from .headers import read_header
 from .numerals import note_decimal_commas, plain, rough_number
@@ -51,8 +52,8 @@ def split_point(cell: str) -> tuple[str, str]:
 def read_degrees(cells: list[str], role: str, account: Account) -> Array:
     """NaN where a cell is no angle."""
     header = account.columns[role]
-    known = {cell: rough_number(cell) for cell in set(cells)}
-    spelled = {cell: angle(cell, role) for cell, value in known.items() if math.isnan(value)}
+    known = {cell: rough_number(cell) for cell in paced(set(cells))}
+    spelled = {cell: angle(cell, role) for cell in paced(known) if math.isnan(known[cell])}
     spelled = {cell: value for cell, value in spelled.items() if not math.isnan(value)}
     if any("," in cell for cell, value in known.items() if not math.isnan(value)):
         note_decimal_commas(account)

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
+from ...budget import paced
 from . import limits
 from .account import Account
 from .grid import Grid
@@ -53,7 +54,7 @@ def read_delimited(text: str, account: Account) -> Grid:
 def _with_single_marks(text: str, separator: str) -> str:
     if not separator.startswith("space"):
         return text
-    lines = (line.strip() for line in text.split("\n"))
+    lines = (line.strip() for line in paced(text.split("\n")))
     # NumPy writes its header as "# x y t".
     text = "\n".join("#" + line[1:].lstrip() if line[:1] == "#" else line for line in lines)
     return _WIDE_GAP.sub("\t", text) if separator == "spaces" else text.replace("\t", " ")
@@ -73,7 +74,7 @@ def _line_by_line(text: str, separator: str) -> Iterator[list[str]]:
 
 
 def _filled(records: Iterable[list[str]], separator: str, most: int) -> Grid:
-    numbered = ((n, row) for n, row in enumerate(records, start=1) if "".join(row).strip())
+    numbered = ((n, row) for n, row in enumerate(paced(records), 1) if "".join(row).strip())
     found = list(islice(numbered, most))
     return Grid([row for _, row in found], [number for number, _ in found], separator)
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...budget import give_way
 from .words import is_missing
 
 _SAMPLE = 200
@@ -36,6 +37,7 @@ class Table:
 
     def sample(self, header: str) -> list[str]:
         """Some cells that are not missing, from all parts of the column."""
+        give_way()
         index = self.headers.index(header)
         spread = _cells(self.rows[:: len(self.rows) // _SAMPLE + 1], index)
         if not (found := [cell for cell in spread if not is_missing(cell)]):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from ...budget import give_way
 from . import words
 from .limits import LONGEST_VALUE
 
@@ -146,6 +147,7 @@ def _meanings(tokens: Iterable[str], vocabulary: Mapping[str, str]) -> list[str]
 
 
 def read_header(text: str) -> Header:
+    give_way()
     short = _COPY.sub("", text[:LONGEST_VALUE])
     whole = _TOKEN.findall(words.folded(short))
     if not _KNOWN.issuperset(whole):

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
+from ...budget import paced
 from . import limits, words
 from .account import Account, counted
 from .grid import Grid, Table
@@ -142,7 +143,7 @@ def _data_rows(
     left_out: dict[str, list[int]] = defaultdict(list)
     kept: list[list[str]] = []
     kept_numbers, short, searches = [], 0, 0
-    for index, (row, number) in enumerate(zip(rows, numbers, strict=True)):
+    for index, (row, number) in enumerate(paced(zip(rows, numbers, strict=True))):
         why, joined = "", "".join(row)
         if has_comments and _COMMENT.match(row[0]):
             why = "are comments"

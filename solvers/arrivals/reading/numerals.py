@@ -2,12 +2,13 @@
 
 import math
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ...arrays import Array
+from ...budget import paced
+from ...model.normal_forms import normal_form
 from .account import Account, quoted
 from .grid import Exact, Table
 from .limits import LONGEST_VALUE
@@ -30,7 +31,7 @@ def plain(cell: str) -> str:
     """With ASCII digits, signs and spaces. A cell too long to be a value becomes unreadable."""
     if len(cell) > LONGEST_VALUE:
         return "?"
-    return cell if cell.isascii() else unicodedata.normalize("NFKC", cell).translate(_SIGNS)
+    return cell if cell.isascii() else normal_form("NFKC", cell).translate(_SIGNS)
 
 
 def _parsed(text: str) -> tuple[float, str]:
@@ -54,7 +55,7 @@ def read_numbers(cells: Sequence[str], header: str, table: Table, account: Accou
     shown: set[str] = set()
     doubtful: dict[int, str] = {}
     grouped = ""
-    for row, cell in enumerate(cells):
+    for row, cell in enumerate(paced(cells)):
         text = plain(cell)
         values[row], mark = _parsed(text)
         if mark and not isinstance(cell, Exact):
@@ -106,7 +107,7 @@ def _marks_in(table: Table, account: Account) -> set[str]:
     marks = set()
     for header in table.headers:
         cells = [plain(cell) for cell in table.sample(header) if not isinstance(cell, Exact)]
-        parsed = [_parsed(cell) for cell in cells]
+        parsed = [_parsed(cell) for cell in paced(cells)]
         if not any(math.isnan(value) for value, _ in parsed):
             for cell, (_, mark) in zip(cells, parsed, strict=True):
                 if mark and (header in angles or not _EITHER.fullmatch(cell)):
@@ -119,7 +120,7 @@ def without_units(
 ) -> tuple[list[str], str]:
     """The numbers of cells such as "12 km" or "day 3", and their one unit."""
     bare, found = {}, set()
-    for cell in set(cells):
+    for cell in paced(set(cells)):
         if cell[-1:].isalpha() or cell[:1].isalpha():
             parts = _WITH_WORD.fullmatch(plain(cell))
             if parts and (unit := units.get(folded(parts[1] + parts[3]))):

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...arrays import Array
+from ...budget import paced
 from ..record import Arrivals, Places
 from .account import Account, counted, quoted
 from .grid import Table
@@ -118,7 +119,7 @@ def _joined_by_name(
     positions: Positions, names: list[str], order: Array, table: Table, account: Account
 ) -> Positions:
     """Moves the rows of one name to where its first case is, if places go by name."""
-    rows = np.array([row for row in order if not is_missing(names[row])], int)
+    rows = np.array([row for row in paced(order) if not is_missing(names[row])], int)
     leader, namesakes = _leaders(positions, _name_labels(names, rows, table, account), rows)
     is_meant = account.options.get("place") or _are_households(positions, rows, leader)
     by_name = (account.given("group_by") or ("name" if is_meant else "")) == "name"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
+from ...budget import paced
 from ..record import Geometry
 from .account import Account, quoted
 from .degree_parts import whole_angles
@@ -59,7 +60,7 @@ def _halves(cells: list[str], header: str, account: Account) -> dict[str, list[s
         roles.reverse()
     first = "longitude" if is_geometry else roles[0]
     account.note(f"{quoted(header)} was read as pairs of degrees, with the {first} first.")
-    pairs = [split_point(cell) for cell in cells]
+    pairs = [split_point(cell) for cell in paced(cells)]
     return {role: [pair[index] for pair in pairs] for index, role in enumerate(roles)}
 
 

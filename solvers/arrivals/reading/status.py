@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from ...arrays import Array
+from ...budget import paced
 from .headers import Header
 from .limits import LONGEST_VALUE
 from .numerals import rough_number
@@ -34,7 +35,7 @@ def speaks_of_cases(cells: list[str]) -> bool:
 
 
 def read_status(cells: list[str], header: Header) -> Array:
-    known = {cell: _status(cell) for cell in set(cells)}
+    known = {cell: _status(cell) for cell in paced(set(cells))}
     status = np.array([known[cell] for cell in cells])
     # A laboratory writes + and −.
     if "+" in known:

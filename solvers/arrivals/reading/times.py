@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array
+from ...budget import paced
 from ..record import Clock
 from . import words
 from .account import Account, counted, quoted
@@ -42,7 +43,9 @@ class Times:
 def read_times(table: Table, account: Account) -> Times:
     header = read_header(account.columns["time"])
     cells = table.column(header.text)
-    blanks = {cell for cell in set(cells) if _says_no_time(cell)} | coded_blanks(cells, account)
+    blanks = {cell for cell in paced(set(cells)) if _says_no_time(cell)} | coded_blanks(
+        cells, account
+    )
     empty = np.array([cell in blanks for cell in cells])
     # Rows that are left out have no say in how the others are read.
     cells = ["" if skip else cell for cell, skip in zip(cells, empty | ~account.kept, strict=True)]

@@ -2,14 +2,16 @@
 
 import unicodedata
 
+from ...model.normal_forms import normal_form
+
 
 def folded(text: str) -> str:
     """In lower case and without accents."""
     if text.isascii():
         return text.lower()
-    parts = unicodedata.normalize("NFKD", text.casefold())
+    parts = normal_form("NFKD", text.casefold())
     plain = "".join(part for part in parts if unicodedata.category(part) not in ("Mn", "Cf"))
-    return unicodedata.normalize("NFC", plain)
+    return normal_form("NFC", plain)
 
 
 def _words(text: str) -> frozenset[str]:
