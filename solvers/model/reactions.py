@@ -65,6 +65,18 @@ class Reactions:
         shapes = self.shapes(rows) - (0 if about is None else self.shapes(about))
         return self._combine(self._magnitudes, np.abs(shapes))
 
+    def with_sizes(self, rows: Array, among: Array) -> Array:
+        """f and `sizes` of these equations, as one array. `rows` is slots × points."""
+        shapes, both = self.shapes(rows), np.empty((2, len(among), rows.shape[1]))
+        self.matrix[among].dot(shapes, both[0])
+        self._magnitudes[among].dot(np.abs(shapes, out=shapes), both[1])
+        return both
+
+    def at_point(self, slots: Array) -> Array:
+        """f at one state, with little overhead: NumPy's scalars are far quicker than its arrays."""
+        rows = list(slots)
+        return self.matrix.dot([*rows, 1.0, *[function(rows) for function in self._nonlinear]])
+
     def jacobian(self, rows: Array) -> Array:
         """∂f_k/∂slot_j, indexed [k, j, ...]."""
         directions = np.eye(len(rows)).reshape(len(rows), len(rows), *[1] * (rows.ndim - 1))

@@ -8,15 +8,27 @@ from .long_factorisation import dgbtrf
 
 
 class BandedSystem:
-    """Unknowns are ordered point by point. Entries reach `behind` and `ahead` points."""
+    """Unknowns are ordered point by point. Entries reach `behind` and `ahead` points.
 
-    def __init__(self, count: int, points: int, behind: int, ahead: int) -> None:
+    `across` is how far those between different compartments reach, where that is less.
+    """
+
+    def __init__(
+        self,
+        count: int,
+        points: int,
+        behind: int,
+        ahead: int,
+        across: tuple[int, int] | None = None,
+    ) -> None:
         self.count, self.points = count, points
-        self._lower = count * (min(behind, points - 1) + 1) - 1
-        self._upper = count * (min(ahead, points - 1) + 1) - 1
-        self._height = 2 * self._lower + self._upper + 1
-        self._places: list[Array] = []
-        self._entries: list[Array] = []
+        self._lower, self._upper = (
+            max(count * min(own, points - 1), count * (min(other, points - 1) + 1) - 1)
+            for own, other in zip((behind, ahead), across or (behind, ahead), strict=True)
+        )
+        #: In LAPACK's order, as unknowns × diagonals, and the place of the main diagonal.
+        self.band = np.zeros((count * points, 2 * self._lower + self._upper + 1))
+        self.middle = self._lower + self._upper
 
     @staticmethod
     def cost(count: int, points: float, reach: float) -> float:
@@ -29,18 +41,13 @@ class BandedSystem:
     ) -> None:
         """Add to the equation of compartment `row` at point `at`, for `column` at `source`."""
         equation, unknown = at * self.count + row, source * self.count + column
-        places = unknown * (self._height - 1) + equation + (self._lower + self._upper)
+        places = unknown * (self.band.shape[1] - 1) + equation + self.middle
         places, entries = np.broadcast_arrays(places, entries)
-        self._places.append(places.ravel())
-        self._entries.append(entries.ravel())
+        np.add.at(self.band.reshape(-1), places.ravel(), entries.ravel())
 
     def factorise(self) -> None:
-        size = self.count * self.points
-        band = np.bincount(
-            np.concatenate(self._places), np.concatenate(self._entries), size * self._height
-        )
         self._factors, self._pivots, _ = dgbtrf(
-            band.reshape(size, self._height).T, self._lower, self._upper, overwrite_ab=True
+            self.band.T, self._lower, self._upper, overwrite_ab=True
         )
 
     def solve(self, right: Array) -> Array:

@@ -14,11 +14,14 @@ from scipy import sparse
 
 from ..arrays import Array, safe_log
 from ..dispersal import shift_stencil
+from ..kernel.compiled import load
 from ..linear.analysis import Analysis
 from ..stepping.banded import BandedSystem
 from ..stepping.stencils import trimmed
 from .faint import FLOOR, cancelling_sizes, without_rounding
 from .means import Slot, WaveMean, banded, chained, lifted
+
+_NO_LAG = np.zeros(1, dtype=int), np.ones(1)
 
 
 def to_values(levels: Array, logged: Array) -> Array:
@@ -53,14 +56,14 @@ class WaveEquation:
         self.form, self.pace, self.cell_rate = form, form.pace, rate * spacing
         self._cancelling = cancelling_sizes(analysis, slice(None))
         self._spent = form.logged & ~self.model.is_infected
-        self.transport = scenario.transport.stencil(spacing, rate, speed)[:, ::-1]
+        self.transport = scenario.transport.stencil(spacing, rate, speed)[:, ::-1].copy()
         half = self.transport.shape[1] // 2
         self.offsets = np.arange(-half, half + 1)
         # Newton's method converges as well without a long kernel's faint ends.
         spread = np.abs(self.transport).max(axis=0)
         self.near = min(max(len(trimmed(spread, self.cell_rate, 1e-5)) // 2, 4), half)
         self.lags = [
-            shift_stencil(np.array([-speed * delay / spacing]), np.ones(1))
+            shift_stencil(np.array([-speed * delay / spacing]), np.ones(1)) if delay else _NO_LAG
             for delay in staged.delays
         ]
         grid = speed, rate, spacing, form.pace
@@ -81,13 +84,32 @@ class WaveEquation:
             spans.append(
                 inside.clip(min=0) + np.clip([-mean.offsets[0], mean.offsets[-1]], 0, None)
             )
-        self.behind, self.reach = np.max(spans, axis=0).clip(min=self.near).tolist()
+        self._across = tuple(np.max(spans, axis=0).tolist())
+        self.behind, self.reach = (max(span, self.near) for span in self._across)
         self.margin = max(half, self.behind, self.reach)
         self.tail = np.where(self._spent, safe_log(scenario.disease_free), scenario.disease_free)
         if not form.hanging_tail:
             self.tail[self.model.infected_rows] = np.log(analysis.edge_vector(rate, speed))
         self._hangs = self.model.is_infected & form.hanging_tail
-        self._flows_in = np.isfinite(self.tail * np.nan if form.inflow is None else form.inflow)
+        inflow = self.tail * np.nan if form.inflow is None else form.inflow
+        self._flows_in = np.isfinite(inflow)
+        self._pack(inflow)
+
+    def _pack(self, inflow: Array) -> None:
+        """The tables that the compiled loops read."""
+        staged, logged, self._loops = self.staged, self.form.logged, load("kernel.wave")
+        self._kinds = np.array([logged, self.model.is_infected, self._hangs, self._flows_in])
+        self._ends = np.array([self.tail, inflow])
+        places = [(offsets[0], offsets[-1] - offsets[0] + 1) for offsets, _ in self.lags]
+        weights = np.zeros((len(places), max(count for _, count in places)))
+        for row, (offsets, shares) in zip(weights, self.lags, strict=True):
+            row[offsets - offsets[0]] = shares
+        self._lags = np.column_stack([staged.rows, places]).astype(np.int64), weights
+        self._logged_slots = logged[staged.rows]
+        self._floors = np.where(staged.is_infected, np.log(FLOOR * staged.sizes), np.inf)
+        self._usual = self.pace * np.where(logged, 1.0, self.analysis.sizes)
+        self._near = self.transport[:, np.abs(self.offsets) <= self.near].copy()
+        self._is_window = np.array([row in self.windows for row in range(len(logged))])
 
     def only(self, rows: Array) -> "WaveEquation":
         part = copy(self)
@@ -102,28 +124,16 @@ class WaveEquation:
 
     def _extended(self, levels: Array, edge: float) -> Array:
         """The levels with their ghost cells. `edge` is the lead's log on the tail at cell 0."""
-        ramp = edge + self.cell_rate * np.arange(-self.margin, 0)
-        ahead = self.tail[:, None] + self.model.is_infected[:, None] * ramp
-        if self.form.hanging_tail:
-            ahead[self._hangs] += levels[self._hangs, :1] - edge
-        behind = np.repeat(levels[:, -1:], self.margin, axis=1)
-        if self.form.inflow is not None:
-            behind[self._flows_in] = self.form.inflow[self._flows_in, None]
-        return np.hstack([ahead, levels, behind])
-
-    def _plain_levels(self, extended: Array, cells: Array) -> Array:
-        return np.array(
-            [
-                weights @ extended[row].take(cells + offsets[:, None], mode="clip")
-                for row, (offsets, weights) in zip(self.staged.rows, self.lags, strict=True)
-            ]
+        levels = np.ascontiguousarray(levels)
+        return self._loops.with_ghosts(
+            levels, self.margin, self._kinds, self._ends, edge, self.cell_rate
         )
 
     def _scaled_slots(self, extended: Array, with_slopes: bool) -> list[Slot]:
         """Every slot at every cell, for a model that has means."""
         count, cells = extended.shape
         staged, slots = self.staged, []
-        for index, levels in enumerate(self._plain_levels(extended, np.arange(cells))):
+        for index, levels in enumerate(self._loops.lagged(extended, 0, self._lags)):
             (offsets, weights), slopes = self.lags[index], None
             size = np.full(cells, staged.sizes[index] if staged.is_infected[index] else 1.0)
             if self._spent[staged.rows[index]]:
@@ -141,27 +151,13 @@ class WaveEquation:
 
     def _read(self, extended: Array, with_slopes: bool) -> tuple[Array, Array, list[Slot]]:
         """What the reactions read, with a faint tail scaled up; and for means, how it was made."""
-        infected, floor = self.staged.is_infected, FLOOR
         if self.means or self.windows:
             slots = self._scaled_slots(extended, with_slopes)
-            values, factors, _ = lifted(slots, infected, floor)
-            return values[:, self.margin : -self.margin], factors, slots
-        values = self._plain_levels(
-            extended, np.arange(self.margin, extended.shape[1] - self.margin)
-        )
-        strongest = (values - np.log(self.staged.sizes[:, None]))[infected].max(axis=0)
-        lift = np.maximum(np.log(floor) - strongest, 0)
-        values[infected] = np.exp(np.maximum(values[infected] + lift, -600))
-        if (spent := self._spent[self.staged.rows]).any():
-            values[spent] = np.exp(np.maximum(values[spent], -600))
+            values, factors, _ = lifted(slots, self.staged.is_infected, FLOOR)
+            return values[:, self.margin : -self.margin].copy(), factors, slots
+        values = self._loops.lagged(extended, self.margin, self._lags)
+        self._loops.exponentiate(values, self._logged_slots, self._floors)
         return values, np.ones(0), []
-
-    def _neighbours(self, extended: Array, row: int, reach: int) -> Array:
-        """Points × offsets: the ratio to each neighbour if logged, otherwise the difference."""
-        line = extended[row, self.margin - reach : extended.shape[1] - self.margin + reach]
-        windows = np.lib.stride_tricks.sliding_window_view(line, 2 * reach + 1)
-        change = windows - windows[:, reach, None]
-        return np.exp(np.minimum(change, 600)) if self.form.logged[row] else change
 
     def _held(self, extended: Array, slots: list[Slot], row: int) -> tuple[Array, Slot]:
         """The logarithm of an integral over its class's value, and the mean of its inflow.
@@ -179,76 +175,63 @@ class WaveEquation:
         extended, rows = self._extended(levels, edge), self.rows
         slots, _, scaled = self._read(extended, with_slopes=False)
         reactions = self.analysis.scenario.staged_reactions
-        logged = self.form.logged[rows, None]
-        units = np.where(logged, slots[rows], 1.0)
-        residual = without_rounding(reactions, slots, self._cancelling)[rows] / units
-        for index, row in enumerate(rows):
-            neighbours = self._neighbours(extended, row, len(self.offsets) // 2)
-            residual[index] += neighbours @ self.transport[row]
+        terms = reactions.with_sizes(slots, rows)
+        if self._cancelling is not None:
+            terms[0] = without_rounding(reactions, slots, self._cancelling)[rows]
+        self._loops.finish_residual(
+            extended, self.margin, rows, self._kinds, self.transport, slots, terms, self._usual
+        )
+        for index, row in enumerate(rows.tolist() if self.windows else ()):
             if row in self.windows:
-                residual[index] = self.pace * self._held(extended, scaled, int(row))[0]
-        usual = self.pace * np.where(logged, 1.0, self.analysis.sizes[rows, None])
-        return residual, usual + reactions.sizes(slots)[rows] / units
+                terms[0, index] = self.pace * self._held(extended, scaled, row)[0]
+        return terms[0], terms[1]
 
     def linearised(self, levels: Array, edge: float, damping: float) -> tuple[BandedSystem, Array]:
         """damping·I − Jacobian, and the residual's slope with respect to `edge`."""
-        model, rows, points, logged = self.model, self.rows, levels.shape[1], self.form.logged
-        extended, at = self._extended(levels, edge), np.arange(points)
-        matrix = BandedSystem(len(rows), points, self.behind, self.reach)
+        rows, points, extended = self.rows, levels.shape[1], self._extended(levels, edge)
+        matrix = BandedSystem(len(rows), points, self.behind, self.reach, self._across)
         by_edge = np.zeros((len(rows), points))
-
-        def couple(index: int, column: int, offsets: Array, slopes: Array) -> None:
-            sources, entries = at[:, None] + offsets, -slopes
-            first = slice(max(-offsets.min(), 0))  # Only these points reach back to the tail.
-            on_tail = sources[first] < 0
-            if model.is_infected[rows[column]]:
-                by_edge[index, first] += (slopes[first] * on_tail).sum(axis=1)
-            if not self._hangs[rows[column]]:
-                entries[first][on_tail] = 0.0
-            if self._flows_in[rows[column]]:
-                entries[sources >= points] = 0.0
-            matrix.add(index, at[:, None], column, sources.clip(0, points - 1), entries)
-
-        def couple_sparse(index: int, slopes: sparse.csr_array, weights: Array) -> None:
-            found = slopes[self.margin : -self.margin].tocoo()
-            entries = found.data * weights[found.row]
-            compartments, sources = np.divmod(found.col, extended.shape[1])
-            columns, sources = places[compartments], sources - self.margin
-            on_tail = (sources < 0) & model.is_infected[compartments] & (columns >= 0)
-            by_edge[index] += np.bincount(found.row[on_tail], entries[on_tail], points)
-            used = ((sources >= 0) | self._hangs[compartments]) & (columns >= 0)
-            used &= (sources < points) | ~self._flows_in[compartments]
-            sources = sources[used].clip(0, points - 1)
-            matrix.add(index, found.row[used].astype(int), columns[used], sources, -entries[used])
-
         slots, factors, scaled = self._read(extended, with_slopes=True)
         reactions, plain = self.analysis.scenario.staged_reactions, self.staged.plain
         reaction = without_rounding(reactions, slots, self._cancelling)
         jacobian = reactions.jacobian(slots)
-        by_level = np.where(logged[self.staged.rows, None], slots[:plain], 1.0)
-        near, places = np.abs(self.offsets) <= self.near, np.full(len(levels), -1)
-        places[rows] = np.arange(len(rows))
-        for index, row in enumerate(rows):
+        self._loops.assemble(
+            *((matrix.band, matrix.middle, by_edge), extended, self.margin, rows, self._is_window),
+            *(self._kinds, self._near, self._lags, slots, reaction, jacobian, damping),
+        )
+        for index, row in enumerate(rows.tolist() if scaled else ()):
             if row in self.windows:
-                inflow = self._held(extended, scaled, int(row))[1]
-                amount = inflow.mantissa[self.margin : -self.margin]
-                couple_sparse(index, inflow.slopes, np.where(amount > 0, self.pace / amount, 0))
-                itself = np.full((points, 1), -self.pace - damping)
-                couple(index, index, np.zeros(1, dtype=int), itself)
-                continue
-            slopes = np.tile(self.transport[row, near], (points, 1))
-            if logged[row]:
-                slopes *= self._neighbours(extended, row, self.near)
-            own = reaction[row] / slots[row] if logged[row] else 0.0
-            slopes[:, self.near] -= slopes.sum(axis=1) + own + damping
-            couple(index, index, self.offsets[near], slopes)
-            for slot, source in enumerate(self.staged.rows):
-                if source in rows and jacobian[row, slot].any():
-                    slope = jacobian[row, slot] * by_level[slot] / by_level[row]
-                    offsets, weights = self.lags[slot]
-                    couple(index, places[source], offsets, slope[:, None] * weights)
-            if jacobian[row, plain:].any():
+                inflow = self._held(extended, scaled, row)[1]
+                amount, at = inflow.mantissa[self.margin : -self.margin], np.arange(points)
+                through, weights = inflow.slopes, np.where(amount > 0, self.pace / amount, 0)
+                matrix.add(index, at, index, at, np.full(points, self.pace + damping))
+            elif jacobian[row, plain:].any():
                 on_means = np.pad(jacobian[row, plain:], ((0, 0), (self.margin, self.margin)))
                 through = chained(on_means, factors[plain:], scaled[plain:])
-                couple_sparse(index, through, 1 / by_level[row])
+                weights = 1 / slots[row] if self.form.logged[row] else np.ones(points)
+            else:
+                continue
+            self._couple_means(matrix, by_edge, index, through, weights)
         return matrix, by_edge
+
+    def _couple_means(
+        self,
+        matrix: BandedSystem,
+        by_edge: Array,
+        index: int,
+        slopes: sparse.csr_array,
+        weights: Array,
+    ) -> None:
+        """Add one row's slopes through its means, which are in the levels with their ghosts."""
+        points, places = by_edge.shape[1], np.full(len(self.tail), -1)
+        places[self.rows] = np.arange(len(self.rows))
+        found = slopes[self.margin : -self.margin].tocoo()
+        entries = found.data * weights[found.row]
+        compartments, sources = np.divmod(found.col, points + 2 * self.margin)
+        columns, sources = places[compartments], sources - self.margin
+        on_tail = (sources < 0) & self.model.is_infected[compartments] & (columns >= 0)
+        by_edge[index] += np.bincount(found.row[on_tail], entries[on_tail], points)
+        used = ((sources >= 0) | self._hangs[compartments]) & (columns >= 0)
+        used &= (sources < points) | ~self._flows_in[compartments]
+        sources = sources[used].clip(0, points - 1)
+        matrix.add(index, found.row[used].astype(int), columns[used], sources, -entries[used])
