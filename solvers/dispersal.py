@@ -221,9 +221,12 @@ class CompactKernel(Kernel):
         return self.width
 
     def tail(self, rate: float, beyond: Array) -> Array:
-        half = np.maximum(self.width - beyond, 0)[..., None] / 2
+        beyond = np.asarray(beyond)
+        found, within = np.zeros(beyond.shape), ~(beyond >= self.width)
+        half = (self.width - beyond[within])[:, None] / 2
         y = self.width - half * (1 + _TAIL_RULE[0])
-        return (half * self.density(y) * np.exp(rate * y)) @ _TAIL_RULE[1]
+        found[within] = (half * self.density(y) * np.exp(rate * y)) @ _TAIL_RULE[1]
+        return found
 
 
 class Cosine(CompactKernel):

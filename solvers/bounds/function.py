@@ -82,9 +82,11 @@ class Bound:
             return result
         distance, side = np.abs(z - self.corner), np.where(z < self.corner, -1.0, 1.0)
         for coefficient, rate in (*self.terms, (-self.level, 0.0)):
-            crossing = np.where(
-                side < 0, operator.tail(rate, distance), operator.tail(-rate, distance)
-            )
+            if not coefficient:
+                continue
+            crossing = np.empty_like(distance)
+            for sign in (-1, 1):
+                crossing[side == sign] = operator.tail(-sign * rate, distance[side == sign])
             result = result + side * coefficient * np.exp(np.minimum(rate * z, 600)) * crossing
         return result
 
@@ -112,8 +114,12 @@ class CriticalBound(Bound):
         ahead, rate = np.minimum(z, self.corner), self.terms[0][1]
         u = np.maximum(self.origin - ahead, self.depth**2)
         root = self.depth * np.sqrt(u)
-        value, slope, bend = u - root, root / (2 * u) - 1, root / (4 * u * u)
-        factor = (value, rate * value + slope, rate * (rate * value + 2 * slope) + bend)[order]
+        factor = value = u - root
+        if order:
+            slope, bend = root / (2 * u) - 1, root / (4 * u * u)
+            factor = (
+                rate * value + slope if order == 1 else rate * (rate * value + 2 * slope) + bend
+            )
         return np.where(z < self.corner, factor * np.exp(rate * ahead), 0.0)
 
     def __call__(self, z: Array) -> Array:
@@ -149,9 +155,28 @@ class CriticalBound(Bound):
             1 if isinstance(operator, CompactKernel) else 1.5
         )
         marks = reach * np.linspace(0, 1, 9) ** 2
-        edges = np.tile(np.r_[-marks[:0:-1], marks], (len(z), 1))
-        edges = np.sort(np.c_[edges, np.clip(self.corner - z, -reach, reach)], axis=1)
-        half = np.diff(edges)[..., None] / 2
-        jumps = edges[:, :-1, None] + half * (1 + _PANEL_RULE[0])
-        change = self(z[:, None, None] + jumps) - here[:, None, None]
-        return (half * operator.density(jumps) * change).sum(axis=1) @ _PANEL_RULE[1]
+        marks, result = np.r_[-marks[:0:-1], marks], np.zeros(len(z))
+        # Out of the corner's reach all points share their jumps, and beyond it nothing changes.
+        ahead = z + reach < self.corner
+        near = ~(ahead | (z - reach > self.corner))
+        jumps, weights = _panels(marks[None], operator)
+        u, rate = self.origin - z[ahead], self.terms[0][1]
+        reached = u[:, None] - jumps
+        formula = (reached - self.depth * np.sqrt(reached)) * np.exp(rate * jumps)
+        formula -= (u - self.depth * np.sqrt(u))[:, None]
+        result[ahead] = np.exp(rate * z[ahead]) * (formula @ weights[0])
+        edges = np.c_[np.tile(marks, (near.sum(), 1)), self.corner - z[near]]
+        jumps, weights = _panels(np.sort(edges, axis=1), operator)
+        result[near] = (weights * (self(z[near, None] + jumps) - here[near, None])).sum(axis=1)
+        return result
+
+
+def _panels(edges: Array, kernel: Kernel) -> tuple[Array, Array]:
+    """For each row of edges, the jumps of a quadrature rule and their weights with the kernel's."""
+    half, shape = (
+        np.diff(edges)[..., None] / 2,
+        (len(edges), len(_PANEL_RULE[0]) * (edges.shape[1] - 1)),
+    )
+    jumps = edges[:, :-1, None] + half * (1 + _PANEL_RULE[0])
+    weights = half * _PANEL_RULE[1] * kernel.density(jumps)
+    return jumps.reshape(shape), weights.reshape(shape)
