@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from dash import html
+from dash import dcc, html
 
 from ..solvers import EpifrontError, analyze
 from ..solvers.dispersal import DISPERSALS
@@ -18,6 +18,7 @@ from . import editor
 from .controls import ONE_SPEED, preset_in_use
 from .exports.names import name_parts
 from .figures.animation import Animation
+from .figures.digits import for_screen
 from .lessons.panel import lesson_panel
 from .links import pack_model, unpack_model
 from .maps.edits import edited
@@ -120,7 +121,7 @@ def _picture(page: Page, shown: Shown) -> tuple[Content, Answer]:
         case Animation() as moving:
             figure = moving.figure(moving.camera())
             return None, {"kind": "animation", "figure": figure, "scene": moving.scene()}
-    return None, {"kind": "figure", "figure": shown.picture}
+    return None, {"kind": "figure", "figure": for_screen(shown.picture)}
 
 
 def _summary(page: Page, shown: Shown) -> tuple[list[Content], Content, str]:
@@ -146,6 +147,8 @@ def view_answer(site: Site, address: Address) -> Answer:
     tiles, sentence, values = _summary(page, shown)
     column = panels(page.outbreak) if page.is_measuring else {}
     instead, picture = _picture(page, shown)
+    for graph in (part for part in components(shown.details) if isinstance(part, dcc.Graph)):
+        graph.figure = for_screen(graph.figure)  # type: ignore[attr-defined]
     contents = {
         "lesson": lesson_panel(page),
         "readouts": tiles,

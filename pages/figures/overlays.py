@@ -10,6 +10,7 @@ from ...solvers.arrays import Array
 from ...solvers.bounds.function import Bound, CriticalBound
 from ..palette import FAINT, colours
 from ..text import plot_symbol
+from .digits import rounded
 from .panels import Panel, panel_of
 from .parts import Trace, line
 
@@ -77,11 +78,6 @@ def lower_peaks(pair: Pair) -> tuple[float, dict[str, float]]:
     return pair.lowers[model.lead].summit, tops
 
 
-def _short(values: Array, digits: int) -> Array:
-    """Keeps an animation small. A still figure has every digit, as its CSV is made from it."""
-    return np.array([float(f"{value:.{digits}g}") for value in values.tolist()])
-
-
 def overlay_traces(
     model: Model, curves: list[Overlay], shown: list[Panel], *, moving: bool
 ) -> list[Trace]:
@@ -93,7 +89,7 @@ def overlay_traces(
 
     def trace(curve: Overlay, z: Array, values: Array, name: str, *roles: str) -> Trace:
         keys = [ROLES[role][0] for role in roles]
-        x, y = (_short(-z, 9), _short(values, 6)) if moving else (z, values)
+        x, y = (rounded(-z, 9), rounded(values, 6)) if moving else (z, values)
         return line(
             x,
             y,

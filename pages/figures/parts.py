@@ -16,9 +16,9 @@ Figure = dict[str, Any]
 def listed(values: Any) -> list[Any]:
     """As JSON has them: a value that is not finite is a gap."""
     array = np.asarray(values)
-    if array.dtype.kind != "f":
+    if array.dtype.kind != "f" or (finite := np.isfinite(array)).all():
         return array.tolist()
-    return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
+    return np.where(finite, array, None).tolist()  # type: ignore[call-overload]
 
 
 def _painted(colour: str) -> dict[str, str]:

@@ -109,10 +109,9 @@ def trial_animation(subject: Subject, trial: Trial) -> Animation:
     alive = np.flatnonzero(trial.distance >= 0.01 * trial.distance.max())
     length = max(int(alive.max(initial=0)) + 1, 20)
     lead = wave.names.index(wave.lead)
-    gaps = [
-        np.abs(frame - wave.at(wave.speed * time - trial.x)[lead]).max()
-        for time, frame in zip(trial.t[: length // 2], trial.values[lead], strict=False)
-    ]
-    opening = int(np.argmax(np.array(gaps) >= min(0.15 * wave.peak, max(gaps))))
+    early = slice(length // 2)
+    plain_lead = wave.at(wave.speed * trial.t[early, None] - trial.x)[lead]
+    gaps = np.abs(trial.values[lead, early] - plain_lead).max(axis=1)
+    opening = int(np.argmax(gaps >= min(0.15 * wave.peak, gaps.max())))
     cameras = {"moving": camera}
     return Animation("Perturbed wave", subject, trial, cameras, plain, None, length, opening)
