@@ -27,7 +27,9 @@ def row_of(names: Sequence[str], name: str) -> int:
 
 def lagrange_weights(nodes: Array, points: Array) -> Array:
     """Weights, points × nodes, that interpolate values at `nodes` by one polynomial."""
-    others = ~np.eye(len(nodes), dtype=bool)
-    gaps = np.where(others, nodes[:, None] - nodes, 1.0)
-    factors = np.where(others, (points[:, None, None] - nodes) / gaps, 1.0)
-    return factors.prod(axis=-1)
+    gaps = nodes[:, None] - nodes
+    np.fill_diagonal(gaps, 1.0)
+    # Points come last while the product is taken, as NumPy is slow along a short axis.
+    factors = (points - nodes[:, None]) / gaps[..., None]
+    factors[range(len(nodes)), range(len(nodes))] = 1.0
+    return np.ascontiguousarray(factors.prod(axis=1).T)

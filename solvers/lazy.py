@@ -1,12 +1,17 @@
-"""`cached_property` without a lock.
+"""Results that an object keeps, without a lock.
 
-Before Python 3.12 the standard one has one lock for all instances of a class. A long solve inside
-it would hold up every other request that reads the same property, of whatever model.
+Before Python 3.12 the standard `cached_property` has one lock for all instances of a class. A long
+solve inside it would hold up every other request that reads the same property, of whatever model.
 """
 
 import functools
 import sys
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar, cast
+
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 if TYPE_CHECKING or sys.version_info >= (3, 12):
     from functools import cached_property as cached_property  # noqa: TID251
@@ -21,3 +26,19 @@ else:
                 return self
             # Two threads may both compute it. They then share the first result.
             return vars(instance).setdefault(self._name, self.func(instance))
+
+
+def remembers_last(function: Function) -> Function:
+    """Its first argument keeps the last result, for when the same numbers follow it again."""
+    name = f"_last_{function.__name__}"
+
+    @functools.wraps(function)
+    def remembering(owner: Any, *numbers: Any, **named: Any) -> Any:
+        if named or not all(isinstance(number, float) for number in numbers):
+            return function(owner, *numbers, **named)
+        last = vars(owner).get(name)
+        if last is None or last[0] != numbers:
+            last = vars(owner)[name] = numbers, function(owner, *numbers)
+        return last[1].copy() if isinstance(last[1], np.ndarray) else last[1]
+
+    return cast(Function, remembering)

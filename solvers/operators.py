@@ -38,8 +38,11 @@ class Operator(Protocol):
 
 def centred(stencils: list[Array]) -> Array:
     """Stencils of odd lengths as the rows of one array."""
-    longest = max(map(len, stencils))
-    return np.array([np.pad(row, (longest - len(row)) // 2) for row in stencils])
+    rows = np.zeros((len(stencils), max(map(len, stencils))))
+    for row, stencil in zip(rows, stencils, strict=True):
+        start = (len(row) - len(stencil)) // 2
+        row[start : start + len(stencil)] = stencil
+    return rows
 
 
 def _on_tail(stencil: Array, cell_rate: float) -> Array:
@@ -116,8 +119,8 @@ class Transport:
         slopes = np.where(flows[:, None] > 0, _UPWIND, -_UPWIND[::-1]) / spacing
         if speed is not None:
             slopes *= -rate / (slopes @ _on_tail(slopes, rate * spacing))[:, None]
-        spread, *padded = centred([spread, *slopes])
-        return self.mobility[:, None] * spread - flows[:, None] * np.array(padded)
+        padded = centred([spread, *slopes])
+        return self.mobility[:, None] * padded[0] - flows[:, None] * padded[1:]
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,8 @@
 A state is flat here: compartment after compartment.
 """
 
+import math
+
 import numpy as np
 
 from ..arrays import TINY, Array
@@ -20,12 +22,12 @@ Stencils = tuple[Array, Array]
 #: For each delayed slot its compartment and its delay. Then the times of the steps taken, the
 #: values and slopes there, and the values that a look-up before the start finds.
 Past = tuple[Array, Array, Array, Array, Array]
-_MACHINE = "Tuple((f8[::1], i8[:, ::1], f8[:, ::1], i8))"
+MACHINE = "Tuple((f8[::1], i8[:, ::1], f8[:, ::1], i8))"
 _STENCILS = "Tuple((f8[:, ::1], i8[::1]))"
 _PAST = "Tuple((i8[::1], f8[::1], f8[::1], f8[:, :, ::1], f8[:, ::1]))"
 
 
-@compiled(f"void({_MACHINE})", brief=True)
+@compiled(f"void({MACHINE})", brief=True)
 def react(machine: Machine) -> None:
     m, tape, factors, points = machine
     for block in range((points + codes.BLOCK - 1) // codes.BLOCK):
@@ -198,7 +200,7 @@ def take_stock(
 
 
 @compiled(
-    f"Tuple((i8, f8))({_MACHINE}, f8[:, ::1], f8[::1], f8[::1], {_STENCILS}, i8, {_PAST}, i8, "
+    f"Tuple((i8, f8))({MACHINE}, f8[:, ::1], f8[::1], f8[::1], {_STENCILS}, i8, {_PAST}, i8, "
     f"{_STENCILS}, Tuple((i8[::1], f8[:, ::1])), f8[::1], f8, Tuple((f8, f8, i8, i8, b1)), "
     "Tuple((f8[:, :, ::1], i8, i8)))"
 )
@@ -232,17 +234,16 @@ def take_steps(
         time = start + (done + taken) * h
         for number in range(4):
             next_stage(number, registers, slope, stage, h, half_step, lines, points)
+            for i in range(len(places) if number == 3 else 0):
+                stage[places[i]] = values[taken, i]
             recall(slots, len(weights), past, known, time + (h / 2 if number < 2 else h), h)
             react(machine)
+        for place in places:
+            fourth[place] = slope[place]
         # The embedded third-order result takes f at the new state for that at the last stage.
         excess = _largest_change(fourth, slope, weights) * h / 10 / tolerance
         if not excess <= 1:
             return taken, excess
-        if len(places):
-            for i in range(len(places)):
-                stage[places[i]] = values[taken, i]
-            recall(slots, len(weights), past, known, time + h, h)
-            react(machine)
         _copy(stage, state)
         _copy(slope, first)
         if len(past[0]):
@@ -255,3 +256,27 @@ def take_steps(
         if may_double and excess < codes.EASY and reached % 2 == 0:
             return taken + 1, excess
     return count, excess
+
+
+@compiled("f8[::1](f8[:, ::1], f8)", brief=True)
+def last_crossings(signal: Array, level: float) -> Array:
+    """For each frame, in cells: where a cubic through four logarithms last falls below `level`."""
+    found, logs = np.empty(len(signal)), np.empty(4)
+    for frame in range(len(signal)):
+        last = signal.shape[1] - 1
+        while last >= 0 and not signal[frame, last] >= level:
+            last -= 1
+        if not 0 <= last < signal.shape[1] - 2:
+            found[frame] = np.nan
+            continue
+        for k in range(4):
+            logs[k] = max(math.log(max(signal[frame, abs(last - 1 + k)] / level, TINY)), -60.0)
+        # By secants, from the crossing of the straight line.
+        fall = max(logs[1] - logs[2], 1e-300)
+        s = min(max(logs[1] / fall, 0.0), 1.0)
+        for _ in range(3):
+            outer = s * (s - 1) * ((s + 1) * logs[3] - (s - 2) * logs[0]) / 6
+            inner = (s + 1) * (s - 2) * ((s - 1) * logs[1] - s * logs[2]) / 2
+            s = min(max(s + (outer + inner) / fall, 0.0), 1.0)
+        found[frame] = last + s
+    return found

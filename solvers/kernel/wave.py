@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from .jit import compiled, part, uint64
+from .line import MACHINE, Machine, react
 
 #: For each slot its compartment, its first offset and how many follow, and then their weights.
 Lags = tuple[Array, Array]
@@ -200,3 +201,18 @@ def assemble(
                 for k in range(places[slot, 2] if used else 0):
                     offset, weight = places[slot, 1] + k, weights[slot, k]
                     _couple(matrix, index, column, kinds[:, source], offset, weight, slopes)
+
+
+@compiled(f"void(f8[::1], {MACHINE}, i8[::1], i8[::1], f8[::1], f8[::1])", brief=True)
+def space_free_change(
+    state: Array, machine: Machine, reads: Array, feeds: Array, rates: Array, out: Array
+) -> None:
+    """Of the compartments at one point, and then of the stages that stand for its delays."""
+    memory, count = machine[0], len(state) - len(feeds)
+    for slot in range(len(reads)):
+        memory[slot] = 0.0 if state[reads[slot]] < 0 else state[reads[slot]]
+    react(machine)
+    for row in range(count):
+        out[row] = memory[len(reads) + row]
+    for stage in range(len(feeds)):
+        out[count + stage] = rates[stage] * (state[feeds[stage]] - state[count + stage])

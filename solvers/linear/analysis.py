@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 
 from ..arrays import Array
 from ..errors import ModelError, NoWaveError, SolverError, guarded
-from ..lazy import cached_property
+from ..lazy import cached_property, remembers_last
 from ..model.model import Scenario
 from ..model.parameters import read_number
 from ..proofs.sublinear import Proof, prove
@@ -391,6 +391,7 @@ class Analysis:
         c_star, _ = self.spreading()
         return abs(speed - c_star) <= CRITICAL_TOLERANCE * max(abs(c_star), self._own_speed)
 
+    @remembers_last
     @guarded
     def decay_rates(self, speed: float) -> tuple[float, float]:
         """λ1 ≤ λ2, the roots of Δ(λ, c). λ2 is infinite if Δ stays negative."""
@@ -423,6 +424,7 @@ class Analysis:
             return slow, np.inf
         return slow, brentq(gap, lambda_star, high, xtol=1e-300, rtol=1e-15, maxiter=500)
 
+    @remembers_last
     @guarded
     def edge_vector(self, rate: float, speed: float) -> Array:
         """η: the Perron vector at (λ, c), scaled to 1 in the lead compartment."""
@@ -438,6 +440,7 @@ class Analysis:
             )
         return vector / vector[model.infected.index(model.lead)]
 
+    @remembers_last
     def edge_motion(self, rate: float) -> tuple[float, float]:
         """The drift and the diffusivity of a bump on the edge e^{−λx}: s′(λ) and s″(λ)/2."""
         step = 1e-3 * min(rate, float(self.linear.steepest) - rate)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..lazy import remembers_last
 from ..model.model import Scenario
 from .equilibrium import space_free_jacobian
 from .linearisation import Linearisation, perron_vector
@@ -10,6 +11,7 @@ from .linearisation import Linearisation, perron_vector
 _AMPLITUDES = np.geomspace(1e-24, 1e24, 193)
 
 
+@remembers_last
 def infection_profile(linear: Linearisation, rate: float) -> tuple[Array, Array]:
     """Positive right and left vectors: the mix of infected classes, and the worth of each."""
     matrix = np.abs(linear.total) * (1 - np.eye(len(linear.total))) + np.diag(np.diag(linear.total))
@@ -21,6 +23,7 @@ def infection_profile(linear: Linearisation, rate: float) -> tuple[Array, Array]
     return right, left / (left @ right)
 
 
+@remembers_last
 def delay_inertia(linear: Linearisation, rate: float) -> float:
     """Σ τ·B along the outbreak's mix of classes: small when the delays hardly matter."""
     if not (linear.delayed or linear.periods):
@@ -41,7 +44,7 @@ def _paths(matrix: Array) -> Array:
 def linked_groups(linear: Linearisation) -> list[tuple[Array, Array]]:
     """The largest groups of classes in which each leads to every other, and all that they reach."""
     paths = _paths(np.abs(linear.present) + sum(np.abs(matrix) for _, matrix in linear.readings))
-    groups = [np.flatnonzero(group) for group in np.unique(paths & paths.T, axis=0)]
+    groups = [np.flatnonzero(group) for group in sorted(set(map(tuple, paths & paths.T)))]
     return [(group, paths[:, group[0]]) for group in groups]
 
 

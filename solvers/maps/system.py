@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..dispersal import Kernel
 from ..kernel import codes
-from ..kernel.slopes import slopes_on
+from ..kernel.slopes import Faint, slopes_on
 from ..kernel.tape import Instruction, Memory, Program, Row, Tape
 from ..model.evaluate import evaluate
 from ..model.tree import Node, State, states_in
@@ -57,7 +57,9 @@ class MapSystem:
         self._tape = Tape(self._memory, self._parameters)
         self._floors = self._staged.floors(max(p.analysis.tail_floor for p in terrain.on_map))
         slots = self._read_slots()
-        self._slopes = slopes_on(self._tape, terrain.scenarios, cells.spread, slots, self._floors)
+        reactions = [each.staged_reactions for each in terrain.scenarios]
+        faint = Faint(self._floors, self.model.is_infected)
+        self._slopes = slopes_on(self._tape, reactions, cells.spread, slots, faint)
         self._dispersing = self._add_jumps()
         self._sources = {row: self._memory.new("layer") for row in range(self.count) if held}
         for row, layer in self._sources.items():

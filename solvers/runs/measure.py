@@ -126,10 +126,12 @@ def _conflict(analysis: Analysis, outcome: Outcome, seen: Fit | None, local: boo
     return None
 
 
-def _level(analysis: Analysis, x: Array, t: Array, signal: Array, is_outbreak: bool) -> float:
+def _level(
+    analysis: Analysis, x: Array, t: Array, signal: Array, peaks: Array, is_outbreak: bool
+) -> float:
     """Where the front is read. With drift, one front can be far lower than the other."""
     late = t >= 0.5 * t[-1]
-    level = _LEVEL * signal[late].max(axis=1).min()
+    level = _LEVEL * peaks[late].min()
     if is_outbreak and analysis.scenario.transport.drifts and analysis.lambda_star:
         middle = (analysis.mean_drift + analysis.spreading()[0]) / 2
         halfway = x[signal[0].argmax()] + t[late, None] * middle
@@ -158,13 +160,13 @@ def measure(
     """
     model, signal = analysis.scenario.model, infection_signal(analysis, values)
     peaks, late = signal.max(axis=1), t >= 0.2 * t[-1]
-    place = front_positions(x, signal, _level(analysis, x, t, signal, local_start))
+    place = front_positions(x, signal, _level(analysis, x, t, signal, peaks, local_start))
     # A start without one of two strains is no outbreak of the whole model.
-    seeded = values[model.infected_rows].any(axis=(1, 2))
-    local = local_start and bool(seeded.any() if analysis.caveat is None else seeded.all())
+    seeded = (values[row, -1].any() or values[row].any() for row in model.infected_rows)
+    local = local_start and (any if analysis.caveat is None else all)(seeded)
     seen = fit = line = None
     if late.sum() >= _FEWEST_FRAMES and np.isfinite(place[late]).all():
-        known = np.nan_to_num(place)
+        known = np.where(np.isnan(place), 0.0, place)
         line = fit_line(t, known)
         has_edge = local and analysis.cooperative and _meets_rest(analysis, x, values, known[-1])
         seen, fit = (line, line) if from_wave else _fit(analysis, t, known, has_edge)

@@ -157,7 +157,8 @@ class Outbreak:
         return run
 
     def _ends_reached(self, run: Run) -> list[bool]:
-        signal = infection_signal(self.analysis, run.values)
+        frames = slice(None, None, 1 if run.outcome == "dies out" else len(run.t) - 1)
+        signal = infection_signal(self.analysis, run.values[:, frames])
         peaks, reached = signal.max(axis=1), []
         for scales, distance in zip(
             self.sides, (run.x[-1] - run.x, run.x - run.x[0]), strict=False

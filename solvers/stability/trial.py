@@ -79,22 +79,22 @@ def fit_decay(t: Array, distance: Array, end: float) -> float | None:
     return late if steady else None
 
 
-def _weighted_norms(difference: Array, z: Array, sigma0: float, spacing: float) -> list[Array]:
-    root_weight = np.exp(np.minimum(sigma0 / 2 * np.maximum(-z, 0), 300))
-    slopes = np.diff(difference, axis=2, append=0.0) / spacing
-    squares = [((part * root_weight) ** 2).sum(axis=(0, 2)) for part in (difference, slopes)]
-    return [np.sqrt(spacing * squares[0]), np.sqrt(spacing * sum(squares))]
-
-
 def _resolved_norms(
     difference: Array, floor: Array, z: Array, sigma0: float, spacing: float
 ) -> tuple[list[Array], int]:
     """The weighted norms, and for how many frames a floor ten times as high would agree."""
-    norms, coarser = (
-        _weighted_norms(difference * (np.abs(difference) > level), z, sigma0, spacing)
-        for level in (floor, 10 * floor)
-    )
-    resolved = np.logical_and.accumulate(coarser[0] > 0.95 * norms[0])
+    root_weight = np.exp(np.clip(-sigma0 / 2 * z, 0, 300))
+    squares = np.zeros((3, len(z)))
+    for own, level in zip(difference, floor, strict=True):
+        size = np.abs(own)
+        clear = own * (size > level)
+        slopes = np.diff(clear, append=0.0) / spacing
+        for total, part in zip(squares, (clear, slopes, own * (size > 10 * level)), strict=True):
+            part *= root_weight
+            total += np.einsum("ij,ij->i", part, part)
+    squares[1] += squares[0]
+    *norms, coarser = np.sqrt(spacing * squares)
+    resolved = np.logical_and.accumulate(coarser > 0.95 * norms[0])
     return [np.where(resolved, norm, np.nan) for norm in norms], int(resolved.sum())
 
 
@@ -171,17 +171,18 @@ def perturb_wave(
     stays_apart = (shift is None) == is_own
 
     rows = scenario.model.feeds_back
-    difference = (values - plain)[rows]
-    difference[np.abs(difference) < found.noise * plain[rows]] = 0.0
-    distance = np.abs(difference).max(axis=(0, 2))
-    clear = np.flatnonzero(distance > 50 * found.noise * plain[rows].max())
+    watched = plain[rows]
+    difference = values[rows] - watched
+    difference *= np.abs(difference) >= found.noise * watched
+    distance = np.maximum(difference.max(axis=(0, 2)), -difference.min(axis=(0, 2)))
+    clear = np.flatnonzero(distance > 50 * found.noise * watched.max())
     end = float(t[clear.max(initial=0)])
     norms: list[Array | None] = [None, None]
     weighted_end = end
     if not (stays_apart or is_own) or sigma0 / 2 < wave.rate:
         z = wave.speed * t[:, None] - x - wave.front
         rounding = np.maximum(scenario.model.is_infected * _TAIL_ROUNDING, found.noise)
-        floor = (rounding[:, None, None] * plain)[rows]
+        floor = rounding[rows, None, None] * watched
         norms[:], frames = _resolved_norms(difference, floor, z, sigma0, x[1] - x[0])
         weighted_end = min(end, float(t[max(frames - 1, 0)]))
     rate = None if stays_apart else fit_decay(t, distance, end)

@@ -37,8 +37,10 @@ class IntegratingFactor:
     #: What steps of that length can do to a speed, relatively.
     speed_error = 4e-4
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, refine: float = 1.0) -> None:
         self.system, self._loops = system, load("kernel.line")
+        # What a stencil leaves out stays far below the error of a step.
+        self._negligible = float(np.clip(1e-9 / refine**6, 1e-11, 1e-8))
         self._half_steps: dict[tuple[int, int], Table] = {}
         self._flat = aligned_zeros(codes.LINE_REGISTERS * system.count * system.points)
         self._registers = self._flat.reshape(-1, system.count, system.points)
@@ -64,7 +66,9 @@ class IntegratingFactor:
                 zip(moves.mobility.tolist(), moves.drift.tolist(), tails.tolist(), strict=True)
             )
             stencils = {
-                kind: exponential(step / 2 * system.generators[kinds.index(kind)], kind[-1])
+                kind: exponential(
+                    step / 2 * system.generators[kinds.index(kind)], kind[-1], self._negligible
+                )
                 for kind in set(kinds)
             }
             if len(self._half_steps) > 5:

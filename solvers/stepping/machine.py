@@ -1,14 +1,18 @@
 """A scenario's reactions on a line of points: their tape, and the memory that it works on."""
 
+from collections.abc import Mapping
+from typing import cast
+
 import numpy as np
 
 from ..arrays import Array
 from ..kernel import codes
 from ..kernel.compiled import load
-from ..kernel.slopes import slopes_on
+from ..kernel.slopes import Faint, slopes_on
 from ..kernel.tape import Memory, Program, Row, Tape
-from ..linear.analysis import Analysis
 from ..model.evaluate import evaluate
+from ..model.reactions import Reactions
+from ..model.tree import State
 
 
 def aligned_zeros(size: int) -> Array:
@@ -20,12 +24,17 @@ def aligned_zeros(size: int) -> Array:
 class Machine:
     """`react` reads the `slots`, and writes f into `slope`."""
 
-    def __init__(self, analysis: Analysis, points: int) -> None:
-        scenario, staged, memory = analysis.scenario, analysis.staged, Memory()
-        tape = Tape(memory, lambda node: float(evaluate(node, scenario.values)), stages_dip=False)
-        slots = {slot: Row("state", number) for number, slot in enumerate(staged.slots)}
-        floors = staged.floors(analysis.tail_floor)
-        for terms in slopes_on(tape, [scenario], lambda each: float(each[0]), slots, floors):
+    def __init__(
+        self,
+        reactions: Reactions,
+        parameters: Mapping[str, float],
+        points: int,
+        faint: Faint | None = None,
+    ) -> None:
+        memory, states = Memory(), cast(list[State], reactions.columns[: reactions.slot_count])
+        tape = Tape(memory, lambda node: float(evaluate(node, parameters)), stages_dip=False)
+        slots = {slot: Row("state", number) for number, slot in enumerate(states)}
+        for terms in slopes_on(tape, [reactions], lambda each: float(each[0]), slots, faint):
             tape.store(terms, memory.new("layer"))
         block, rows = min(points, codes.BLOCK), len(slots) + memory.counts["layer"]
         values = aligned_zeros(rows * points + memory.counts["scratch"] * block)

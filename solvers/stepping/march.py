@@ -81,7 +81,9 @@ class March:
         self, system: System, plan: Plan, hold: Callable[[float, Array], None] | None = None
     ) -> None:
         self.system, self.plan, self.hold = system, plan, hold
-        self.method: Method = (LinearlyImplicit if plan.implicit else IntegratingFactor)(system)
+        self.method: Method = (
+            LinearlyImplicit(system) if plan.implicit else IntegratingFactor(system, plan.refine)
+        )
         self.time, self.state = 0.0, np.array(system.start, dtype=float, order="C")
         self._halvings = 0
         self._started = clock.thread_time()

@@ -42,7 +42,7 @@ def trimmed(stencil: Array, cell_rate: float, negligible: float = 1e-11) -> Arra
     return load("kernel.sums").trimmed(stencil, cell_rate, negligible)
 
 
-def exponential(generator: Array, cell_rate: float) -> Array:
+def exponential(generator: Array, cell_rate: float, negligible: float = 1e-11) -> Array:
     """The stencil of exp(generator), by scaling and squaring."""
     norm = np.abs(generator).sum()
     if norm == 0:
@@ -52,7 +52,7 @@ def exponential(generator: Array, cell_rate: float) -> Array:
     for _ in range(squarings):
         checkpoint()
         stencil = loops.composed(stencil, stencil, 1.0, 0.0, cell_rate)
-    stencil = trimmed(stencil, cell_rate)
+    stencil = loops.trimmed(stencil, cell_rate, negligible)
     return stencil / stencil.sum()
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..kernel.slopes import Faint
 from ..linear.analysis import Analysis
 from .history import History, Record
 from .machine import Machine
@@ -29,7 +30,9 @@ class System:
         self.start = past(0.0)
         self.count, self.points = self.start.shape
         self.generators = self.scenario.transport.stencil(grid.spacing, grid.steepness)
-        self.machine = Machine(analysis, self.points)
+        faint = Faint(staged.floors(analysis.tail_floor), self.model.is_infected)
+        reactions = self.scenario.staged_reactions
+        self.machine = Machine(reactions, self.scenario.values, self.points, faint)
         self.rows = self.machine.slots
         self._present = self.rows[: self.count]
         self.stage = self._present.reshape(-1)

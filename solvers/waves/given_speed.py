@@ -23,6 +23,8 @@ from .wave import Wave
 Solution = tuple[Profile, float]
 #: Gives the solution on a grid of this spacing, if it finds one.
 Start = Callable[[float], Profile | None]
+#: In cells. A longer wake is slow, and the guess then has its length.
+_SHORT_WAKE = 400
 
 
 class GivenSpeed(Problem):
@@ -71,9 +73,11 @@ class GivenSpeed(Problem):
         levels = guess.levels
         if self.most_wake < min(MOST_WAKE_CELLS, len(guess.z) - ahead):
             levels, self.was_cut = levels[:, : ahead + self.most_wake], True
-        levels = np.pad(levels, ((0, 0), (0, math.ceil(self.outflow / spacing))), "edge")
-        z = spacing * (np.arange(levels.shape[1]) - ahead)
-        return self._solved(replace(guess, z=z, levels=levels), 0.1)
+        guess = replace(guess, z=guess.z[: levels.shape[1]], levels=levels)
+        cells, wake = math.ceil(self.outflow / spacing), levels.shape[1] - ahead
+        # Dispersal nearly always stretches the wake, and to find that out would cost a solve.
+        cells += max(wake // 2, 40) * (wake < min(_SHORT_WAKE, self.most_wake // 2))
+        return self._solved(self.lengthened(guess, cells, len(guess.z) - 1), 0.1)
 
     def from_run(self, spacing: float) -> Profile | None:
         sketch = front_from_tail(self.analysis, self.speed, self.rate, COARSE / spacing)

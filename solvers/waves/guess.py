@@ -1,5 +1,6 @@
 """A first guess at a wave: the epidemic without space, which a very fast wave follows."""
 
+import itertools
 import warnings
 
 import numpy as np
@@ -9,8 +10,10 @@ from scipy.special import exprel
 from ..arrays import Array, safe_log
 from ..budget import checkpoint
 from ..errors import SolverError
+from ..kernel.compiled import load
 from ..linear.analysis import Analysis
 from ..linear.endemic import lsoda_lock
+from ..stepping.machine import Machine
 
 #: A delay is stood in for by a chain of this many stages.
 _STAGES = 10
@@ -80,15 +83,16 @@ def space_free_epidemic(analysis: Analysis, edge: Array, interval: float) -> Arr
     feeds = np.concatenate([sources, np.arange(count, len(owners) - len(lagged))])
     stage_rates = np.tile(stage_rates, _STAGES)
 
-    slots, react = scenario.folded.reactions.workspace(1)
+    machine = Machine(scenario.folded.reactions, scenario.values, 1)
+    slope, calls = np.empty(len(owners)), itertools.count()
+    fixed = machine.parts, reads.astype(np.int64), feeds.astype(np.int64), stage_rates, slope
+    compiled_change = load("kernel.wave").space_free_change
 
     def change(state: Array, _: float) -> Array:
-        checkpoint()
-        np.maximum(state[reads], 0.0, out=slots[:, 0])
-        reaction = react(None)[:, 0]
-        if not len(lagged):
-            return reaction
-        return np.concatenate([reaction, stage_rates * (state[feeds] - state[count:])])
+        if next(calls) % 100 == 0:
+            checkpoint()
+        compiled_change(state, *fixed)
+        return slope
 
     # Only a wake that has to be seen to settle needs much accuracy.
     course, accuracy = start[owners][None], 1e-4 if analysis.endemic_state is None else 1e-6

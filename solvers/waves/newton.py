@@ -119,6 +119,8 @@ def _damped(
         # Rounding in a term like 1 − exp(−I) can keep the residual just above its goal.
         if (largest < 1e-4 and left < 1e-9) or (max(largest, damping) < 1e-6 and left < 1e-7):
             return levels, free
+        if left < 1e-13:  # One step solves a linear equation, as a follower's often is.
+            return levels, free
         if share == 1:
             damping *= min(0.5, after / before / 2)
     return None

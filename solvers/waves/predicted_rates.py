@@ -4,6 +4,7 @@ import math
 
 from scipy.optimize import brentq, minimize_scalar
 
+from ..lazy import remembers_last
 from ..linear.analysis import Analysis
 from ..stepping.scales import outbreak_scales
 
@@ -50,6 +51,7 @@ def rate_ahead(analysis: Analysis, speed: float, sigma0: float) -> float:
     return speed * sigma0 / 2 - float(analysis.linear.growth(sigma0 / 2))
 
 
+@remembers_last
 def weight_window(analysis: Analysis, speed: float) -> tuple[float, float, float]:
     """The least, the best and the largest σ0 for which the rate ahead is not negative."""
     if analysis.c_star is None and analysis.caveat and analysis.linearisable:
