@@ -5,6 +5,7 @@ and the equilibrium is taken where it ends. Delays are left out on the way, and 
 stability. A run or a wave is then held against the result: see `wake.py`.
 """
 
+import math
 import warnings
 from collections.abc import Iterator
 
@@ -33,16 +34,15 @@ class Course:
     ) -> None:
         self.scenario, self.model = scenario, scenario.model
         self.sizes, self.absent, self.pace = sizes, absent, pace
-        self._slots, self._react = scenario.folded.reactions.workspace(1)
+        self._react, self._present = scenario.folded.reactions.at_point, 1.0 * ~absent
         #: A fainter infection grows at the same rate as this one, which rounding still spares.
-        self._log_floor = np.log(floor or 1e-10)
+        self._log_floor = math.log(floor or 1e-10)
         self.work = 0
         #: Where the last course ended, if the infection passed.
         self.after_pulse: Array | None = None
 
     def _reactions(self, state: Array) -> Array:
-        self._slots[:, 0] = state[self.model.slot_rows]
-        return self._react(None)[:, 0] * ~self.absent
+        return self._react(state[self.model.slot_rows]) * self._present
 
     def _stretches(self, start: Array) -> Iterator[Array]:
         """The shares of their sizes, as times × compartments, over ever longer stretches."""
@@ -52,15 +52,23 @@ class Course:
             (start > 0) & self.model.feeds_back,
         )
 
-        def shares(levels: Array, floor: float) -> Array:
-            lifted = levels + infected * max(floor - levels[infected].max(), 0.0)
-            return np.where(logged, np.exp(np.clip(lifted, -200, 200)), np.maximum(levels, 0.0))
+        kinds = list(zip(logged.tolist(), infected.tolist(), self.sizes.tolist(), strict=True))
+        watched = np.flatnonzero(infected).tolist()
 
         def change(levels: Array, _: float) -> Array:
-            checkpoint()
+            """In Python's floats, as NumPy takes longer to start than to finish so few."""
             self.work += 1
-            state = shares(levels, self._log_floor) * self.sizes
-            return self._reactions(state) / np.where(logged, state, self.sizes)
+            if self.work % 20 == 0:
+                checkpoint()
+            own, state, units = levels.tolist(), [], []
+            lift = max(self._log_floor - max([own[row] for row in watched]), 0.0)
+            for level, (is_logged, is_infected, size) in zip(own, kinds, strict=False):
+                if is_logged:
+                    level += lift * is_infected
+                    size *= math.exp(200.0 if level > 200 else -200.0 if level < -200 else level)
+                state.append(size if is_logged else 0.0 if level < 0 else level * size)
+                units.append(size)
+            return self._reactions(np.array(state)) / units
 
         levels = np.where(logged, safe_log(start / self.sizes), start / self.sizes)
         for doubling in range(60):
@@ -74,7 +82,7 @@ class Course:
             if len(found) == 1 or not (found < np.where(logged, 100, 1e40)).all():
                 return
             levels = found[-1]
-            yield np.array([shares(row, -np.inf) for row in found])
+            yield np.where(logged, np.exp(found.clip(-200, 200)), np.maximum(found, 0.0))
 
     def _is_over(self, shares: Array) -> bool:
         """Whether the infection is gone and still falling, and the others have come to rest."""
@@ -99,7 +107,7 @@ class Course:
         fading = (late < _GONE) & (late <= np.maximum(0.5 * before, 1e-80))
         state = late * self.sizes * ~fading
         # One that others keep filling is only scarce.
-        for _ in state:
+        for _ in state if not state.all() else ():
             state = np.where((state == 0) & (self._reactions(state) > 0), _GONE * self.sizes, state)
         return state
 

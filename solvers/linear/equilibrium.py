@@ -22,8 +22,8 @@ def space_free_jacobian(scenario: Scenario, state: Array) -> Array:
 
 def _flows(scenario: Scenario, state: Array) -> tuple[Array, Array]:
     reactions = scenario.folded.reactions
-    terms = reactions.matrix * reactions.shapes(state[scenario.model.slot_rows])
-    return np.maximum(terms, 0).sum(axis=1), np.maximum(-terms, 0).sum(axis=1)
+    terms = reactions.matrix * reactions.shapes_at_point(state[scenario.model.slot_rows])
+    return np.maximum(terms, 0).sum(axis=1), -np.minimum(terms, 0).sum(axis=1)
 
 
 class _Totals:
@@ -31,14 +31,15 @@ class _Totals:
 
     def __init__(self, scenario: Scenario, among: Array) -> None:
         self.reactions, self.rows = scenario.reactions, scenario.model.slot_rows
-        lag = dict(zip(scenario.model.slots, scenario.delays, strict=True))
+        lag = dict(zip(scenario.model.slots, scenario.delays.tolist(), strict=True))
         flows: dict[object, int] = {}
         owners, lags = [], []
         for shape in self.reactions.columns:
-            ages = np.array([lag[state] for state in states_in(shape)] or [0.0])
-            flow = undelayed(shape), tuple(np.round(ages - ages.min(), 12))
+            ages = [lag[state] for state in states_in(shape)] or [0.0]
+            soonest = min(ages)
+            flow = undelayed(shape), tuple(round(age - soonest, 12) for age in ages)
             owners.append(flows.setdefault(flow, len(flows)))
-            lags.append(ages.min())
+            lags.append(soonest)
         joining = np.eye(len(flows))[owners]
         matrix = self.reactions.matrix[among]
         sizes = np.abs(matrix).max(axis=0) @ joining
@@ -87,12 +88,7 @@ def equilibrium_near(scenario: Scenario, start: Array) -> Array | None:
     model, state = scenario.model, start.copy()
     gains, losses = _flows(scenario, state)
     counters = (losses == 0) & (gains > 0)
-    reads = np.array(
-        [
-            np.isin(model.compartments, [name for term in terms for name in term.compartments])
-            for terms in scenario.folded.model.terms.values()
-        ]
-    )
+    reads = scenario.folded.model.reads
     # A tally can have negative terms, but none that empties it. What reads a tally is one too.
     counters |= ~model.feeds_back & ~np.diag(reads) & (gains > 0)
     for _ in state:
@@ -103,12 +99,13 @@ def equilibrium_near(scenario: Scenario, start: Array) -> Array | None:
 
     def residual(logs: Array) -> Array:
         checkpoint()
-        state[free] = np.exp(np.clip(logs, -300, 300))
+        state[free] = np.exp(logs.clip(-300, 300))
         gains, losses = _flows(scenario, state)
-        held, sizes = totals(state)
-        drift = (held - totals.usual) / (sizes + np.abs(totals.usual) + TINY)
-        balance = np.log((gains + TINY) / (losses + TINY))[free]
-        return np.nan_to_num(np.concatenate([balance, drift]), nan=1e3)
+        found = np.log((gains + TINY) / (losses + TINY))[free]
+        if len(totals.weights):
+            held, sizes = totals(state)
+            found = np.append(found, (held - totals.usual) / (sizes + np.abs(totals.usual) + TINY))
+        return found if np.isfinite(found).all() else np.nan_to_num(found, nan=1e3)
 
     # The offset keeps the unknowns away from 0, where MINPACK's relative steps vanish.
     found = (

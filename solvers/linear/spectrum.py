@@ -1,7 +1,7 @@
 """Whether a constant state is stable: the roots of its linearisation, at every wave number."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.linalg import matrix_balance
@@ -16,6 +16,8 @@ from .roots import eigenvalues
 
 #: The fewest points that stand for the past, and the largest matrix that more may make.
 _NODES, _LARGEST = 16, 160
+#: Of the matrices whose roots are taken in one call, between two checkpoints.
+_ENTRIES = 10_000
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,13 @@ class Spectrum:
     def stable(self) -> bool | None:
         """A neutral root, which a conserved total has, does not count against it."""
         return False if self.growth > 0 else True if self.resolved else None
+
+
+class _Rightmost(NamedTuple):
+    """At one wave number: the rightmost root that is not neutral, and the real part of any."""
+
+    telling: complex
+    abscissa: float
 
 
 #: An operator through which the reactions read, and their slopes in what it reads.
@@ -168,11 +177,7 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
     def moved(ripple: float) -> Array:
         return -ripple * rates if scenario.only_disperses else moves.ripple(ripple)
 
-    def roots(ripple: float) -> Array:
-        checkpoint()
-        matrix = even_change if scenario.only_disperses else generator(ripple)
-        own = np.real_if_close(np.pad(moved(ripple), (0, len(matrix) - len(rows))))
-        found = np.linalg.eigvals(matrix + np.diag(own))
+    def true_roots(found: Array, ripple: float) -> Array:
         for loss, followed in periods:
             false_root = -loss - ripple**2 * followed / 2
             found = np.delete(found, np.abs(found - false_root).argmin())
@@ -182,26 +187,46 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
             found, readings, 0.0 if scenario.only_disperses else ripple, moved(ripple)
         )
 
-    def telling(found: Array, ripple: float) -> Array:
-        """Rounding splits a double root at 0 by its square root."""
-        noise = 1e-13 * (scale + np.abs(moved(ripple)).max())
-        return found[(np.abs(found) > 3e-7 * scale) & (np.abs(found.real) > noise)]
+    def rightmost(ripples: list[float]) -> dict[float, _Rightmost]:
+        checkpoint()
+        own, diagonal = np.real_if_close([moved(r) for r in ripples]), np.arange(len(rows))
+        matrices = np.array(
+            [even_change if scenario.only_disperses else generator(r) for r in ripples],
+            dtype=np.result_type(own, even_change),
+        )
+        matrices[:, diagonal, diagonal] += own
+        found = np.linalg.eigvals(matrices).astype(complex)
+        if periods or any(len(each.ages) > 1 for each, _ in readings):
+            for roots, ripple in zip(found, ripples, strict=True):
+                kept = true_roots(roots, ripple)
+                roots[: len(kept)], roots[len(kept) :] = kept, -np.inf
+        # Rounding splits a double root at 0 by its square root.
+        noise = 1e-13 * (scale + np.abs(own).max(axis=1, keepdims=True))
+        telling = np.where((abs(found) > 3e-7 * scale) & (abs(found.real) > noise), found, -np.inf)
+        fastest = telling[np.arange(len(found)), telling.real.argmax(axis=1)].tolist()
+        tops = map(_Rightmost, fastest, found.real.max(axis=1).tolist())
+        return dict(zip(ripples, tops, strict=True))
 
-    def fastest(ripple: float) -> float:
-        return float(telling(spread[ripple], ripple).real.max(initial=-np.inf))
+    spread: dict[float, _Rightmost] = {}
 
-    spread = {ripple: roots(ripple) for ripple in {0.0, *ripples.tolist()}}
+    def scan(ripples: list[float]) -> None:
+        at_once = 1 + _ENTRIES // even_change.size
+        for first in range(0, len(ripples), at_once):
+            spread.update(rightmost(ripples[first : first + at_once]))
+
+    scan([0.0, *ripples.tolist()])
     # A narrow band of growing ripples shows on the grid only as a peak below 0.
     for _ in range(4):
         tried = sorted(spread)
-        heights = np.array([fastest(ripple) for ripple in tried])
+        heights = np.array([spread[ripple].telling.real for ripple in tried])
         room = 1e-3 * np.abs(heights[1:-1])
         peaks = (heights[1:-1] > heights[:-2] + room) & (heights[1:-1] >= heights[2:])
-        for peak in np.flatnonzero(peaks)[:3] if heights.max() <= 0 else []:
-            spread |= {d: roots(d) for d in np.linspace(tried[peak], tried[peak + 2], 8)[1:-1]}
-    even = max(telling(spread[0.0], 0.0), key=lambda root: root.real, default=-np.inf)
-    growth = max(map(fastest, spread))
-    abscissa = max(found.real.max(initial=-np.inf) for found in spread.values())
+        if heights.max() > 0 or not peaks.any():
+            break
+        for peak in np.flatnonzero(peaks)[:3]:
+            scan(np.linspace(tried[peak], tried[peak + 2], 8)[1:-1].tolist())
+    even, growth = spread[0.0].telling, max(each.telling.real for each in spread.values())
+    abscissa = max(each.abscissa for each in spread.values())
     # Drift turns a short ripple into a fast oscillation, which the past's nodes may not follow.
     resolved = needed <= count + 1 and not (needed and np.ptp(np.append(moves.drift, 0)))
     return Spectrum(complex(even), float(growth), float(abscissa), resolved)

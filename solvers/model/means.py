@@ -66,6 +66,8 @@ class Mean:
 
     def operator(self, values: Mapping[str, Any]) -> Average:
         """Its symbol is right to nine digits or more. The values may be arrays."""
+        if self.lag == Sum(()) and not (self.kernels or self.total):
+            return Average(np.zeros(1), np.ones(1))
         return self._at(values, age_rule(self.total, values) if self.total else None)
 
     def short_operator(self, values: Mapping[str, Any], rate: float, growth: float) -> Average:

@@ -115,6 +115,12 @@ class Model:
         return np.isin(self.compartments, self.infected)
 
     @cached_property
+    def reads(self) -> Array:
+        """[i, j]: whether a term in the equation of i holds the compartment j."""
+        read = ({name for term in row for name in term.compartments} for row in self.terms.values())
+        return np.array([[name in names for name in self.compartments] for names in read])
+
+    @cached_property
     def feeds_back(self) -> Array:
         """For each compartment, whether it is infected or can influence an infected one."""
         reached = set(self.infected)

@@ -72,10 +72,13 @@ class Reactions:
         self._magnitudes[among].dot(np.abs(shapes, out=shapes), both[1])
         return both
 
+    def shapes_at_point(self, slots: Array) -> list[float]:
+        """With little overhead: NumPy's scalars are far quicker than its shortest arrays."""
+        rows = [slots[index] for index in range(len(slots))]
+        return [*rows, 1.0, *[function(rows) for function in self._nonlinear]]
+
     def at_point(self, slots: Array) -> Array:
-        """f at one state, with little overhead: NumPy's scalars are far quicker than its arrays."""
-        rows = list(slots)
-        return self.matrix.dot([*rows, 1.0, *[function(rows) for function in self._nonlinear]])
+        return self.matrix.dot(self.shapes_at_point(slots))
 
     def jacobian(self, rows: Array) -> Array:
         """∂f_k/∂slot_j, indexed [k, j, ...]."""

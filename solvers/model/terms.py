@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from ..lazy import cached_property
 from .tree import ONE, ZERO, Call, Node, Number, Product, State, Sum, states_in
 
 #: A product is multiplied out only while that gives at most this many terms.
@@ -23,11 +24,11 @@ class Term:
     constants: Factors
     variables: Factors
 
-    @property
+    @cached_property
     def coefficient(self) -> Node:
         return Sum(((self.sign, Product(self.constants)),))
 
-    @property
+    @cached_property
     def shape(self) -> Node:
         if len(self.variables) == 1 and self.variables[0][0] == 1:
             return self.variables[0][1]

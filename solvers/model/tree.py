@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import cast
+
+from ..lazy import cached_property
 
 from ..budget import give_way
 
@@ -28,28 +31,50 @@ class State:
     through: tuple[int, ...] = ()
 
 
+class _Branch:
+    """Keeps its hash and its states, which would each take a walk through all below it."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash(tuple(getattr(self, name) for name in self.__match_args__))  # type: ignore[attr-defined]
+
+    @cached_property
+    def _states(self) -> tuple["State", ...]:
+        return tuple(_walked_states(cast("Node", self)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __getstate__(self) -> dict[str, object]:
+        """Another process hashes a text differently."""
+        return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+
 @dataclass(frozen=True)
-class Sum:
+class Sum(_Branch):
     """Each part comes with its sign, 1 or −1."""
 
     parts: tuple[tuple[int, "Node"], ...]
+    __hash__ = _Branch.__hash__
 
 
 @dataclass(frozen=True)
-class Product:
+class Product(_Branch):
     """Each part comes with its exponent: 1 to multiply, −1 to divide."""
 
     parts: tuple[tuple[int, "Node"], ...]
+    __hash__ = _Branch.__hash__
 
 
 @dataclass(frozen=True)
-class Call:
+class Call(_Branch):
     """A function of its arguments. A power is the function `^`."""
 
     function: str
     arguments: tuple["Node", ...]
     #: The kernel of conv(expression, width), or the age of integral(expression, low, high).
     label: str = ""
+    __hash__ = _Branch.__hash__
 
 
 Node = Number | Name | State | Sum | Product | Call
@@ -83,8 +108,14 @@ def walk(node: Node) -> Iterator[Node]:
         pending.extend(reversed(children(node)))
 
 
-def states_in(node: Node) -> list[State]:
+def _walked_states(node: Node) -> list[State]:
     return list(dict.fromkeys(part for part in walk(node) if isinstance(part, State)))
+
+
+def states_in(node: Node) -> list[State]:
+    if isinstance(node, _Branch):
+        return list(node._states)
+    return _walked_states(node) if isinstance(node, State) else []
 
 
 def _names(node: Node, in_delays: bool) -> set[str]:

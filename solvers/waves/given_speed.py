@@ -77,7 +77,7 @@ class GivenSpeed(Problem):
         cells, wake = math.ceil(self.outflow / spacing), levels.shape[1] - ahead
         # Dispersal nearly always stretches the wake, and to find that out would cost a solve.
         cells += max(wake // 2, 40) * (wake < min(_SHORT_WAKE, self.most_wake // 2))
-        return self._solved(self.lengthened(guess, cells, len(guess.z) - 1), 0.1)
+        return self._solved(self.lengthened(guess, cells, len(guess.z) - 1), 0.03)
 
     def from_run(self, spacing: float) -> Profile | None:
         sketch = front_from_tail(self.analysis, self.speed, self.rate, COARSE / spacing)
