@@ -2,9 +2,11 @@
 
 import argparse
 import errno
+import gc
 import os
 import socket
 import sys
+import threading
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +14,7 @@ from flask import Flask
 
 from ..pages.measure.page import LARGEST_PACKED
 from ..solvers import __version__
+from ..solvers.kernel.compiled import warm_up_line
 from .build import create_app
 from .gate import THREADS
 from .http import LARGEST_BODY
@@ -94,6 +97,20 @@ def _run_waitress(server: Flask, listener: socket.socket, settings: Settings) ->
     waitress.serve(server, sockets=[listener], threads=THREADS, **sizes)
 
 
+def _load_solvers() -> None:
+    """Before the workers start, so that they share the work and no request waits for it."""
+    message = "Compiling the solvers. This is kept for the next start."
+    notice = threading.Timer(2.5, print, [message], {"flush": True})
+    notice.start()
+    try:
+        warm_up_line()
+    finally:
+        notice.cancel()
+        notice.join()
+    # What is here now stays for good. To search it for garbage would pause a request now and then.
+    gc.freeze()
+
+
 def serve(arguments: Sequence[str] | None = None) -> None:
     try:
         settings = read_settings(**_flags(arguments))
@@ -101,6 +118,7 @@ def serve(arguments: Sequence[str] | None = None) -> None:
     except SettingsError as error:
         sys.exit(f"epifront: {error}")
     server = create_app(settings).server
+    _load_solvers()
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     print(f"Epifront is at http://{host}:{settings.port}{settings.url_prefix}", flush=True)
     run = _run_waitress if settings.server == "waitress" else _run_gunicorn

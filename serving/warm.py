@@ -14,6 +14,7 @@ from ..pages.pictures import model_picture
 from ..pages.site import MEASURE, Site
 from ..pages.state import Address, preset_state
 from ..solvers import EpifrontError
+from ..solvers.kernel.compiled import warm_up_line
 from ..solvers.maps.compiled import warm_up
 from ..solvers.maps.shipped import SHIPPED
 from .gate import Gate
@@ -40,13 +41,14 @@ class Warmer:
 
     def _work(self) -> None:
         time.sleep(0.3)  # The request that started this goes first.
-        warm_up()  # Outside the gate: it has no checkpoint at which to give way.
+        warm_up_line()  # Outside the gate: the compiler has no checkpoint at which to give way.
         models = self.site.models.values()
         pages = [Address(model.name, {}) for model in models]
         pages += [Address(m.name, preset_state(m, name)) for m in models for name in m.file.presets]
         for address in pages:
             self._warm(ANSWERS["view"], address)
         log.info("The presets are warm.")
+        warm_up()
         for model in models:
             self._warm(ANSWERS["view"], Address(model.name, {"view": "map"}))
         for name, shipped in SHIPPED.items():

@@ -16,3 +16,9 @@ def load(name: str) -> ModuleType:
         with uncounted(), _lock:
             _loaded[name] = import_module(f"..{name}", __package__)
     return _loaded[name]
+
+
+def warm_up_line() -> None:
+    """Load all that runs and waves on the line need."""
+    for name in ("sums", "line", "wave"):
+        load(f"kernel.{name}")
