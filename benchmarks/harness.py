@@ -73,13 +73,20 @@ def fetch(port: int, path: str, body: object = None, headers: Mapping[str, str] 
 
 
 class Server:
-    """`settings` are EPIFRONT_* variables in lower case. The cache and the log go in `folder`."""
+    """`settings` are EPIFRONT_* variables in lower case. The cache and the log go in `folder`.
+
+    `source` is a folder that holds another version of the package, to be served instead.
+    """
+
+    #: What the answer holds if a view has an animation.
+    ANIMATED = b'"scene"'
 
     def __init__(
         self,
         folder: Path,
         command: Sequence[str] = (EPIFRONT,),
         cwd: Path | None = None,
+        source: Path | None = None,
         **settings: object,
     ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
@@ -90,6 +97,8 @@ class Server:
         self._environment = os.environ | {
             f"EPIFRONT_{n.upper()}": str(v) for n, v in settings.items()
         }
+        if source:
+            self._environment["PYTHONPATH"] = str(source)
 
     def start(self) -> "Server":
         with self._log.open("ab") as log:
@@ -120,6 +129,9 @@ class Server:
 
     def workers(self) -> list[psutil.Process]:
         return psutil.Process(self.process.pid).children(recursive=True)
+
+    def processor_seconds(self) -> float:
+        return sum(sum(worker.cpu_times()[:2]) for worker in self.workers())
 
     @property
     def log(self) -> str:

@@ -1,4 +1,4 @@
-"""A class on one server, over loopback: python benchmarks/load.py [PART ...]
+"""A class on one server, over loopback: python benchmarks/load.py [PART ...] [--beside REVISION]
 
 Each part starts the real `epifront` command, sends it what a browser sends, and ends by itself.
 The simulated people share the machine with the server.
@@ -17,6 +17,7 @@ from http.client import HTTPException
 from pathlib import Path
 
 import numpy as np
+from earlier import earlier_server
 from harness import Server, fetch, wait_until
 
 #: For each paper's model: its first slider, over the range in which there is a front.
@@ -29,6 +30,8 @@ SLIDERS = {
 PAUSE, PREVIEWS = 5.0, 3
 #: Susceptibles that outrun the front make a long transient, which takes seconds.
 HEAVY = {"run-mode": "outbreak", "d_S": "1000", "dispersal": "laplace"}
+#: The share of the processors that the first class takes, and the factor to each next class.
+_FIRST_LOAD, _GROWTH = 0.7, 1.08
 
 Outcome = tuple[int, float]
 
@@ -49,7 +52,7 @@ def timed(server: Server, name: str, query: dict[str, str], tab: str) -> Outcome
     started = time.monotonic()
     try:
         answer = server.ask(name, query, tab=tab)
-        status = answer.status * (answer.status != 200 or b'"scene"' in answer.body)
+        status = answer.status * (answer.status != 200 or server.ANIMATED in answer.body)
     except (OSError, HTTPException):
         status = 0
     return status, time.monotonic() - started
@@ -66,7 +69,7 @@ def lesson(server: Server, people: int, seconds: float) -> list[Outcome]:
     start = time.monotonic()
 
     def person(index: int) -> list[Outcome]:
-        chance, outcomes = random.Random(f"{people} {index}"), []
+        chance, outcomes = random.Random(f"{people} {index} {seconds}"), []
         first = start + chance.uniform(0, PAUSE)
         for move in range(round(seconds / PAUSE)):
             time.sleep(max(first + move * PAUSE - time.monotonic(), 0))
@@ -91,12 +94,48 @@ def report(title: str, outcomes: list[Outcome]) -> bool:
     return late <= 1 and not failed
 
 
+def await_warm(server: Server) -> None:
+    """Until the background work of the start is over."""
+    wait_until(lambda: server.log.count("The presets are warm") == len(server.workers()), 300)
+    used = -1.0
+    while server.processor_seconds() > used + 0.1:
+        used = server.processor_seconds()
+        time.sleep(2)
+
+
+def capacities(servers: dict[str, Server], seconds: float = 30) -> dict[str, int]:
+    """The largest class that each holds. They take turns, so a busy host meets them alike."""
+    tried, held = {}, dict.fromkeys(servers, 0)
+    for server in servers.values():
+        await_warm(server)
+    for name, server in servers.items():
+        used, moves = server.processor_seconds(), len(lesson(server, 20, 15))
+        cost = (server.processor_seconds() - used) / moves
+        print(f"{name}: a move costs {1000 * cost:.0f} ms of processor time", flush=True)
+        tried[name] = round(_FIRST_LOAD * len(server.workers()) * PAUSE / cost)
+    while tried:
+        for name, people in list(tried.items()):
+            if report(f"{name}, {people} people", lesson(servers[name], people, seconds)):
+                held[name], tried[name] = people, math.ceil(people * _GROWTH)
+            elif held[name] or people < 5:
+                del tried[name]
+            else:
+                tried[name] = math.floor(people / _GROWTH**2)
+    return held
+
+
 def capacity() -> None:
     with serving(warm=True) as server:
-        wait_until(lambda: server.log.count("The presets are warm") == len(server.workers()))
-        for people in range(30, 201, 10):
-            if not report(f"{people} people", lesson(server, people, 40)):
-                break
+        print(f"It holds {capacities({'now': server})['now']} people.")
+
+
+def beside(revision: str) -> None:
+    with earlier_server(revision, warm=True) as then, serving(warm=True) as now:
+        held = capacities({revision: then, "now": now})
+    ratio = held["now"] / max(held[revision], 1)
+    print(
+        f"{revision} holds {held[revision]} people, and this version {held['now']}: {ratio:.2f} ×"
+    )
 
 
 def start() -> None:
@@ -175,7 +214,11 @@ PARTS = {part.__name__: part for part in (start, capacity, overload, heavy, memo
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)}")
-    names = parser.parse_args().parts or list(PARTS)
+    parser.add_argument("--beside", metavar="REVISION", help="compare capacities with a commit's")
+    arguments = parser.parse_args()
+    if arguments.beside:
+        beside(arguments.beside)
+    names = arguments.parts or ([] if arguments.beside else list(PARTS))
     if unknown := set(names) - set(PARTS):
         parser.error(f"{unknown.pop()} is not a part: choose from {', '.join(PARTS)}")
     for name in names:

@@ -9,7 +9,8 @@ import sys
 import tarfile
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 
@@ -54,15 +55,20 @@ def measure_in(parent: Path) -> Times:
     return times
 
 
-def compare(revision: str, rounds: int) -> None:
+@contextmanager
+def checked_out(revision: str) -> Iterator[Path]:
+    """A folder for the path, in which the package is that of this commit."""
     with tempfile.TemporaryDirectory() as folder:
-        then, now = Path(folder, "then"), Path(folder, "now")
         archive = subprocess.check_output(["git", "archive", revision], cwd=ROOT)
         with tarfile.open(fileobj=BytesIO(archive)) as files:
-            files.extractall(then / "epifront")
-        now.mkdir()
-        (now / "epifront").symlink_to(ROOT)
-        turns = [(measure_in(then), measure_in(now)) for _ in range(rounds)]
+            files.extractall(Path(folder, "epifront"))
+        yield Path(folder)
+
+
+def compare(revision: str, rounds: int) -> None:
+    with checked_out(revision) as then, tempfile.TemporaryDirectory() as now:
+        Path(now, "epifront").symlink_to(ROOT)
+        turns = [(measure_in(then), measure_in(Path(now))) for _ in range(rounds)]
     names = [name for name in turns[0][0] if name in turns[0][1]]
     print("solver    now/then: median, least and most over the models; median time now")
     for kind in turns[0][0][names[0]]:
