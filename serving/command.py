@@ -74,17 +74,21 @@ def _run_gunicorn(server: Flask, listener: socket.socket, settings: Settings) ->
         def load(self) -> Flask:
             return server
 
-    # glibc would give each thread a heap of its own, and memory would creep for hours.
-    _share_heaps()
+    _tune_heaps()
     Application().run()
 
 
-def _share_heaps() -> None:
+def _tune_heaps() -> None:
+    """glibc would give each thread a heap of its own, and memory would creep for hours.
+
+    It would also hand a run's arrays back to the system, and fault them in again for the next.
+    """
     if sys.platform == "linux" and "MALLOC_ARENA_MAX" not in os.environ:
         import ctypes
 
-        arena_max = -8
-        getattr(ctypes.CDLL(None), "mallopt", lambda *_: None)(arena_max, 2)
+        arena_max, mmap_threshold, trim_threshold = -8, -3, -1
+        for option, value in {arena_max: 2, mmap_threshold: 2**24, trim_threshold: 2**25}.items():
+            getattr(ctypes.CDLL(None), "mallopt", lambda *_: None)(option, value)
 
 
 def _run_waitress(server: Flask, listener: socket.socket, settings: Settings) -> None:

@@ -5,6 +5,7 @@ Each gives its symbol ℓ for the linear theory and a stencil for a grid of any 
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,6 +19,7 @@ HALF_WIDTH = 4
 _NODES = np.arange(-HALF_WIDTH, HALF_WIDTH + 1.0)
 _CELL_RULE = leggauss(8)
 _SAMPLE_RULE = leggauss(10)
+_SYMBOL_RULE = leggauss(16)
 _TAIL_RULE = leggauss(48)
 #: A kernel is cut where its weight against e^{λy} has fallen by e to this power.
 _CUT = 23.0
@@ -202,13 +204,22 @@ class Kernel(Dispersal):
 
 
 class CompactKernel(Kernel):
+    @classmethod
+    @cache
+    def _rule(cls) -> tuple[Array, Array]:
+        """For the kernel of width 1: half of each jump, and its weight."""
+        y = (1 + _SYMBOL_RULE[0]) / 2
+        return y / 2, 2 * _SYMBOL_RULE[1] * cls._shape(y)
+
     def symbol(self, rate: Any) -> Array:
         a = np.abs(np.asarray(rate * self.width, dtype=float))
         # The closed forms cancel at small a, where ∫J·2sinh²(ay/2) is exact to rounding.
-        y = (1 + _TAIL_RULE[0]) / 2
-        small = np.sinh(np.minimum(a, 2)[..., None] * y / 2) ** 2 @ (
-            2 * _TAIL_RULE[1] * self._shape(y)
-        )
+        if (a >= 2).all():
+            return np.asarray(self._closed_form(a))
+        halves, weights = self._rule()
+        small = np.sinh(np.minimum(a, 2)[..., None] * halves) ** 2 @ weights
+        if (a < 2).all():
+            return np.asarray(small)
         return np.where(a < 2, small, self._closed_form(np.maximum(a, 2)))
 
     def ripple(self, wave_number: Any) -> Array:

@@ -5,12 +5,14 @@ M1 ≥ max(1, loss_X/room_X),   M2 ≥ max(η_Y/q_Y, (M1·gain_Y + Q_Y)/(−Δ(�
 """
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.optimize import brentq
 
 from ..arrays import Array
 from ..errors import ModelError
+from ..lazy import remembers_last
 from ..linear.analysis import Analysis
 from .coupling import Coupling
 from .roles import MARGIN
@@ -19,6 +21,7 @@ from .roles import MARGIN
 _ROUNDING = 1e-6
 #: ε1 keeps visibly below the float of λ1, which may lie above λ1 itself.
 _BELOW = 1 - 1e-6
+_SHARES = np.geomspace(1e-9, 1, 400)
 
 
 @dataclass(frozen=True)
@@ -38,12 +41,13 @@ class Conditions:
         #: Nothing that depletes the hosts, or holds the infected back, falls more slowly.
         self.slowest = coupling.filled_rate or self.rate
         model = analysis.scenario.model
+        self._hosts = analysis.scenario.transport.among(coupling.susceptible)
         self._lead = model.infected.index(model.lead)
 
     def room(self, eps1: Array) -> Array:
         """The least room of the susceptible classes, each against its loss."""
         scenario, rows = self.analysis.scenario, self.coupling.susceptible
-        moved = np.nan_to_num(scenario.transport.among(rows).symbol(eps1), posinf=1e300)
+        moved = np.nan_to_num(self._hosts.symbol(eps1), copy=False, posinf=1e300)
         carried = self.speed * eps1[:, None] - moved
         room = carried * scenario.disease_free[rows] + self.coupling.restoring
         return (room / (self.coupling.loss + 1e-100)).min(axis=1, initial=np.inf)
@@ -52,8 +56,9 @@ class Conditions:
         room = self.room(eps1)
         return np.where(room > 0, np.maximum(1, 1 / room), np.inf)
 
+    @remembers_last
     def eps1_range(self) -> tuple[float, float]:
-        grid = _BELOW * self.slowest * np.geomspace(1e-9, 1, 400)
+        grid = _BELOW * self.slowest * _SHARES
         fits = np.flatnonzero(self.room(grid) > 0)
         if not len(fits):
             return 0.0, 0.0
@@ -109,10 +114,14 @@ class Conditions:
         best = self._tallest(given.get("eps1"), given.get("eps2")) if given else None
         eps1, eps2 = given.get("eps1", (best or free)[0]), given.get("eps2", (best or free)[1])
 
+        @cache
         def least(first: float, second: float, m1: float | None) -> tuple[float, float]:
             m1_needed = float(self.least_m1(np.array([first]))[0])
-            m1 = m1 or MARGIN * m1_needed
-            return m1_needed, float(self.least_m2(np.array([second]), np.array([m1]))[0])
+            return m1_needed, m2_needed(second, m1 or MARGIN * m1_needed)
+
+        @cache
+        def m2_needed(second: float, m1: float) -> float:
+            return float(self.least_m2(np.array([second]), np.array([m1]))[0])
 
         # Where no M will do, the M of the free choice stays, so the effect of ε alone shows.
         usual_m1, usual_m2 = least(*free, None)

@@ -20,5 +20,5 @@ def load(name: str) -> ModuleType:
 
 def warm_up_line() -> None:
     """Load all that runs and waves on the line need."""
-    for name in ("sums", "line", "wave"):
+    for name in ("sums", "line", "wave", "band"):
         load(f"kernel.{name}")

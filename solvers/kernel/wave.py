@@ -216,3 +216,37 @@ def space_free_change(
         out[row] = memory[len(reads) + row]
     for stage in range(len(feeds)):
         out[count + stage] = rates[stage] * (state[feeds[stage]] - state[count + stage])
+
+
+@compiled("f8[:, ::1](f8[::1], f8[::1], f8[:, :, ::1], b1[::1], UniTuple(f8, 3), b1)")
+def along_wave(
+    z: Array,
+    knots: Array,
+    pieces: Array,
+    is_infected: Array,
+    tail: tuple[float, float, float],
+    as_values: bool,
+) -> Array:
+    """A cubic spline of levels, with the tail ahead of it: see `Wave.at`."""
+    (rate, gap, bend), last = tail, len(knots) - 2
+    found, spacing = np.empty((len(is_infected), len(z))), (knots[-1] - knots[0]) / (last + 1)
+    for i in range(len(z)):
+        inside = knots[0] if z[i] < knots[0] else knots[-1] if z[i] > knots[-1] else z[i]
+        piece = min(int((inside - knots[0]) / spacing), last) if inside == inside else 0
+        while piece and inside < knots[piece]:
+            piece -= 1
+        while piece < last and inside > knots[piece + 1]:
+            piece += 1
+        s, ahead, fall = inside - knots[piece], z[i] - knots[0], 0.0
+        if ahead < 0:
+            fall = rate * ahead + math.log1p(
+                -bend * (math.expm1(gap * ahead) / gap if gap else ahead)
+            )
+        for row in range(len(is_infected)):
+            level = (pieces[0, piece, row] * s + pieces[1, piece, row]) * s + pieces[2, piece, row]
+            level = level * s + pieces[3, piece, row]
+            if is_infected[row]:
+                found[row, i] = math.exp(level + fall) if as_values else level + fall
+            else:
+                found[row, i] = 0.0 if as_values and level < 0 else level
+    return found

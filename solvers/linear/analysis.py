@@ -413,7 +413,8 @@ class Analysis:
         def gap(rate: float) -> float:
             if not self.cooperative:  # Δ has further roots then, which are not the edge's.
                 return float(self.linear.growth(rate)) - rate * speed
-            return float(np.nan_to_num(self.linear.characteristic(rate, speed), nan=1e300))
+            found = float(self.linear.characteristic(rate, speed))
+            return max(found, -1e300) if found < 1e300 else 1e300
 
         steepest = min(float(self.linear.steepest), 1e12 * lambda_star)
         high = lambda_star

@@ -25,7 +25,7 @@ from ..model.model import Model
 from ..model.terms import Term
 from ..model.tree import Node, states_in
 from ..operators import Average, Transport
-from .roots import eigenvalues, last_positive_root, only_root, valley_floor
+from .roots import eigenvalues, last_positive_root, only_root, smooth_floor, valley_floor
 
 #: Two complex steps. A slope that differs between them is really 0 or infinite, as for I^1.1.
 _STEPS = np.array([1e-100, 1e-80])
@@ -283,12 +283,16 @@ class Linearisation:
                 speeds = self._speed(grid)
                 best = int(speeds.argmin())
                 low, high = grid[max(best - 1, 0)], grid[min(best + 1, 64)]
+                place, least = grid[best], speeds[best]
+                if high - low < 2e-3 and (floor := smooth_floor(speeds[max(best - 2, 0) :][:5])):
+                    place, least = grid[max(best, 2)] + floor[0] * (grid[1] - grid[0]), floor[1]
+                    break
             # With drift alone c(λ) can sink to the drift's speed, and rounding feigns a valley.
             rounding = 1e-10 * np.abs(self.transport.drift).max()
-            sinks = rounding and self._speed(edge) <= speeds[best] + rounding
-        if high == edge or sinks or not np.isfinite(speeds[best]):
+            sinks = rounding and self._speed(edge) <= least + rounding
+        if high == edge or sinks or not np.isfinite(least):
             return None
-        return float(speeds[best]), float(np.exp(grid[best]))
+        return float(least), float(np.exp(place))
 
     def minimal_speeds(self, rounds: int = 30) -> Array:
         """c* of many scenarios: NaN without growth, 0 without movement."""

@@ -38,6 +38,22 @@ def valley_floor(function: Gap, near: Array, far: Array, rounds: int) -> Array:
     return best
 
 
+def smooth_floor(five: Array) -> tuple[float, float] | None:
+    """From evenly spaced values around a minimum: its place in steps from the middle, and itself.
+
+    None unless a cubic passes through them, as none does at a kink or where rounding shows.
+    """
+    if len(five) < 5:
+        return None
+    a, b, _, d, e = (five - five[2]).tolist()
+    slope, bend, twist = (8 * (d - b) - (e - a)) / 12, b + d, (e - a) / 2 - (d - b)
+    if not (abs(a + e - 4 * bend) < 1e-5 * bend and abs(twist) < 1e-2 * bend and abs(slope) < bend):
+        return None
+    place = -slope / bend
+    place -= twist * place**2 / (2 * bend)
+    return place, float(five[2]) + place * (slope + place * (bend / 2 + place * twist / 6))
+
+
 def root_between(gap: Gap, low: Array, high: Array) -> Array:
     """Regula falsi by Anderson and Björck's rule. A gap that is not finite counts as positive."""
     other, point = low, high

@@ -15,6 +15,9 @@ from ..proofs.enclosure import constants_in
 from ..proofs.sublinear import Proof
 from .spectrum import spectrum
 
+#: A class may fill only above a threshold, as hospitals do.
+_AMPLITUDES = np.resize(np.append(np.ones(3), np.geomspace(1e-6, 1e12, 10)), 400)
+
 
 @lru_cache(maxsize=32)
 def sample_fractions(rows: int, count: int = 400) -> Array:
@@ -30,12 +33,10 @@ def stays_empty(scenario: Scenario, sizes: Array) -> Array:
     """The uninfected classes that start empty and that nothing fills, as V without vaccination."""
     slots = scenario.model.slot_rows
     empty = (scenario.disease_free == 0) & ~scenario.model.is_infected
-    # A class may fill only above a threshold, as hospitals do.
-    amplitudes = np.resize(np.append(np.ones(3), np.geomspace(1e-6, 1e12, 10)), 400)
     while empty.any():
-        rows = sample_fractions(len(slots)) * (sizes * ~empty)[slots, None] * amplitudes
+        rows = sample_fractions(len(slots)) * (sizes * ~empty)[slots, None] * _AMPLITUDES
         with np.errstate(all="ignore"):
-            filled = empty & np.nan_to_num(scenario.reactions(rows)).any(axis=1)
+            filled = empty & (np.abs(scenario.reactions(rows)) > 0).any(axis=1)
         if not filled.any():
             break
         empty &= ~filled

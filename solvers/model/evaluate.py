@@ -11,7 +11,7 @@ from scipy.special import exprel
 from ..arrays import Array
 from ..budget import give_way, require
 from ..quadrature import Rule, adaptive_rule, condensed
-from .tree import Call, Name, Node, Number, Product, State, Sum, children, free_names
+from .tree import Call, Name, Node, Number, Product, State, Sum, children, free_names, states_in
 
 #: Operations on arrays.
 _MOST_UNBROKEN = 12
@@ -38,17 +38,30 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-def bind(node: Node, values: Mapping[str, Any], slots: Sequence[State] = ()) -> Any:
-    """The node's value if parameters alone decide it, otherwise a function of the slots' rows."""
+@lru_cache(maxsize=4096)
+def _of_parameters(node: Node) -> Any:
+    """A number, or a function of the parameters' values: it is built once, and not at each move."""
     if isinstance(node, Number):
         return np.float64(node.value)
     if isinstance(node, Name):
-        return np.asarray(values[node.name], dtype=float)[()]
-    if isinstance(node, State):
-        return operator.itemgetter(slots.index(node))
+        return lambda values: np.asarray(values[node.name], dtype=float)[()]
     if isinstance(node, Call) and node.function == "integral":
         # Only an integral of parameters is left in a tree: `staging.py` has taken out the others.
-        return _remembered(node, _used_by(node, values))[0]
+        return lambda values: _remembered(node, _used_by(node, values))[0]
+    if isinstance(node, Call):
+        return _apply(_FUNCTIONS[node.function], *map(_of_parameters, node.arguments))
+    assert not isinstance(node, State)
+    return _chain(node, [(sign, _of_parameters(part)) for sign, part in node.parts])
+
+
+def bind(node: Node, values: Mapping[str, Any], slots: Sequence[State] = ()) -> Any:
+    """The node's value if parameters alone decide it, otherwise a function of the slots' rows."""
+    if isinstance(node, State):
+        return operator.itemgetter(slots.index(node))
+    if not states_in(node):
+        constant = _of_parameters(node)
+        return constant(values) if callable(constant) else constant
+    assert not isinstance(node, Number | Name)
     if isinstance(node, Call):
         return _apply(_FUNCTIONS[node.function], *(bind(a, values, slots) for a in node.arguments))
     give_way()

@@ -3,6 +3,7 @@
 Functions here take `rows`, with one row for each of the model's slots.
 """
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -55,7 +56,8 @@ class Reactions:
 
     @staticmethod
     def _combine(matrix: Array, shapes: Array) -> Array:
-        return (matrix @ shapes.reshape(len(shapes), -1)).reshape(len(matrix), *shapes.shape[1:])
+        flat = shapes.reshape(len(shapes), math.prod(shapes.shape[1:]))
+        return matrix.dot(flat).reshape(len(matrix), *shapes.shape[1:])
 
     def __call__(self, rows: Array) -> Array:
         return self._combine(self.matrix, self.shapes(rows))
@@ -82,9 +84,17 @@ class Reactions:
 
     def jacobian(self, rows: Array) -> Array:
         """∂f_k/∂slot_j, indexed [k, j, ...]."""
-        directions = np.eye(len(rows)).reshape(len(rows), len(rows), *[1] * (rows.ndim - 1))
-        shapes = self.shapes(rows[:, None] + 1j * COMPLEX_STEP * directions)
-        return self._combine(self.matrix, shapes.imag / COMPLEX_STEP)
+        count, points = self.slot_count, rows.shape[1:]
+        nudged = rows[:, None] + 1j * COMPLEX_STEP * np.eye(count).reshape(
+            count, count, *[1] * len(points)
+        )
+        slopes = np.empty((len(self._nonlinear), count, *points))
+        for slope, function in zip(slopes, self._nonlinear, strict=True):
+            slope[:] = function(nudged).imag
+        slopes /= COMPLEX_STEP
+        found = self._combine(self.matrix[:, count + 1 :], slopes)
+        found += self.matrix[:, :count].reshape(-1, count, *[1] * len(points))
+        return found
 
     def workspace(self, points: int) -> tuple[Array, React]:
         """Rows to write a state into, and a function that gives f there with little overhead."""

@@ -115,7 +115,9 @@ def _walked_states(node: Node) -> list[State]:
 def states_in(node: Node) -> list[State]:
     if isinstance(node, _Branch):
         return list(node._states)
-    return _walked_states(node) if isinstance(node, State) else []
+    if not isinstance(node, State):
+        return []
+    return _walked_states(node) if node.delay else [node]
 
 
 def _names(node: Node, in_delays: bool) -> set[str]:

@@ -6,6 +6,7 @@ So 0.1 + 0.2 is 0.3, and Λ − μ·(Λ/μ) is 0.
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 
 from ..model.model import Scenario
 from ..model.tree import Call, Name, Node, Number, Product, State, Sum
@@ -18,6 +19,7 @@ _AT_ZERO = {"exp": 1, "tanh": 0, "sqrt": 0}
 _AT_ONE = {"log": 0, "sqrt": 1}
 
 
+@lru_cache(maxsize=256)
 def decimal(value: float) -> Fraction:
     return Fraction(repr(float(value)))
 

@@ -1,10 +1,13 @@
 """A banded linear system that couples compartments at a point, and points in a compartment."""
 
 import numpy as np
-from scipy.linalg.lapack import dgbtrs
 
 from ..arrays import Array
+from ..kernel.compiled import load
 from .long_factorisation import dgbtrf
+
+#: Diagonals below the main one. On a wider band LAPACK's blocks pay off.
+_NARROW = 48
 
 
 class BandedSystem:
@@ -46,11 +49,16 @@ class BandedSystem:
         np.add.at(self.band.reshape(-1), places.ravel(), entries.ravel())
 
     def factorise(self) -> None:
-        self._factors, self._pivots, _ = dgbtrf(
-            self.band.T, self._lower, self._upper, overwrite_ab=True
-        )
+        if self._lower <= _NARROW:
+            self._pivots = load("kernel.band").factorise(self.band, self._lower, self._upper)
+            return
+        factors, pivots, _ = dgbtrf(self.band.T, self._lower, self._upper, overwrite_ab=True)
+        self.band, self._pivots = factors.T, pivots.astype(np.int64)
 
     def solve(self, right: Array) -> Array:
         """The solution for a right side of compartments × points. Not finite if singular."""
-        solution, _ = dgbtrs(self._factors, self._lower, self._upper, right.T.ravel(), self._pivots)
-        return solution.reshape(self.points, self.count).T
+        solution = right.T.astype(float, order="C")
+        load("kernel.band").solve(
+            self.band, self._lower, self._upper, self._pivots, solution.ravel()
+        )
+        return solution.T

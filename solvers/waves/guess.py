@@ -38,7 +38,7 @@ def wake_end(analysis: Analysis, values: Array, at_rest: float = _AT_REST) -> in
     ranges, cells = np.ptp(values, axis=1, keepdims=True), values.shape[1]
 
     def arrival(state: Array, share: float) -> int:
-        away = (np.nan_to_num(np.abs(values - state[:, None])) > share * ranges).any(axis=0)
+        away = (np.abs(values - state[:, None]) > share * ranges).any(axis=0)
         return int(np.flatnonzero(away).max(initial=0)) + 1
 
     endemic = analysis.endemic_state

@@ -5,7 +5,7 @@ In exchange one number is free: the tail's amplitude, or its steepness and with 
 """
 
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -83,15 +83,21 @@ class FreeSteepness(FreeAmplitude):
 
 
 def _damped(
-    unknowns: FreeAmplitude, levels: Array, free: float, damping: float
+    unknowns: FreeAmplitude,
+    levels: Array,
+    free: float,
+    damping: float,
+    shortcut: Callable[[], tuple[Array, float] | None] = lambda: None,
 ) -> tuple[Array, float] | None:
-    """Steps of pseudo-time, which grow for as long as the residual falls."""
+    """Steps of pseudo-time, which grow while the residual falls. Short ones try the `shortcut`."""
     equation, rows = unknowns.equation, unknowns.equation.rows
     logged, units = equation.form.logged[rows, None], unknowns.units
     residual, sizes = unknowns.residual(levels, free)
     least = np.inf
     for _ in range(unknowns.most_steps):
         checkpoint()
+        if damping > 1 and (found := shortcut()):
+            return found
         change, free_change = unknowns.step(levels, free, residual, damping * equation.pace)
         before = float(np.linalg.norm(residual / sizes))
         least = min(least, before)
@@ -153,4 +159,8 @@ def relax(
 
     `damping` is in units of the pace.
     """
-    return _damped(unknowns, levels, free, damping) or _plain(unknowns, levels, free)
+    plain = cache(partial(_plain, unknowns, levels, free))
+    # Where a model may have several waves, pseudo-time is what leads to the stable one.
+    if unknowns.equation.analysis.caveat or unknowns.equation.analysis.c_star is None:
+        return _damped(unknowns, levels, free, damping) or plain()
+    return _damped(unknowns, levels, free, damping, plain) or plain()

@@ -5,9 +5,9 @@ from typing import Literal
 
 import numpy as np
 from scipy.interpolate import CubicSpline
-from scipy.special import exprel
 
 from ..arrays import Array, row_of
+from ..kernel.compiled import load
 from ..lazy import cached_property
 from ..origin import Origin
 from ..tables import Table, table
@@ -81,8 +81,10 @@ class Wave:
         return dict(zip(self.names, self.values[:, -1].tolist(), strict=True))
 
     @cached_property
-    def _spline(self) -> CubicSpline:
-        return CubicSpline(self.z, self.levels, axis=1)
+    def _spline(self) -> tuple[Array, Array]:
+        """The knots, and the coefficients as powers × pieces × compartments."""
+        spline = CubicSpline(self.z, self.levels, axis=1)
+        return np.array(spline.x), np.require(spline.c, float, ["C", "W"])
 
     @cached_property
     def _tail_slope(self) -> float:
@@ -92,13 +94,17 @@ class Wave:
         start = self.levels[self.names.index(self.lead), 0] - self.rate * self.z[0]
         return float(np.expm1(-start) * self.rate_gap if self.rate_gap else np.exp(-start))
 
+    def _interpolated(self, z: Array, as_values: bool) -> Array:
+        z, spline = np.asarray(z, dtype=float), self._spline
+        tail = float(self.rate), float(self.rate_gap), self._tail_slope
+        found = load("kernel.wave").along_wave(
+            z.flatten(), *spline, np.array(self.is_infected), tail, as_values
+        )
+        return found.reshape(len(found), *z.shape)
+
     def levels_at(self, z: Array) -> Array:
-        levels = self._spline(np.clip(z, self.z[0], self.z[-1]))
-        ahead = np.minimum(z - self.z[0], 0.0)
-        bend = np.log1p(-ahead * self._tail_slope * exprel(self.rate_gap * ahead))
-        levels[self.is_infected] += self.rate * ahead + bend
-        return levels
+        return self._interpolated(z, False)
 
     def at(self, z: Array) -> Array:
         """All compartments at any z: the exact tail ahead of the grid, the last value behind."""
-        return to_values(self.levels_at(z), self.is_infected)
+        return self._interpolated(z, True)
