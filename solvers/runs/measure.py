@@ -63,7 +63,21 @@ def _fit(analysis: Analysis, t: Array, place: Array, has_edge: bool) -> tuple[Fi
         hidden = 0.75 * np.exp(-lead) / (steepness * t[-1]) + max(least - settling.speed, 0.0)
         fits.append((settling, Fit(settling.speed, max(settling.error, hidden))))
     chosen = min(fits, key=lambda fit: fit[1].error)
+    if _is_the_seed(analysis, settling):
+        return (Fit(settling.speed, max(settling.error, settling.speed - least)),) * 2
     return min(chosen[0], settling, key=lambda fit: fit.error), chosen[1]
+
+
+def _is_the_seed(analysis: Analysis, fit: Fit) -> bool:
+    """Whether what leads may be the first cases themselves, which a drift carries until they fade.
+
+    Where two groups of classes have speeds of their own, no edge's speed gives that away.
+    """
+    if analysis.why_not_bounded or not (analysis.group_edge and analysis.c_star):
+        return False
+    drifts = analysis.linear.transport.drift
+    carried = (np.abs(drifts - fit.speed) < 0.05 * drifts).any()
+    return bool(carried or (drifts.any() and fit.speed - fit.error > analysis.c_star))
 
 
 def _meets_rest(analysis: Analysis, x: Array, values: Array, front: float) -> bool:

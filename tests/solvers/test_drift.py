@@ -209,3 +209,24 @@ def test_only_a_factor_of_a_drift_may_change_its_sign():
 def test_other_derivatives_are_refused_by_name(term, cause):
     with pytest.raises(ModelError, match=cause):
         typed({"u": f"{term} + u*(1 - u)", "w": "u - w"}, "u")
+
+
+def test_a_seed_that_the_water_carries_is_not_taken_for_the_front():
+    """W fades slowly, and runs ahead at v for a long time. The true front is that of I and W."""
+    equations = {
+        "S": "mu*(1 - S) - S*(beta*I + beta_w*W) - beta_J*S*J",
+        "I": "0.35*I_xx + S*(beta*I + beta_w*W) - 0.126*I",
+        "J": "0.4*J_xx + beta_J*S*J - 0.11*J",
+        "W": "0.04*I - 0.018*W + v*W_x",
+    }
+    values = {"mu": 0.031, "beta": 0.034, "beta_w": 0.042, "beta_J": 0.526, "v": 1.87}
+    case = typed(equations, "IJW", {"S": 1}, **values)
+
+    def speed(rate):
+        matrix = [[0.35 * rate**2 + 0.034 - 0.126, 0.042], [0.04, 1.87 * rate - 0.018]]
+        return np.linalg.eigvals(matrix).real.max() / rate
+
+    true = minimize_scalar(speed, bounds=(1e-4, 1), method="bounded").fun
+    run = simulate(case, duration=140)
+    assert run.speed_left - true > 0.2 and not run.conflict
+    assert run.speed_left - true <= run.speed_left_error * (1 + 1e-6)
