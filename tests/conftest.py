@@ -1,5 +1,8 @@
 import os
 import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from harness import Server
@@ -29,6 +32,18 @@ LONG_FILES = [
     "solvers/test_runs.py",
     "solvers/test_any_model.py",
 ]
+
+
+def pytest_configure(config):
+    """Compile once, before the workers and their servers would each do so."""
+    if getattr(config.option, "numprocesses", None) and not hasattr(config, "workerinput"):
+        with ThreadPoolExecutor() as pool:
+            list(pool.map(_compile, ("kernel.wave", "kernel.band maps.loops")))
+
+
+def _compile(names):
+    code = "import sys, epifront.solvers.kernel.compiled as c; [*map(c.load, sys.argv[1:])]"
+    subprocess.run([sys.executable, "-c", code, *names.split()], check=True)
 
 
 def _group(item):

@@ -4,9 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import cast
 
-from ..lazy import cached_property
-
 from ..budget import give_way
+from ..lazy import cached_property
 
 
 @dataclass(frozen=True)

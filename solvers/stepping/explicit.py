@@ -51,7 +51,7 @@ class IntegratingFactor:
     @staticmethod
     def cost(system_size: float, stencil_width: float) -> float:
         """Seconds for one step."""
-        return 7e-5 + system_size * (3e-8 + 8e-10 * stencil_width)
+        return 3e-6 + system_size * (6e-9 + 3e-10 * stencil_width)
 
     def _half_step(self, step: float) -> Table:
         """The stencils of exp(step·transport/2)."""

@@ -91,7 +91,9 @@ def plan_march(
         longest_step_for_delays(analysis, pace),
     )
     reach = moves.reach(steepness) / spacing + 4
-    lookups = 1e-4 * np.count_nonzero(analysis.staged.delays) + 4 * means_cost(analysis, grid)
+    lookups = 1e-8 * points * np.count_nonzero(analysis.staged.delays)
+    if scenario.model.means or scenario.integrals:  # Their steps go through Python.
+        lookups += 7e-5 + 4 * means_cost(analysis, grid)
 
     step = min(IntegratingFactor.longest_step / pace, explicit_limit, delay_limit) / refine
     width = 6 * reach + 16 * math.sqrt(moves.spread.max() * step / 2) / spacing
