@@ -172,7 +172,7 @@ def test_no_origin_of_a_fine_grid_is_better(seed, geometry, origin, noise):
     grid = np.stack(np.meshgrid(steps, steps if geometry == "plane" else [0]), -1).reshape(-1, 2)
     places = np.column_stack([each.x, each.y])
     tried = np.vstack([fit_origin(geometry, each.x, each.y, each.time), places, grid])
-    correlations = stats.pearsonr(cdist(tried, places), each.time, axis=1).statistic
+    correlations = stats.pearsonr(cdist(tried, places), [each.time], axis=1).statistic
     assert correlations[0] > correlations.max() - 1e-5
 
 
