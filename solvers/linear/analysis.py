@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..arrays import Array
 from ..errors import ModelError, NoWaveError, SolverError, guarded
@@ -13,10 +12,12 @@ from ..model.model import Scenario
 from ..model.parameters import read_number
 from ..proofs.sublinear import Proof, prove
 from ..proofs.totals import Total
+from .decay import roots_around
 from .endemic import Course
 from .equilibrium import drift_shifts_totals
+from .groups import Group, groups_of, has_one_source, may_travel
 from .linearisation import Linearisation, linearise, perron_vector
-from .magnitudes import linked_groups, typical_sizes
+from .magnitudes import typical_sizes
 from .spectrum import Spectrum, spectrum
 from .staged import Staged
 from .structure import cancels_in_tail, find_excess, find_host_front, stays_empty
@@ -24,26 +25,6 @@ from .structure import cancels_in_tail, find_excess, find_host_front, stays_empt
 #: A speed this close to c*, relatively, is c*: a copied value is rounded.
 CRITICAL_TOLERANCE = 1e-9
 _NO_LINEARISATION = "the reactions have no linearisation: they have a corner at zero infection"
-
-
-@dataclass(frozen=True)
-class _Group:
-    """Infected classes that all lead to one another, and their front if they were alone."""
-
-    rows: Array
-    #: For each infected class, whether this group leads to it.
-    reaches: Array
-    grows: bool
-    speed: float
-    steepness: float
-
-
-def _edge_of(part: Linearisation) -> tuple[float, float]:
-    """A group's own (c, λ). One that does not grow has no speed, and holds no other back."""
-    if found := part.minimal_speed():
-        return found
-    grows = part.growth(0.0) > 0
-    return float(part.carried_speed) if grows or not part.transport.drifts else -np.inf, 0.0
 
 
 @dataclass(frozen=True)
@@ -282,16 +263,8 @@ class Analysis:
 
     @cached_property
     @guarded
-    def _groups(self) -> list[_Group]:
-        linked = linked_groups(self.linear)
-        if len(linked) == 1:
-            edge = self.c_star or 0.0, self.lambda_star or 0.0
-            return [_Group(*linked[0], self.c_star is not None, *edge)]
-        alone = [self.linear.among(rows) for rows, _ in linked]
-        return [
-            _Group(*links, bool(part.growth(0.0) > 0), *_edge_of(part))
-            for links, part in zip(linked, alone, strict=True)
-        ]
+    def _groups(self) -> list[Group]:
+        return groups_of(self.linear, self.c_star, self.lambda_star)
 
     @property
     def irreducible(self) -> bool:
@@ -315,12 +288,6 @@ class Analysis:
         return self.group_edge[0] if self.group_edge else None
 
     @cached_property
-    def _one_source(self) -> bool:
-        """Whether one group grows and sets the speed, and every other class just follows it."""
-        growing = [group for group in self._groups if group.grows]
-        return len(growing) == 1 and all(growing[0].reaches) and self.group_edge is None
-
-    @cached_property
     def caveat(self) -> str | None:
         """Why c* is only the linear speed, or None if it is proved to be a local outbreak's."""
         if self.c_star is None:
@@ -329,7 +296,7 @@ class Analysis:
             return why
         if not self._proof.hosts_keep_still:
             return "no proof was found that the uninfected classes stay at rest ahead of it"
-        if self.irreducible or self._one_source:
+        if self.irreducible or (has_one_source(self._groups) and self.group_edge is None):
             return None
         why = "not every infected class leads to every other (the linearisation is reducible)"
         if self.group_speed is None:
@@ -371,16 +338,10 @@ class Analysis:
         """For a speed below c*. None is a proof: every wave's edge would oscillate through 0."""
         if not self.cooperative or self.strays or self.host_front:
             return self.host_front or self.strays or self.why_not_bounded
-        # A wave holds a group with all that it reaches, and is as fast as each of them.
-        infected, possible = np.array(self.scenario.model.infected), []
-        for group in self._groups:
-            held = [other for other in self._groups if group.reaches[other.rows[0]]]
-            can_spread = any(other.grows for other in held) or not self.proved
-            if can_spread and max(other.speed for other in held) <= speed:
-                possible.append(group.reaches)
-        if not possible:
+        infected = np.array(self.scenario.model.infected)
+        present = may_travel(self._groups, speed, must_grow=self.proved)
+        if not present.any():
             return None
-        present = np.any(possible, axis=0)
         if present.all():
             return self.caveat
         without = ", ".join(infected[~present])
@@ -409,21 +370,7 @@ class Analysis:
                 f"There is no wave of speed {speed:.6g}, below c* = {c_star:.6g}: its leading "
                 "edge would oscillate and go negative. Choose a speed of c* or more."
             )
-
-        def gap(rate: float) -> float:
-            if not self.cooperative:  # Δ has further roots then, which are not the edge's.
-                return float(self.linear.growth(rate)) - rate * speed
-            found = float(self.linear.characteristic(rate, speed))
-            return max(found, -1e300) if found < 1e300 else 1e300
-
-        steepest = min(float(self.linear.steepest), 1e12 * lambda_star)
-        high = lambda_star
-        while gap(high) < 0 and high < steepest:
-            high = min(2 * high, steepest)
-        slow = brentq(gap, 0, lambda_star, xtol=1e-300, rtol=1e-15, maxiter=500)
-        if gap(high) < 0:
-            return slow, np.inf
-        return slow, brentq(gap, lambda_star, high, xtol=1e-300, rtol=1e-15, maxiter=500)
+        return roots_around(self.linear, speed, lambda_star)
 
     @remembers_last
     @guarded
