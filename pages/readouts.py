@@ -6,8 +6,8 @@ from dash import html
 
 from ..solvers import Analysis, Run, Wake
 from ..solvers.runs.speed import with_error
-from ..solvers.wake import expected_wake
-from .own_wave import gives_way, stands_still
+from .left_behind import left_behind
+from .own_wave import stands_still
 from .state import Page
 from .text import near_one, number, symbol_text, wave_speed, worded
 from .verdict import has_two_fronts
@@ -104,30 +104,14 @@ def _levels(
     return ", ".join(space.join([symbol_text(n), sign, number(state[n], digits)]) for n in names)
 
 
-def _left_behind(page: Page, run: Run | None, wake: Wake | None) -> tuple[str, str]:
-    analysis = page.analysis
+def _left_behind(page: Page, run: Run | None, seen: Wake | None) -> tuple[str, str]:
     empty, endemic = (
         worded(page.model, "disease-free", "nothing"),
         worded(page.model, "endemic ", ""),
     )
-    if run is not None and run.outcome == "dies out":
-        return empty, "after this outbreak"
-    if page.own and analysis.c_star is None and not (run and run.wave_speed is None):
-        if gives_way(page.own):
-            return empty, "after the retreat"
-        wake = wake or page.own.wake
-    elif analysis.c_star is None and not (run and run.speed):
-        if analysis.dies_out or (analysis.growth_rate < 0 and not analysis.host_front):
-            return empty, "after a small outbreak"
-        return "–", "needs a front"
-    if wake is not None and wake.kind == "washed out":
-        return "washed out", "the drift carries the outbreak away"
-    if (wake is None or wake.kind == "unknown") and analysis.washed_out:
-        return ("–", "needs a run") if analysis.why_not_bounded else ("washed out", "by the drift")
-    if wake is None or wake.kind == "unknown":
-        wake = expected_wake(analysis)
-    if wake.kind == "unknown" and analysis.endemic:
-        return "–", "needs a run"
+    wake, why = left_behind(page, run, seen)
+    if why:
+        return {"disease-free": empty, "washed out": "washed out"}.get(wake.kind, "–"), why
     exact = _levels(page, wake.state, "=", 3)
     return {
         "endemic": (
