@@ -15,8 +15,9 @@ def cost_of(subject: object) -> str:
 
 
 @contextmanager
-def concerning(*subjects: object) -> Iterator[None]:
-    token = _subjects.set((*_subjects.get(), *subjects))
+def concerning(*subjects: object, alone: bool = False) -> Iterator[None]:
+    """`alone` leaves out the subjects of the work around this block."""
+    token = _subjects.set(subjects if alone else (*_subjects.get(), *subjects))
     try:
         yield
     finally:

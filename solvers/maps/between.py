@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..budget import give_way
 
 
 def _curvature(field: Array, rows: Array, columns: Array, up: int, right: int) -> Array:
@@ -10,6 +11,7 @@ def _curvature(field: Array, rows: Array, columns: Array, up: int, right: int) -
 
     A jump across a wall, or a crease where two fronts meet, then adds nothing.
     """
+    give_way()
     padded = np.pad(field, 1, mode="edge")
     found = padded[rows + 1 + up, columns + 1 + right] + padded[rows + 1 - up, columns + 1 - right]
     found = np.nan_to_num(found - 2 * field[rows, columns])

@@ -9,6 +9,7 @@ from ..budget import work_limit
 from ..dispersal import Kernel, Lattice
 from ..errors import OverBudgetError, SolverError
 from ..linear.advice import advice
+from ..model.size import size_advice
 from .cells import Cells
 from .grid import lay_grid
 from .pacing import choose_pacing
@@ -182,7 +183,8 @@ def map_advice(terrain: Terrain, resolution: Resolution) -> str:
         "work grows with them and with the duration.": cells > _MANY_CELLS,
         f"The drawing has {points:,} points, and one with fewer is quicker.": points > _MANY_POINTS,
     }
-    return " ".join(cost for cost, is_large in costs.items() if is_large)
+    large = [size_advice(terrain.model), *(cost for cost, is_large in costs.items() if is_large)]
+    return " ".join(filter(None, large)) or advice(terrain.leading.analysis, "shorten the run")
 
 
 def lay_cells(terrain: Terrain, resolution: Resolution, refine: float) -> tuple[Cells, str | None]:

@@ -72,7 +72,7 @@ def study(
     """`follow` takes a trace to the duration. A `refine` of None leaves the grid to the error."""
     for start in (1.0, 1.5, 2.25):
         try:
-            with concerning(setting):
+            with concerning(setting, alone=True):
                 return _study(
                     setting, duration, refine or start, refine is None, follow, kept_per_cell, trace
                 )

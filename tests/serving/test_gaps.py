@@ -123,7 +123,9 @@ def test_a_map_that_is_stopped_names_its_cells():
     def out_of_time(_):
         budget._current.get().deadline = -np.inf
 
-    land = {"size": [200, 200], "outbreaks": [[9, 9]]}
-    stopped = pytest.raises(OutOfTimeError, match=r"too thin .* about [\d,]+ cells")
+    land = {"size": [100, 100], "outbreaks": [[9, 9]]}
+    stopped = pytest.raises(
+        OutOfTimeError, match=r"60 s. The front is too thin .* about [\d,]+ cells"
+    )
     with stopped, budget.limited(60), budget.reporting(out_of_time):
-        simulate_map(scenario("fisher-kpp"), land)
+        simulate_map(read_model(MODELS["small"]).scenario(beta=3.1), land)
