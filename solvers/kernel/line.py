@@ -236,7 +236,8 @@ def take_steps(
             next_stage(number, registers, slope, stage, h, half_step, lines, points)
             for i in range(len(places) if number == 3 else 0):
                 stage[places[i]] = values[taken, i]
-            recall(slots, len(weights), past, known, time + (h / 2 if number < 2 else h), h)
+            if len(past[0]):
+                recall(slots, len(weights), past, known, time + (h / 2 if number < 2 else h), h)
             react(machine)
         for place in places:
             fourth[place] = slope[place]

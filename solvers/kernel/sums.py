@@ -25,10 +25,20 @@ def _split(source: Array, start: int, length: int, first: int, pairs: int, room:
     """Pairs of cells from `first` on, as even and odd ones. The line begins at `start`."""
     low = min(max((1 - first) // 2, 0), pairs)
     high = max(min((length - first) // 2, pairs), low)
-    for edge in range(pairs - high + low):
-        i = edge if edge < low else edge - low + high
-        room[0, i] = source[start + _folded(first + 2 * i, length)]
-        room[1, i] = source[start + _folded(first + 2 * i + 1, length)]
+    mirror = start + 2 * (length - 1) - first
+    reflects_twice = first < 1 - length or first + 2 * pairs >= 2 * length
+    if reflects_twice:
+        for edge in range(pairs - high + low):
+            i = edge if edge < low else edge - low + high
+            room[0, i] = source[start + _folded(first + 2 * i, length)]
+            room[1, i] = source[start + _folded(first + 2 * i + 1, length)]
+    else:
+        for i in range(low):
+            room[0, uint64(i)] = source[uint64(start - first - 2 * i)]
+            room[1, uint64(i)] = source[uint64(start - first - 2 * i - 1)]
+        for i in range(high, pairs):
+            room[0, uint64(i)] = source[uint64(mirror - 2 * i)]
+            room[1, uint64(i)] = source[uint64(mirror - 2 * i - 1)]
     at, to = uint64(start + first + 2 * low), uint64(low)
     for i in range(uint64(high - low)):
         room[0, to + i] = source[at + _2 * i]

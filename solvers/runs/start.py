@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, row_of
 from ..errors import ModelError
+from ..lazy import remembers_last
 from ..model.model import Scenario
 from ..stepping.periods import Period
 from ..stepping.scales import Scales
@@ -35,13 +36,14 @@ class Start:
 
     def at(self, x: Array) -> Array:
         rest = self.scenario.disease_free[:, None]
-        shape = np.zeros_like(x)
-        for centre in [*self.outbreaks, *([0.0] if self.initial is None else [])]:
-            distance = np.maximum(np.abs(x - centre) - self.scales.plateau, 0)
-            shape = np.maximum(shape, np.exp(-((self.scales.steepness * distance / 2) ** 2)))
         state = np.repeat(rest, len(x), axis=1)
         for name, profile in (self.initial or {}).items():
             state[row_of(self.scenario.model.compartments, name)] = _sample(name, profile, x)
+        if not (centres := [*self.outbreaks, *([0.0] if self.initial is None else [])]):
+            return state
+        distance = np.abs(x - np.array(centres)[:, None]).min(axis=0)
+        distance = np.maximum(distance - self.scales.plateau, 0)
+        shape = np.exp(-((self.scales.steepness * distance / 2) ** 2))
         return np.maximum(state + (self.scales.seed[:, None] - rest) * shape, 0.0)
 
     def history(self, state: Array) -> Callable[[float], Array]:
@@ -87,15 +89,13 @@ class Start:
         steep = (infected[x > edge + 40 / steepness] < 1e-22 * infected.max()).all()
         return float(edge), bool(steep) and self.at_rest_ahead()
 
+    @remembers_last
     def at_rest_ahead(self) -> bool:
         """Whether the uninfected classes are at their disease-free levels far from the outbreak."""
-        far, hosts = (
-            self.at(np.array([1000 / self.scales.steepness]))[:, 0],
-            self.scenario.model.is_host,
-        )
-        return self.initial is None or np.allclose(
-            far[hosts], self.scenario.disease_free[hosts], 1e-6, 0
-        )
+        if self.initial is None:
+            return True
+        far, rest = self.at(np.array([1000 / self.scales.steepness])), self.scenario.disease_free
+        return bool((np.abs(far[:, 0] - rest) <= 1e-6 * rest)[self.scenario.model.is_host].all())
 
     def richer_equilibrium(self) -> str | None:
         """A class that starts above its disease-free level far ahead, and stays there."""
@@ -127,7 +127,8 @@ def _sample(name: str, profile: Callable[[Array], Array] | float, x: Array) -> A
     with np.errstate(over="ignore", under="ignore"):
         given = profile(x.copy()) if callable(profile) else profile
     try:
-        values = np.broadcast_to(np.asarray(given, dtype=float), x.shape)
+        values = np.asarray(given, dtype=float)
+        values = values if values.shape == x.shape else np.broadcast_to(values, x.shape)
     except (TypeError, ValueError):
         raise ModelError(
             f"The initial {name} must be a number, or a function that gives one value for each x."

@@ -1,7 +1,8 @@
 """A scenario's reactions on a line of points: their tape, and the memory that it works on."""
 
 from collections.abc import Mapping
-from typing import cast
+from typing import NamedTuple, cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..arrays import Array
 from ..kernel import codes
 from ..kernel.compiled import load
 from ..kernel.slopes import Faint, slopes_on
-from ..kernel.tape import Memory, Program, Row, Tape
+from ..kernel.tape import Memory, Program, Row, Spread, Tape
 from ..model.evaluate import evaluate
 from ..model.reactions import Reactions
 from ..model.tree import State
@@ -19,6 +20,36 @@ def aligned_zeros(size: int) -> Array:
     """Starts on a cache line, so that no vector of a whole block straddles two."""
     raw = np.zeros(size + 8)
     return raw[-raw.ctypes.data % 64 // 8 :][:size]
+
+
+class _Written(NamedTuple):
+    """A tape for any number of points: its addresses count rows, the scratch rows from −1 down."""
+
+    program: Program
+    scratch_rows: int
+    constants: dict[int, Spread]
+
+
+def _write(reactions: Reactions, parameters: Mapping[str, float], faint: Faint | None) -> _Written:
+    memory, states = Memory(), cast(list[State], reactions.columns[: reactions.slot_count])
+    tape = Tape(memory, lambda node: float(evaluate(node, parameters)), stages_dip=False)
+    slots = {slot: Row("state", number) for number, slot in enumerate(states)}
+    for terms in slopes_on(tape, [reactions], lambda each: float(each[0]), slots, faint):
+        tape.store(terms, memory.new("layer"))
+
+    def address(row: Row) -> int:
+        return (
+            ~row.number
+            if row.kind == "scratch"
+            else row.number + len(slots) * (row.kind == "layer")
+        )
+
+    constants = {row.number: value for row, value in memory.fixed.items()}
+    return _Written(Program.of(tape.instructions, address), memory.counts["scratch"], constants)
+
+
+#: One request lays the same reactions on several grids.
+_plain_tapes: WeakKeyDictionary[Reactions, _Written] = WeakKeyDictionary()
 
 
 class Machine:
@@ -31,26 +62,23 @@ class Machine:
         points: int,
         faint: Faint | None = None,
     ) -> None:
-        memory, states = Memory(), cast(list[State], reactions.columns[: reactions.slot_count])
-        tape = Tape(memory, lambda node: float(evaluate(node, parameters)), stages_dip=False)
-        slots = {slot: Row("state", number) for number, slot in enumerate(states)}
-        for terms in slopes_on(tape, [reactions], lambda each: float(each[0]), slots, faint):
-            tape.store(terms, memory.new("layer"))
-        block, rows = min(points, codes.BLOCK), len(slots) + memory.counts["layer"]
-        values = aligned_zeros(rows * points + memory.counts["scratch"] * block)
-
-        def address(row: Row) -> int:
-            if row.kind == "scratch":
-                return rows * points + row.number * block
-            return (row.number + len(slots) * (row.kind == "layer")) * points
-
-        for row, value in memory.fixed.items():
-            values[address(row) : address(row) + block] = value
-        layers = values[: rows * points].reshape(rows, points)
-        self.slots, self.slope = layers[: len(slots)], layers[len(slots) :]
-        program = Program.of(tape.instructions, address)
+        if faint and faint.floors:
+            written = _write(reactions, parameters, faint)
+        else:
+            if reactions not in _plain_tapes:
+                _plain_tapes[reactions] = _write(reactions, parameters, None)
+            written = _plain_tapes[reactions]
+        block, rows = min(points, codes.BLOCK), reactions.slot_count + len(reactions.matrix)
+        values = aligned_zeros(rows * points + written.scratch_rows * block)
+        layers, scratch = values[: rows * points].reshape(rows, points), values[rows * points :]
+        for row, value in written.constants.items():
+            scratch[row * block : (row + 1) * block] = value
+        self.slots, self.slope = layers[: reactions.slot_count], layers[reactions.slot_count :]
+        lines = written.program.lines.copy()
+        places = lines[:, 2:7]
+        places[:] = np.where(places < 0, rows * points + ~places * block, places * points)
         #: As the compiled loops take it.
-        self.parts = values, program.lines, program.factors, points
+        self.parts = values, lines, written.program.factors, points
         self._react = load("kernel.line").react
 
     def react(self) -> Array:

@@ -65,9 +65,9 @@ def _legs(times: list[float], kinks: list[float], near: float) -> Iterator[_Leg]
         yield from (_Leg(kink, last, 0) for kink in on_way)
         end, gap = last + 1, times[last + 1] - times[last]
         while not on_way and end % _STOCK_FRAMES and end < len(times) - 1:
-            if abs(times[end + 1] - times[end] - gap) > 1e-10 * gap or any(
-                times[end] + near < kink < times[end + 1] - near for kink in ahead
-            ):
+            low, high = times[end], times[end + 1]
+            has_kink = ahead and any(low + near < kink < high - near for kink in ahead)
+            if has_kink or abs(high - low - gap) > 1e-10 * gap:
                 break
             end += 1
         yield _Leg(times[end], last, end - last)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..budget import require, work_limit
 from ..errors import OverBudgetError
+from ..lazy import remembers_last
 from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from ..linear.magnitudes import delay_inertia
@@ -38,6 +39,7 @@ class Plan:
         return min(own, limit, self.delay_limit) / self.refine
 
 
+@remembers_last
 def _explicit_limit(analysis: Analysis, steepness: float) -> float:
     """The longest step at which the integrating factor is stable and accurate."""
     scenario, infected = analysis.scenario, analysis.scenario.model.is_infected
@@ -56,6 +58,7 @@ def _explicit_limit(analysis: Analysis, steepness: float) -> float:
     return 1 / max(fastest_loss / loss_per_step, *smoothing, carrying, 1e-300)
 
 
+@remembers_last
 def longest_step_for_delays(analysis: Analysis, pace: float) -> float:
     """A step stays within each delay, unless that delay is short and matters little."""
     readings = [reading for reading in analysis.scenario.readings if reading.has_past]
