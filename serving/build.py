@@ -39,7 +39,7 @@ def create_app(settings: Settings) -> Dash:
         while_waiting=gate.stepping_aside,
     )
     site = Site(*gather_models(settings.models), results, settings.url_prefix)
-    server.extensions["site"] = site
+    server.extensions.update(site=site, gate=gate)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]

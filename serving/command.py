@@ -17,7 +17,7 @@ from ..solvers import __version__
 from ..solvers.kernel.compiled import warm_up_line
 from .build import create_app
 from .gate import THREADS
-from .http import LARGEST_BODY
+from .http import LARGEST_BODY, log
 from .settings import Settings, SettingsError, read_settings
 
 
@@ -63,7 +63,7 @@ def _run_gunicorn(server: Flask, listener: socket.socket, settings: Settings) ->
         "graceful_timeout": 5,
         "limit_request_line": 8190,
         "loglevel": "warning",
-        "post_worker_init": lambda _: server.extensions["warmer"].start(),
+        "post_worker_init": lambda _: _start_worker(server),
     }
 
     class Application(BaseApplication):
@@ -94,23 +94,28 @@ def _tune_heaps() -> None:
 def _run_waitress(server: Flask, listener: socket.socket, settings: Settings) -> None:
     import waitress
 
-    server.extensions["warmer"].start()
+    _start_worker(server)
     # Beyond these sizes waitress would put a person's table, or its answer, into a temporary file.
     most = LARGEST_BODY + LARGEST_PACKED
     sizes = {"inbuf_overflow": most, "outbuf_overflow": 4 * most, "max_request_body_size": most}
     waitress.serve(server, sockets=[listener], threads=THREADS, **sizes)
 
 
+def _start_worker(server: Flask) -> None:
+    """The page and `/health` answer at once, also while Numba compiles after an installation."""
+    server.extensions["gate"].open_after(_load_solvers)
+    server.extensions["warmer"].start()
+
+
 def _load_solvers() -> None:
-    """Before the workers start, so that they share the work and no request waits for it."""
-    message = "Compiling the solvers. This is kept for the next start."
-    notice = threading.Timer(2.5, print, [message], {"flush": True})
+    message = "Compiling the solvers. The first front waits for this, and later starts do not."
+    notice = threading.Timer(3, log.info, [message])
+    notice.daemon = True
     notice.start()
     try:
         warm_up_line()
     finally:
         notice.cancel()
-        notice.join()
     # What is here now stays for good. To search it for garbage would pause a request now and then.
     gc.freeze()
 
@@ -122,7 +127,7 @@ def serve(arguments: Sequence[str] | None = None) -> None:
     except SettingsError as error:
         sys.exit(f"epifront: {error}")
     server = create_app(settings).server
-    _load_solvers()
+    gc.freeze()  # A collection in a worker would copy the pages that the workers share.
     host = f"[{settings.host}]" if ":" in settings.host else settings.host
     print(f"Epifront is at http://{host}:{settings.port}{settings.url_prefix}", flush=True)
     run = _run_waitress if settings.server == "waitress" else _run_gunicorn

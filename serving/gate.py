@@ -7,7 +7,7 @@ Work moves at a checkpoint. If it passes none for long, whoever waits takes the 
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -53,6 +53,20 @@ class Gate:
         self._running: _Ticket | None = None
         self._slow: dict[str, _Ticket] = {}
         self._mine = threading.local()
+        self._is_open = threading.Event()
+        self._is_open.set()
+
+    def open_after(self, preparation: Callable[[], None]) -> None:
+        """Prepare in the background. Requests wait for that, on no clock of their own."""
+
+        def prepare() -> None:
+            try:
+                preparation()
+            finally:
+                self._is_open.set()
+
+        self._is_open.clear()
+        threading.Thread(target=prepare, daemon=True).start()
 
     @contextmanager
     def turn(self, person: str) -> Iterator[None]:
@@ -64,6 +78,8 @@ class Gate:
             self._admitted.append(ticket)
         self._mine.ticket = ticket
         try:
+            self._is_open.wait()
+            ticket.arrived = time.monotonic()
             self._enter(ticket)
             with limited(self.seconds, lambda: self._checkpoint(ticket)):
                 yield

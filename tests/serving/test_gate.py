@@ -40,6 +40,14 @@ def test_heavy_work_does_not_keep_others_out(heavy):
         assert not running.done()
 
 
+def test_a_request_waits_out_the_preparation_and_is_not_refused(monkeypatch):
+    monkeypatch.setattr(gate_module, "_LONGEST_WAIT", 0)
+    gate, prepared = Gate(60), threading.Event()
+    gate.open_after(lambda: time.sleep(0.3) or prepared.set())
+    with gate.turn("one"):
+        assert prepared.is_set()
+
+
 def test_work_that_passes_no_checkpoint_loses_the_quick_lane(monkeypatch):
     monkeypatch.setattr(gate_module, "_LONGEST_TURN", 0)
     monkeypatch.setattr(gate_module, "_LONGEST_WAIT", 60)

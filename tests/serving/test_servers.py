@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPException
 
 from answers import Regions
-from harness import Server, wait_until
+from harness import Server, fetch, wait_until
 
 #: A solve that lasts long enough to be caught in the middle.
 SLOW = {"run-mode": "outbreak", "outbreaks-at": "6000"}
@@ -45,6 +45,14 @@ def test_thirty_people_cause_one_solve_and_a_killed_worker_frees_its_lock(tmp_pa
         old = set(server.cache.glob("*.lock"))
         kill_in_mid_solve(server, lambda: set(server.cache.glob("*.lock")) - old)
         assert picture(server, SLOW)["x"][-1] > 6000
+
+
+def test_the_start_does_not_wait_for_the_compiler(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "numba"))
+    with Server(tmp_path, workers=1) as server:
+        assert fetch(server.port, "/").status == 200
+        assert not list(tmp_path.glob("numba/*/band.*"))  # The last file to be compiled.
+        wait_until(lambda: list(tmp_path.glob("numba/*/*.nbi")))
 
 
 def test_the_presets_are_warm_soon_after_the_start(tmp_path):
