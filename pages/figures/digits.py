@@ -10,7 +10,7 @@ from .parts import Figure, Trace, listed
 #: Of a curve's own range, so that one which hardly changes keeps its shape.
 _DIGITS = 7
 #: A trace with fewer points is data to read off, and costs little.
-_FEWEST_POINTS = 50
+_FEWEST_POINTS = 270
 #: The powers of ten that a float holds exactly.
 _POWERS = np.array([float(10**power) for power in range(23)])
 

@@ -235,6 +235,7 @@ def test_no_value_is_given_without_a_front_in_the_data_or_room_for_one():
 def test_a_busy_server_is_not_taken_for_a_result():
     arrivals, fit = on_a_line(1e5, 1.5)
     calls = []
+    calibration(FISHER, arrivals, "d_u", fit=fit)  # What is done only once has checkpoints too.
     with limited(60, lambda: calls.append(0)):
         calibration(FISHER, arrivals, "d_u", fit=fit)
 
