@@ -7,11 +7,12 @@ solve inside it would hold up every other request that reads the same property, 
 import functools
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Value = TypeVar("Value")
 
 if TYPE_CHECKING or sys.version_info >= (3, 12):
     from functools import cached_property as cached_property  # noqa: TID251
@@ -42,3 +43,23 @@ def remembers_last(function: Function) -> Function:
         return last[1].copy() if isinstance(last[1], np.ndarray) else last[1]
 
     return cast(Function, remembering)
+
+
+class Deferred(Generic[Value]):
+    """A dataclass's field that may be given as a function, to be called when it is first read."""
+
+    def __init__(self, default: Value) -> None:
+        self._default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, instance: object, value: Value | Callable[[], Value]) -> None:
+        vars(instance)[self._name] = value
+
+    def __get__(self, instance: object, owner: type | None = None) -> Value:
+        if instance is None:
+            return self._default
+        if callable(value := vars(instance)[self._name]):
+            value = vars(instance)[self._name] = value()
+        return cast(Value, value)

@@ -116,14 +116,16 @@ class Results:
         before = interruptions()
         try:
             entry = {"result": solve()}
+            encoded = encode(key, entry)  # This finishes what the solver has deferred.
         except EpifrontError as error:
             if type(error).__name__ not in _LASTING:
                 raise
             entry = {"failure": type(error).__name__, "message": str(error)}
+            encoded = encode(key, entry)
         # A solver that was interrupted, and went on, has given what it had by then.
         if interruptions() == before:
             with self._app.app_context():
-                self.cache.set(key, encode(key, entry))
+                self.cache.set(key, encoded)
         return entry
 
     def _wait_for(self, key: str, started: float) -> dict[str, Any] | None:

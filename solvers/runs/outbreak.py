@@ -4,15 +4,17 @@ With a drift term it is not symmetric, and the run covers both sides of 0.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ..arrays import Array
 from ..budget import work_limit
-from ..errors import ModelError, OverBudgetError, SolverError
+from ..errors import ModelError, OverBudgetError, SolverError, guarded
 from ..linear.analysis import Analysis
+from ..origin import Origin
 from ..stepping.fronts import infection_signal
 from ..stepping.march import Held, March
 from ..stepping.periods import periods_of
@@ -199,7 +201,7 @@ class Outbreak:
                 break
         return run
 
-    def _wake(self, run: Run) -> Wake:
+    def _wake(self, run: Run) -> Wake | Callable[[], Wake]:
         """Read where the front passed after a third of the run: the origin is not typical."""
         if run.speed is None:
             return Wake("disease-free" if run.outcome == "dies out" else "unknown")
@@ -212,11 +214,17 @@ class Outbreak:
         # Theory speaks of the disease-free state alone.
         if not all(start.at_rest_ahead() for start in self.starts):
             return Wake("measured", self.analysis.named(series[:, -1]))
-        return observed_wake(self.analysis, run.t[arrival:], series)
+        return partial(guarded(observed_wake), self.analysis, run.t[arrival:].copy(), series.copy())
 
-    def run(self, duration: float | None, length: float | None, refine: float) -> Run:
+    def run(
+        self,
+        duration: float | None,
+        length: float | None,
+        refine: float,
+        origin: Origin | None = None,
+    ) -> Run:
         run = self._measured(duration, length, refine)
-        return replace(run, wake=self._wake(run))
+        return replace(run, wake=self._wake(run), origin=origin)
 
     def _measured(self, duration: float | None, length: float | None, refine: float) -> Run:
         analysis = self.analysis

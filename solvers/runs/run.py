@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ..arrays import Array, row_of
+from ..lazy import Deferred
 from ..origin import Origin
 from ..tables import Table, frames_table
 from ..wake import Wake
@@ -34,8 +35,8 @@ class Run:
     settled: bool = False
     #: Whether the front was measured to outrun the linear speed under its own power.
     pushed: bool = False
-    #: What the front leaves behind.
-    wake: Wake = Wake("unknown")
+    #: What the front leaves behind. It is found when first read, as it can cost more than the run.
+    wake: Deferred[Wake] = Deferred(Wake("unknown"))
     #: How the outcome or the speed contradicts the theory, if it does. The run is the one to quote.
     conflict: str | None = None
     #: The speed of the wave that the run starts from; None for an outbreak.
@@ -47,6 +48,9 @@ class Run:
     speed_left_error: float | None = None
     #: Whether the upstream front was measured to retreat with the drift.
     washed_out: bool = False
+
+    def __getstate__(self) -> dict[str, object]:
+        return vars(self) | {"wake": self.wake}
 
     def __getitem__(self, name: str) -> Array:
         return self.values[row_of(self.names, name)]

@@ -46,8 +46,8 @@ def simulate(
     if initial is not None and not isinstance(initial, Mapping):
         raise ModelError('initial maps compartments to functions of x, as in {"I": function}.')
     if speed is None:
-        run = Outbreak(analysis, initial, places, frames).run(duration, length, refine)
-        return replace(run, origin=Origin.of(scenario))
+        outbreak = Outbreak(analysis, initial, places, frames)
+        return outbreak.run(duration, length, refine, Origin.of(scenario))
     if initial is not None or places or length is not None:
         raise ModelError(
             "A front of a chosen speed starts from its wave: give `speed` without `initial`, "

@@ -1,6 +1,8 @@
 """What a front leaves behind, and what happens where a run and the theory disagree."""
 
 import math
+import pickle
+from dataclasses import replace
 
 import error_bars
 import numpy as np
@@ -171,3 +173,12 @@ def test_a_breakdown_leaves_as_our_own_error():
 @pytest.mark.parametrize("index", [1, 2, 3, 6, 7, 61])
 def test_the_bar_holds_after_a_large_start(index):
     assert error_bars.miss(1, index)[0] <= 1
+
+
+def test_a_wake_is_found_when_first_read_and_travels_with_its_run():
+    case = scenario("cholera", beta_w=0.6180339)
+    run = simulate(case)
+    assert "endemic_state" not in vars(analyze(case))
+    copies = pickle.loads(pickle.dumps(run)), replace(run, note="")
+    assert run.wake.state == analyze(case).endemic and run.wake is run.wake
+    assert all(copy.wake == run.wake for copy in copies)
