@@ -9,8 +9,8 @@ from .parts import Figure, Trace, listed
 
 #: Of a curve's own range, so that one which hardly changes keeps its shape.
 _DIGITS = 7
-#: A trace with fewer points is data to read off, and costs little.
-_FEWEST_POINTS = 270
+#: A trace or a figure with fewer points is data to read off, and costs little.
+_FEWEST_POINTS, _FEWEST_IN_FIGURE = 50, 800
 #: The powers of ten that a float holds exactly.
 _POWERS = np.array([float(10**power) for power in range(23)])
 
@@ -42,4 +42,6 @@ def _curve(trace: Trace) -> Trace:
 
 
 def for_screen(figure: Figure) -> Figure:
+    if sum(len(trace.get("x", ())) for trace in figure["data"]) < _FEWEST_IN_FIGURE:
+        return figure
     return figure | {"data": [_curve(trace) for trace in figure["data"]]}

@@ -21,8 +21,8 @@ def test_rounding_gives_floats_that_are_written_shortly(values, digits):
 
 
 def test_a_curve_keeps_its_shape_and_its_gaps_and_the_figure_every_digit():
-    x = 4000 + np.linspace(0, 1e-3, 200)
-    y = np.where(x < x[-5], np.exp(-np.arange(200.0)), np.nan)
+    x = 4000 + np.linspace(0, 1e-3, 500)
+    y = np.where(x < x[-5], np.exp(-np.linspace(0, 200, 500)), np.nan)
     whole = figure("", [line(x, y, "curve"), points(x, y, "data")], axis("x"), axis("y"))
     curve, data = for_screen(whole)["data"]
     assert np.abs(np.array(curve["x"]) - x).max() < 1e-6 * np.ptp(x)
