@@ -22,6 +22,8 @@ _LONGEST_WAIT, _TURN = 2.0, 0.4
 #: A turn is taken away after this many seconds, by a waiter that looks once in each pulse.
 _LONGEST_TURN, _PULSE = 0.6, 0.1
 _SLOW_LANES = 3
+#: Brief work goes before whatever has waited less than this. It would otherwise fill the queue.
+_HEAD_START = 1.0
 #: While others wait, slow work runs for the first time and then rests for the second.
 _SLICE, _REST = 0.005, 0.03
 #: Slow work ends after four time budgets by the wall clock, but never before this many seconds:
@@ -35,12 +37,18 @@ class _Ticket:
     person: str
     #: How many requests this person already had here. Someone with fewer goes first.
     rank: int
+    is_brief: bool = False
     called: threading.Event = field(default_factory=threading.Event)
     arrived: float = field(default_factory=time.monotonic)
     since: float = 0.0
     slow: bool = False
     #: It has lost the quick lane, and has not yet come to the checkpoint where it learns so.
     overdue: bool = False
+
+    @property
+    def place(self) -> float:
+        """In the queue. Each shift is bounded, so that everyone's turn comes."""
+        return self.arrived + _TURN * min(self.rank, 3) - _HEAD_START * self.is_brief
 
 
 class Gate:
@@ -69,12 +77,13 @@ class Gate:
         threading.Thread(target=prepare, daemon=True).start()
 
     @contextmanager
-    def turn(self, person: str) -> Iterator[None]:
+    def turn(self, person: str, is_brief: bool = False) -> Iterator[None]:
         """Run the block under the time budget, or raise BusyError."""
         with self._lock:
             if len(self._admitted) >= _MOST_ADMITTED:
                 raise BusyError(_BUSY)
-            ticket = _Ticket(person, sum(other.person == person for other in self._admitted))
+            rank = sum(other.person == person for other in self._admitted)
+            ticket = _Ticket(person, rank, is_brief)
             self._admitted.append(ticket)
         self._mine.ticket = ticket
         try:
@@ -134,8 +143,7 @@ class Gate:
 
     def _call_next(self) -> None:
         if self._running is None and self._queue:
-            # The head start is bounded, so that a person with many requests is only delayed.
-            self._running = min(self._queue, key=lambda t: t.arrived + _TURN * min(t.rank, 3))
+            self._running = min(self._queue, key=lambda ticket: ticket.place)
             self._queue.remove(self._running)
             self._running.since = time.monotonic()
             self._running.called.set()

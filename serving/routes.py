@@ -13,6 +13,7 @@ import plotly
 import segno
 from flask import Flask, Response, abort, jsonify, request
 from plotly.io.json import to_json_plotly
+from pydantic_core import PydanticSerializationError, to_json
 
 from ..pages.answers import ANSWERS
 from ..pages.exports import EXPORTS
@@ -50,6 +51,14 @@ def _json(answer: dict[str, Any]) -> str:
         return to_json_plotly(answer)  # Slower, but it knows what to do with NaN.
 
 
+def _json_quickly(answer: dict[str, Any]) -> str | bytes:
+    """Several times as fast, but not ASCII: it does not suit a stream that is cut into lines."""
+    try:
+        return to_json(answer, inf_nan_mode="null", fallback=_plain)
+    except (PydanticSerializationError, ValueError):  # Such as for half of a surrogate pair.
+        return _json(answer)
+
+
 def _address_with_table() -> Address:
     """A request that says it has a table may be large, but only by that table."""
     if request.args.get("with") == "table":
@@ -79,8 +88,9 @@ def add_routes(server: Flask, site: Site, gate: Gate) -> None:
     @server.post(f"/api/<any({kinds}):kind>")
     def answer(kind: str) -> Response:
         address = replace(Address.read(request.get_json()), table="")
-        with gate.turn(person()):
-            return Response(_json(ANSWERS[kind](site, address)), mimetype="application/json")
+        with gate.turn(person(), is_brief=kind == "preview"):
+            body = _json_quickly(ANSWERS[kind](site, address))
+        return Response(body, mimetype="application/json")
 
     @server.post(f"/api/stream/<any({kinds}):kind>")
     def answer_with_progress(kind: str) -> Response:

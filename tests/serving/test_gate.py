@@ -3,6 +3,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from harness import wait_until
 
 from epifront.serving import gate as gate_module
 from epifront.serving.gate import Gate
@@ -38,6 +39,22 @@ def test_heavy_work_does_not_keep_others_out(heavy):
     running = heavy(gate, "one")
     with gate.turn("another"):
         assert not running.done()
+
+
+def test_brief_work_goes_before_work_that_has_hardly_waited(monkeypatch):
+    for name in ("_LONGEST_WAIT", "_LONGEST_TURN", "_HEAD_START"):
+        monkeypatch.setattr(gate_module, name, 60)
+    gate, served = Gate(60), []
+
+    def work(person):
+        with gate.turn(person, is_brief=person == "brief"):
+            served.append(person)
+
+    with ThreadPoolExecutor(2) as pool, gate.turn("first"):
+        for count, person in enumerate(("long", "brief"), start=1):
+            pool.submit(work, person)
+            wait_until(lambda count=count: len(gate._queue) == count)
+    assert served == ["brief", "long"]
 
 
 def test_a_request_waits_out_the_preparation_and_is_not_refused(monkeypatch):

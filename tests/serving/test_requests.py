@@ -7,15 +7,18 @@ from base64 import urlsafe_b64encode
 from pathlib import Path
 
 import dash
+import numpy as np
 import pytest
 from answers import Regions, address, exported, post, shown
 from cases import TYPED, model_text
+from dash import html
 from hypothesis import given
 from hypothesis import strategies as st
 
 from epifront.pages.links import pack_model, unpack_model
 from epifront.pages.router import page_content
 from epifront.serving.build import create_app
+from epifront.serving.routes import _json, _json_quickly
 from epifront.serving.settings import Settings
 from epifront.solvers.model.loader import BUILT_IN
 
@@ -156,3 +159,8 @@ def test_work_past_the_limit_is_refused_with_advice(tmp_path):
     long = model_text({"u": "u - u*u(t - 1)"}, "u", d_u=1)
     answer = client.post("/api/export/gif", json=address(long))
     assert re.search("work limit|time budget", json.loads(answer.text.splitlines()[-1])["message"])
+
+
+@given(JSON | st.just(["\ud800", np.float32(0.5), np.bool_(True), html.P(["é", np.nan], id="a")]))
+def test_both_writers_of_json_agree(value):
+    assert json.loads(_json_quickly({"value": value})) == json.loads(_json({"value": value}))
