@@ -66,6 +66,9 @@ def _run_gunicorn(server: Flask, listener: socket.socket, settings: Settings) ->
         "post_worker_init": lambda _: _start_worker(server),
     }
 
+    if os.access("/dev/shm", os.W_OK):
+        options["worker_tmp_dir"] = "/dev/shm"  # A worker touches a file there at each request.
+
     class Application(BaseApplication):
         def load_config(self) -> None:
             for name, value in options.items():

@@ -59,19 +59,20 @@ class DamagedEntryError(ValueError):
     """The bytes are not an intact entry for this key."""
 
 
-def _checksum(key: str, body: bytes | memoryview) -> bytes:
+def _checksum(key: str, *parts: bytes | memoryview) -> bytes:
     digest = hashlib.sha256(key.encode())
-    digest.update(body)
+    for part in parts:
+        digest.update(part)
     return digest.digest()
 
 
 def encode(key: str, result: Any) -> bytes:
-    blocks: list[bytes] = []
+    blocks: list[memoryview] = []
 
     def describe(value: Any) -> Any:
         if isinstance(value, np.ndarray):
             kind = value.dtype.str if value.dtype.str in _ARRAY_TYPES else "<f8"
-            blocks.append(value.astype(kind, copy=False).tobytes())
+            blocks.append(value.astype(kind, copy=False).ravel().data)
             return {"array": kind, "shape": value.shape}
         if dataclasses.is_dataclass(value):
             fields = {f.name: describe(getattr(value, f.name)) for f in dataclasses.fields(value)}
@@ -85,8 +86,8 @@ def encode(key: str, result: Any) -> bytes:
         return value.item() if isinstance(value, np.generic) else value
 
     header = json.dumps(describe(result)).encode()
-    body = b"".join([len(header).to_bytes(4, "little"), header, *blocks])
-    return _MAGIC + _checksum(key, body) + body
+    body: list[bytes | memoryview] = [len(header).to_bytes(4, "little"), header, *blocks]
+    return b"".join([_MAGIC, _checksum(key, *body), *body])
 
 
 def decode(key: str, entry: bytes) -> Any:

@@ -57,20 +57,26 @@ class FileStore(Store):
 
     def _reserve(self, folder: Path, size: int) -> None:
         """Keep a running total, which errs on the high side and is renewed by each eviction."""
-        ledger = folder / "total"
-        try:
-            total = int(ledger.read_text())
-        except (OSError, ValueError):
-            total = self.limit
-        if not 0 <= total <= self.limit - size - 32:
-            entries = [(path.stat(), path) for path in folder.glob("*.result")]
-            total = sum(status.st_size for status, _ in entries)
-            for status, path in sorted(entries, key=lambda entry: entry[0].st_mtime):
-                if total + size <= _AFTER_EVICTION * self.limit:
-                    break
-                path.unlink(missing_ok=True)
-                total -= status.st_size
-        ledger.write_text(str(total + size))
+        # Written in place: to empty a file first makes some file systems go to the disk.
+        with open(os.open(folder / "total", os.O_RDWR | os.O_CREAT, 0o600), "r+b", 0) as ledger:
+            written = ledger.read()
+            total = int(written) if written.isdigit() and len(written) < 20 else self.limit
+            if total > self.limit - size - 32:
+                total = self._evict(folder, size)
+            ledger.seek(0)
+            if ledger.write(b"%016d" % (total + size)) < len(written):
+                ledger.truncate()
+
+    def _evict(self, folder: Path, size: int) -> int:
+        """Make room for `size` more, and give the total that is left."""
+        entries = [(path.stat(), path) for path in folder.glob("*.result")]
+        total = sum(status.st_size for status, _ in entries)
+        for status, path in sorted(entries, key=lambda entry: entry[0].st_mtime):
+            if total + size <= _AFTER_EVICTION * self.limit:
+                break
+            path.unlink(missing_ok=True)
+            total -= status.st_size
+        return total
 
     def try_lock(self, key: str) -> Release | None:
         """The system frees the lock of a killed worker. Keys share 4096 lock files."""
