@@ -30,6 +30,17 @@ class _Budget:
     seconds: float
     deadline: float
     on_checkpoint: Callable[[], None] | None
+    #: The wall clock's lead over the thread's, when they were last compared. It only ever grows.
+    lead: float = -math.inf
+
+    def is_spent(self) -> bool:
+        """The thread's clock is slow to read, and the wall clock can often vouch for it."""
+        now = time.monotonic()
+        if now - self.lead <= self.deadline:
+            return False
+        used = time.thread_time()
+        self.lead = now - used
+        return used > self.deadline
 
 
 _current: ContextVar[_Budget | None] = ContextVar("epifront_budget", default=None)
@@ -89,7 +100,7 @@ def checkpoint() -> None:
     budget = _current.get()
     if budget is None:
         return
-    if time.thread_time() > budget.deadline:
+    if budget.is_spent():
         raise OutOfTimeError(
             f"The solve was stopped at its time budget of {budget.seconds:g} s. {_advice()}"
         )

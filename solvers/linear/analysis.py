@@ -409,7 +409,7 @@ def analyze(scenario: Scenario) -> Analysis:
         )
     if not linear.exists:
         return Analysis(scenario, linear, None, None, None, np.nan)
-    growth = float(linear.growth(0.0))
+    growth = float(linear.even_growth)
     if not np.isfinite(growth):
         raise SolverError(
             "The linearised equations have no real growth rate: a delayed loss makes small "

@@ -24,7 +24,7 @@ def _edge_of(part: Linearisation) -> tuple[float, float]:
     """A group's own (c, λ). One that does not grow has no speed, and holds no other back."""
     if found := part.minimal_speed():
         return found
-    grows = part.growth(0.0) > 0
+    grows = part.even_growth > 0
     return float(part.carried_speed) if grows or not part.transport.drifts else -np.inf, 0.0
 
 
@@ -35,7 +35,7 @@ def groups_of(linear: Linearisation, c_star: float | None, steepness: float | No
         return [Group(*linked[0], c_star is not None, c_star or 0.0, steepness or 0.0)]
     alone = [linear.among(rows) for rows, _ in linked]
     return [
-        Group(*links, bool(part.growth(0.0) > 0), *_edge_of(part))
+        Group(*links, bool(part.even_growth > 0), *_edge_of(part))
         for links, part in zip(linked, alone, strict=True)
     ]
 

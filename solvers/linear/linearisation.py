@@ -187,6 +187,11 @@ class Linearisation:
         with np.errstate(all="ignore"):
             return self._growth(rate)
 
+    @cached_property
+    def even_growth(self) -> Array:
+        """That of an infection which is the same everywhere."""
+        return self.growth(0.0)
+
     def _growth(self, rate: Any) -> Array:
         moving = self._moving(rate)
         at_zero = perron_root(self._with_readings(moving, rate, np.float64(0)))
@@ -238,7 +243,7 @@ class Linearisation:
 
     def _search_range(self) -> tuple[Array, Array, Array]:
         """Whether an outbreak grows and moves, and the logarithms of λ that enclose λ*."""
-        growth = self.growth(0.0)
+        growth = self.even_growth
         # For each way of moving, the width that it alone would give a front.
         widths = [np.sqrt(self.transport.spread.max(axis=-1) / (2 * growth))]
         widths += [np.abs(self.transport.drift).max(axis=-1) / growth] * self.transport.drifts
@@ -299,7 +304,7 @@ class Linearisation:
         with np.errstate(all="ignore"):
             spreads, low, high = self._search_range()
             best = valley_floor(self._speed, low, high, rounds)
-            return np.where(spreads, best, np.where(self.growth(0.0) > 0, 0.0, np.nan))
+            return np.where(spreads, best, np.where(self.even_growth > 0, 0.0, np.nan))
 
     def outruns(self, speed: float, rounds: int) -> Array:
         """Positive where c* is above this speed, and negative where it is below or missing.
@@ -307,7 +312,7 @@ class Linearisation:
         The least Δ at that speed tells, without the search for a root at each λ that c* takes.
         """
         if not self.cooperative:
-            return np.where(self.growth(0.0) <= 0, -1.0, self.minimal_speeds(rounds) / speed - 1)
+            return np.where(self.even_growth <= 0, -1.0, self.minimal_speeds(rounds) / speed - 1)
 
         def gap(log_rate: Array) -> Array:
             found = self.characteristic(np.exp(log_rate), speed) / (np.exp(log_rate) * speed)
@@ -341,7 +346,8 @@ class Linearisation:
         gains, transitions = self.new_infections, self.new_infections - self.total
         noise = 1e-13 * np.abs(np.diagonal(gains, axis1=-1, axis2=-2)).max(axis=-1)
         sound = (perron_root(-transitions) < -noise) & (gains >= 0).all(axis=(-1, -2))
-        sound = (sound & (np.linalg.slogdet(np.nan_to_num(transitions))[0] != 0))[..., None, None]
+        finite = np.where(np.isfinite(transitions), transitions, 0.0)
+        sound = (sound & (np.linalg.slogdet(finite)[0] != 0))[..., None, None]
         inverse = np.linalg.inv(np.where(sound, transitions, np.eye(gains.shape[-1])))
         return np.where(sound, gains @ inverse, np.nan)
 
@@ -349,7 +355,7 @@ class Linearisation:
         """R0, or NaN where it would not tell growth from decay."""
         with np.errstate(all="ignore"):
             r0 = perron_root(self.next_generation())
-            growth = perron_root(self.total) if self.cooperative else self.growth(0.0)
+            growth = perron_root(self.total) if self.cooperative else self.even_growth
             agrees = ((r0 > 1) == (growth > 0)) | (np.abs(r0 - 1) < 1e-9)
         return np.where(agrees & self.exists, r0, np.nan)
 

@@ -1,6 +1,8 @@
 """What depends on the load is kept nowhere."""
 
 from contextlib import suppress
+from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +13,7 @@ from epifront.pages import own_wave
 from epifront.pages.maps.kinds import zone_kinds
 from epifront.serving.build import create_app
 from epifront.serving.settings import Settings
-from epifront.solvers import EpifrontError, SolverError, thresholds
+from epifront.solvers import EpifrontError, SolverError, budget, thresholds
 from epifront.solvers.budget import checkpoint, limited, require
 from epifront.solvers.cache.results import Results
 from epifront.solvers.errors import BusyError, Interruption, OutOfTimeError, guarded
@@ -104,3 +106,18 @@ def test_a_gallery_picture_that_was_interrupted_is_drawn_next_time(tmp_path, mon
         busy.setattr("epifront.pages.pictures.simulate", lambda _: out_of_room())
         assert client.get("/api/picture/fisher-kpp.svg").status_code == 503
     assert "polyline" in client.get("/api/picture/fisher-kpp.svg").text
+
+
+def test_only_the_threads_own_clock_spends_a_budget(monkeypatch):
+    clocks = {"monotonic": 1000.0, "thread_time": 5.0}
+    monkeypatch.setattr(
+        budget, "time", SimpleNamespace(**{n: partial(clocks.get, n) for n in clocks})
+    )
+    with limited(2):
+        for waited, worked in [(0, 0), (50, 0.5), (1, 1), (9, 0.4)]:
+            clocks["monotonic"] += waited
+            clocks["thread_time"] += worked
+            checkpoint()
+        clocks.update({name: now + 0.2 for name, now in clocks.items()})
+        with pytest.raises(OutOfTimeError):
+            checkpoint()
