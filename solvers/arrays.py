@@ -1,6 +1,6 @@
 """Array types and the few array helpers that several solvers share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -33,3 +33,9 @@ def lagrange_weights(nodes: Array, points: Array) -> Array:
     factors = (points - nodes[:, None]) / gaps[..., None]
     factors[range(len(nodes)), range(len(nodes))] = 1.0
     return np.ascontiguousarray(factors.prod(axis=1).T)
+
+
+def common_shape(values: Iterable[Any]) -> tuple[int, ...]:
+    """That to which they all broadcast. It is quick for the plain numbers of one scenario."""
+    shapes = [np.shape(value) for value in values if not isinstance(value, float)]
+    return np.broadcast_shapes(*shapes) if shapes else ()

@@ -23,6 +23,8 @@ from .roles import Roles
 
 #: How many boxes the proof of a cap may try.
 _MOST_BOXES = 300
+#: Shares of a cap. A delayed gain can peak just below it, as p·u·e^{−u} does for p just above e.
+_BELOW = np.r_[1 - np.geomspace(1e-9, 1, 200), np.linspace(0, 1, 200), np.geomspace(1e-9, 1, 200)]
 Box = dict[State, Span]
 
 
@@ -43,13 +45,9 @@ def _seems_to_hold(roles: Roles, cap: float) -> bool:
     """Whether no sampled state makes the class grow on this cap."""
     scenario, model, row = roles.scenario, roles.model, roles.model.lead_row
     rest, infected = scenario.disease_free[model.slot_rows], model.is_infected[model.slot_rows]
-    # A delayed gain can peak just below the cap, as p·u·e^{−u} does for p a little above e.
-    below = np.r_[
-        1 - np.geomspace(1e-9, 1, 200), np.linspace(0, 1, 200), np.geomspace(1e-9, 1, 200)
-    ]
-    each = np.where(np.eye(len(rest))[:, :, None], below, 1.0).reshape(len(rest), -1)
+    each = np.where(np.eye(len(rest))[:, :, None], _BELOW, 1.0).reshape(len(rest), -1)
     fractions = np.hstack(
-        [sample_fractions(len(rest)), each, np.where(infected[:, None], below, 1.0)]
+        [sample_fractions(len(rest)), each, np.where(infected[:, None], _BELOW, 1.0)]
     )
     rows = fractions * np.where(infected, cap, rest)[:, None]
     rows = np.where(roles.moves[:, None], rows, rest[:, None])
@@ -63,9 +61,9 @@ def _seems_to_hold(roles: Roles, cap: float) -> bool:
 
 def find_cap(roles: Roles) -> float:
     """The least level at which a single infected class stops growing among full susceptibles."""
-    scenario, model, levels = roles.scenario, roles.model, _levels(roles)
-    if len(model.infected) > 1:
+    if len(roles.model.infected) > 1:
         return np.inf
+    scenario, model, levels = roles.scenario, roles.model, _levels(roles)
     rest, infected = scenario.disease_free[model.slot_rows], model.is_infected[model.slot_rows]
 
     def growth(level: Array | float) -> Array:

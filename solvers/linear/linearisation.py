@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import exprel
 
-from ..arrays import Array
+from ..arrays import Array, common_shape
 from ..budget import paced
 from ..dispersal import Dispersal
 from ..lazy import cached_property
@@ -29,6 +29,7 @@ from .roots import eigenvalues, last_positive_root, only_root, smooth_floor, val
 
 #: Two complex steps. A slope that differs between them is really 0 or infinite, as for I^1.1.
 _STEPS = np.array([1e-100, 1e-80])
+_FRACTIONS = np.linspace(0, 1, 65)
 
 
 def perron_root(matrices: Array) -> Array:
@@ -282,9 +283,9 @@ class Linearisation:
             spreads, low, high = self._search_range()
             if not spreads:
                 return None
-            edge, fractions = high, np.linspace(0, 1, 65)
+            edge = high
             for _ in range(8):
-                grid = low + (high - low) * fractions
+                grid = low + (high - low) * _FRACTIONS
                 speeds = self._speed(grid)
                 best = int(speeds.argmin())
                 low, high = grid[max(best - 1, 0)], grid[min(best + 1, 64)]
@@ -367,7 +368,7 @@ def _slopes(
     directions: Array,
 ) -> Array:
     """[system, ..., infected equation, direction], for directions that are columns over slots."""
-    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    shape = common_shape(values.values())
     state, nudges = model.disease_free_state(values), directions[..., None] * _STEPS
     nudges = nudges.reshape(*nudges.shape, *[1] * len(shape))
     rows = [state[row] + 1j * nudge for row, nudge in zip(model.slot_rows, nudges, strict=True)]
@@ -387,19 +388,19 @@ def _slopes(
             for term in terms[name]:
                 if not term.compartments.isdisjoint(model.infected):
                     slopes[row] += bind(term.coefficient, values) * slope_of(term.shape)
-    return np.moveaxis(result, (1, 2), (-2, -1))
+    return result.transpose(0, *range(3, result.ndim), 1, 2)
 
 
 def _slopes_add_up(model: Model, values: Mapping[str, Any], axes: Array) -> Any:
     """Whether the slope along a mix of infected classes is the sum of the slopes along each."""
     count = axes.shape[1]
     exists: Any = True
-    ramp = np.linspace(-1, 1, count)
-    mixes = np.column_stack([1 + ramp / 3, 1 - ramp / 3, 1e4**ramp, 1e-4**ramp])
     # Term by term, since near the threshold an equation's slope is all rounding.
     for term in (term for name in model.infected for term in model.terms[name]):
         read = [state for state in states_in(term.shape) if state.name in model.infected]
         if len(read) > 1 and not term.is_monomial:
+            ramp = np.linspace(-1, 1, count)
+            mixes = np.column_stack([1 + ramp / 3, 1 - ramp / 3, 1e4**ramp, 1e-4**ramp])
             alone = {name: [term] * (name == model.lead) for name in model.infected}
             (slopes,) = _slopes(model, [alone], values, np.hstack([axes, axes @ mixes]))
             each, along = slopes[..., :count], slopes[..., count:]
@@ -413,7 +414,7 @@ def linearise(
 ) -> Linearisation:
     integrals = model.integrals(values)
     model = model.folded(integrals)
-    shape = np.broadcast_shapes(*map(np.shape, values.values()))
+    shape = common_shape(values.values())
     columns = [j for j, slot in enumerate(model.slots) if slot.name in model.infected]
     axes, size = np.eye(len(model.slots))[:, columns], len(model.infected)
     owners = np.eye(size)[[model.infected.index(model.slots[j].name) for j in columns]]

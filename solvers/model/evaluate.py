@@ -1,7 +1,7 @@
 """Turns a tree into NumPy calls. Every function also takes complex input, for derivatives."""
 
 import operator
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -72,6 +72,11 @@ def evaluate(node: Node, values: Mapping[str, Any]) -> Any:
     """The value of an expression in the parameters: NaN or infinity where it has none."""
     with np.errstate(all="ignore"):
         return bind(node, values)
+
+
+def evaluate_each(nodes: Iterable[Node], values: Mapping[str, Any]) -> list[Any]:
+    with np.errstate(all="ignore"):
+        return [bind(node, values) for node in nodes]
 
 
 def _marks(weight: Node, age: str) -> list[Node]:

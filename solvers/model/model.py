@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, common_shape
 from ..dispersal import DISPERSALS, Dispersal, Lattice
 from ..errors import ModelError
 from ..lazy import cached_property
 from ..operators import Average, Operator, Transport
-from .evaluate import evaluate
+from .evaluate import evaluate, evaluate_each
 from .integrals import Integral, find_integrals
 from .means import Mean, mean_index
 from .movement import Movement
@@ -203,7 +203,7 @@ class Model:
         return values
 
     def disease_free_state(self, values: Mapping[str, Any]) -> list[Any]:
-        return [evaluate(self.disease_free[name], values) for name in self.compartments]
+        return evaluate_each((self.disease_free[name] for name in self.compartments), values)
 
     def reading(self, slot: State) -> Mean:
         """All that lies between a slot and its compartment, as one mean."""
@@ -230,7 +230,10 @@ class Model:
         """Of all compartments. A `direction` of −1 turns the x axis around."""
         moves = self.movement.values()
         nodes = [*(each.mobility for each in moves), *(each.drift for each in moves)]
-        rates = np.stack(np.broadcast_arrays(*(evaluate(node, values) for node in nodes)), axis=-1)
+        found = evaluate_each(nodes, values)
+        rates = np.empty((*common_shape(found), len(found)))
+        for column, rate in enumerate(found):
+            rates[..., column] = rate
         mobility, drift = rates[..., : len(moves)], rates[..., len(moves) :]
         return Transport(DISPERSALS[dispersal](values["kernel_width"]), mobility, direction * drift)
 

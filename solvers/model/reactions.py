@@ -85,9 +85,9 @@ class Reactions:
     def jacobian(self, rows: Array) -> Array:
         """∂f_k/∂slot_j, indexed [k, j, ...]."""
         count, points = self.slot_count, rows.shape[1:]
-        nudged = rows[:, None] + 1j * COMPLEX_STEP * np.eye(count).reshape(
-            count, count, *[1] * len(points)
-        )
+        nudged = np.empty((count, count, *points), dtype=complex)
+        nudged[:] = rows[:, None]
+        nudged.reshape(count * count, *points)[:: count + 1] += 1j * COMPLEX_STEP
         slopes = np.empty((len(self._nonlinear), count, *points))
         for slope, function in zip(slopes, self._nonlinear, strict=True):
             slope[:] = function(nudged).imag

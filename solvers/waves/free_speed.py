@@ -7,10 +7,8 @@ import numpy as np
 from scipy.interpolate import BSpline
 
 from ..arrays import Array, safe_log
-from ..budget import require
 from ..errors import SolverError
 from ..lazy import cached_property
-from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from ..linear.equilibrium import equilibrium_near
 from ..linear.magnitudes import infection_profile
@@ -88,7 +86,7 @@ class FreeSpeed(Problem):
 
     def __init__(self, analysis: Analysis, sketch: Sketch) -> None:
         super().__init__(analysis)
-        self.advice, self.sketch, speed = advice(analysis), sketch, sketch.speed
+        self.sketch, speed = sketch, sketch.speed
         root = steep_root(analysis, speed)
         #: Without a root, nonlinear terms fill the edge. Then no slower tail can feign a speed,
         #: and the one that the grid is given does not matter.
@@ -134,7 +132,7 @@ class FreeSpeed(Problem):
         # A pinned front has a jump, which finer grids would chase at ever greater cost.
         if self.may_be_pinned and cost > _PINNED_STEP:
             return None
-        require(15 * cost, self.advice)
+        self.require(15 * cost)
         solved = relax(unknowns, guess.levels, 0.0, damping)
         return solved and replace(self._moved(guess, solved[1]), levels=solved[0])
 
@@ -159,7 +157,7 @@ class FreeSpeed(Problem):
         # The run's edge is kept down to where the reactions are linear, and no further.
         lead = sketch.values[model.lead_row]
         first = sketch.z[(lead >= 1e-3 * min(lead.max(), sizes[model.lead_row])).argmax()]
-        require(1e-4 * (sketch.z[-1] - first + 3 * self.outflow) / spacing, self.advice)
+        self.require(1e-4 * (sketch.z[-1] - first + 3 * self.outflow) / spacing)
         z, values = sketch.on_grid(first, spacing, model.feeds_back)
         levels = np.where(model.is_infected[:, None], safe_log(values), values)
         form = replace(self.form, inflow=self._inflow(values[:, -1]))

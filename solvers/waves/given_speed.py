@@ -9,7 +9,6 @@ from scipy.interpolate import BSpline
 from scipy.special import exprel
 
 from ..arrays import Array
-from ..budget import require
 from ..errors import SolverError
 from ..linear.advice import advice
 from ..linear.analysis import Analysis
@@ -38,14 +37,16 @@ class GivenSpeed(Problem):
         slowest = slowest_decay(analysis, self.speed, self.rate)
         self.ahead = max(26 / self.rate, 5 / self.rate + 17 / slowest)
         self.outflow = 12 / slowest
-        self.advice = advice(
-            analysis, *["lower the speed"] * (speed > 2 * abs(analysis.spreading()[0]))
-        )
         for reading in analysis.scenario.readings if self.model.means else ():
             # A long tail of ages would make a stencil that cannot even be built.
             oldest = reading.ages[np.cumsum(reading.weights) < 1 - 1e-8].max(initial=0.0)
-            require(1e-6 * (oldest * abs(speed) * self.rate / COARSE) ** 2, self.advice)
+            self.require(1e-6 * (oldest * abs(speed) * self.rate / COARSE) ** 2)
         self._equations: dict[tuple[Form, float], WaveEquation] = {}
+
+    @property
+    def advice(self) -> str:
+        is_fast = self.speed > 2 * abs(self.analysis.spreading()[0])
+        return advice(self.analysis, *["lower the speed"] * is_fast)
 
     def equation(self, profile: Profile, spacing: float) -> WaveEquation:
         if (key := (profile.form, spacing)) not in self._equations:
@@ -55,7 +56,7 @@ class GivenSpeed(Problem):
     def _guess(self, spacing: float, values: Callable[[], Array]) -> Profile:
         """With a tail before the values, which start at the front's foot."""
         ahead = math.ceil(self.ahead / spacing)
-        require(1e-4 * (ahead + self.outflow / spacing), self.advice)
+        self.require(1e-4 * (ahead + self.outflow / spacing))
         decay = self.rate * spacing * np.arange(-ahead, 0)
         levels = with_tail(self.analysis, values(), decay, self.rate_gap / self.rate)
         z = spacing * (np.arange(levels.shape[1]) - ahead)
@@ -93,7 +94,7 @@ class GivenSpeed(Problem):
     def from_pushed(self, pushed: Profile, spacing: float) -> Profile | None:
         """Just above a pushed front's speed, a wave is that front behind a faint, slower tail."""
         spacing *= self.rate / pushed.rate
-        require(1e-4 * (self.ahead + self.outflow) / spacing, self.advice)
+        self.require(1e-4 * (self.ahead + self.outflow) / spacing)
         infected = self.model.infected_rows
         foot = pushed.levels[self.model.lead_row, pushed.anchor]
         excess = min((self.speed - pushed.speed) * pushed.rate / pushed.form.pace, 0.3)

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import BSpline, make_interp_spline
 from scipy.optimize import brentq
 
 from ..arrays import Array, safe_log
-from ..budget import require
+from ..budget import require, work_limit
 from ..errors import SolverError
+from ..linear.advice import advice
 from ..linear.analysis import Analysis
 from ..linear.equilibrium import space_free_jacobian
 from ..model.model import Model
@@ -68,6 +70,7 @@ class Profile:
         return replace(self, z=z, levels=self.spline()(z), edge=edge)
 
 
+@lru_cache(maxsize=32)
 def has_corners(model: Model) -> bool:
     calls = (n for node in model.equations.values() for n in walk(node) if isinstance(n, Call))
     return any(call.function in ("min", "max", "abs") and states_in(call) for call in calls)
@@ -99,7 +102,6 @@ class Problem:
 
     #: The outflow end disturbs this much of the grid, which is then cut off.
     outflow: float
-    advice: str
     #: The cells of wake that are wanted, and whether that has left any out.
     most_wake: int = MOST_WAKE_CELLS
     was_cut = False
@@ -107,6 +109,15 @@ class Problem:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.model = analysis, analysis.scenario.model
         self.followers = ~self.model.feeds_back
+
+    @property
+    def advice(self) -> str:
+        return advice(self.analysis)
+
+    def require(self, seconds: float) -> None:
+        """The advice is only worked out for a refusal."""
+        if not seconds <= work_limit():
+            require(seconds, self.advice)
 
     def equation(self, profile: Profile, spacing: float) -> WaveEquation:
         return WaveEquation(self.analysis, profile.form, profile.speed, profile.rate, spacing)
@@ -117,7 +128,7 @@ class Problem:
 
     def relaxed_rows(self, guess: Profile, rows: Array, damping: float) -> Profile | None:
         equation = self.equation(guess, guess.spacing).only(np.flatnonzero(rows))
-        require(10 * equation.cost(len(guess.z)), self.advice)
+        self.require(10 * equation.cost(len(guess.z)))
         unknowns = FreeAmplitude(equation, guess.anchor)
         solved = relax(unknowns, guess.levels, guess.edge, damping)
         return solved and replace(guess, levels=solved[0], edge=solved[1])
