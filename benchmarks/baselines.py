@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import correlate1d
 
-from epifront.solvers import analyze, load_model
+from epifront.solvers import Scenario, analyze, load_model
 from epifront.solvers.arrays import Array
 
 Result = tuple[Array, Array]
@@ -33,13 +33,16 @@ class Case:
     rates: Array
     steepness: float
     duration: float
+    #: For Epifront alone.
+    scenario: Scenario
 
     @classmethod
     def of(cls, name: str) -> "Case":
         scenario = load_model(name).scenario()
         speed, steepness = analyze(scenario).spreading()
         rest, rates = scenario.disease_free, scenario.dispersal_rates
-        return cls(name, dict(scenario.values), rest, rates, steepness, 60 / (speed * steepness))
+        duration = 60 / (speed * steepness)
+        return cls(name, dict(scenario.values), rest, rates, steepness, duration, scenario)
 
     def infected(self, x: Array) -> Array:
         return 0.05 * np.exp(-((self.steepness * x / 2) ** 2))

@@ -6,6 +6,7 @@ The simulated people share the machine with the server.
 
 import argparse
 import math
+import os
 import random
 import tempfile
 import time
@@ -15,6 +16,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from http.client import HTTPException
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from earlier import earlier_server
@@ -64,12 +66,12 @@ def new_value(chance: random.Random) -> tuple[str, dict[str, str]]:
     return name, {key: f"{chance.uniform(low, high):.6f}"}
 
 
-def lesson(server: Server, people: int, seconds: float) -> list[Outcome]:
+def lesson(server: Server, people: int, seconds: float, attempt: int = 0) -> list[Outcome]:
     """Everyone drags a slider to a value that nobody has had, every five seconds."""
     start = time.monotonic()
 
     def person(index: int) -> list[Outcome]:
-        chance, outcomes = random.Random(f"{people} {index} {seconds}"), []
+        chance, outcomes = random.Random(f"{people} {index} {seconds} {attempt}"), []
         first = start + chance.uniform(0, PAUSE)
         for move in range(round(seconds / PAUSE)):
             time.sleep(max(first + move * PAUSE - time.monotonic(), 0))
@@ -104,8 +106,11 @@ def await_warm(server: Server) -> None:
 
 
 def capacities(servers: dict[str, Server], seconds: float = 30) -> dict[str, int]:
-    """The largest class that each holds. They take turns, so a busy host meets them alike."""
-    tried, held = {}, dict.fromkeys(servers, 0)
+    """The largest class that each holds. They take turns, so a busy host meets them alike.
+
+    A class that is not held gets a second lesson, as one slow spell would end the search early.
+    """
+    tried, held, failures = {}, dict.fromkeys(servers, 0), Counter[tuple[str, int]]()
     for server in servers.values():
         await_warm(server)
     for name, server in servers.items():
@@ -115,9 +120,14 @@ def capacities(servers: dict[str, Server], seconds: float = 30) -> dict[str, int
         tried[name] = round(_FIRST_LOAD * len(server.workers()) * PAUSE / cost)
     while tried:
         for name, people in list(tried.items()):
-            if report(f"{name}, {people} people", lesson(servers[name], people, seconds)):
+            outcomes = lesson(servers[name], people, seconds, failures[name, people])
+            if report(f"{name}, {people} people", outcomes):
                 held[name], tried[name] = people, math.ceil(people * _GROWTH)
-            elif held[name] or people < 5:
+                continue
+            failures[name, people] += 1
+            if failures[name, people] < 2:
+                continue
+            if held[name] or people < 5:
                 del tried[name]
             else:
                 tried[name] = math.floor(people / _GROWTH**2)
@@ -144,11 +154,23 @@ def start() -> None:
         print(f"healthy after {time.monotonic() - started:.1f} s")
         wait_until(lambda: "The presets are warm" in server.log)
         print(f"presets warm after {time.monotonic() - started:.1f} s")
-        time.sleep(1)
+        await_warm(server)
         solves = server.log.count("cache=miss")
         link = together(30, lambda i: [timed(server, "cholera", {"beta_w": "0.77"}, str(i))])
         report("30 people on one new link", link)
         print(f"solves for that link: {server.log.count('cache=miss') - solves}")
+
+
+def installed() -> None:
+    """The first start, when Numba has nothing in its cache."""
+    with tempfile.TemporaryDirectory() as empty, patch.dict(os.environ, NUMBA_CACHE_DIR=empty):
+        started = time.monotonic()
+        with serving(warm=True) as server:
+            print(f"healthy after {time.monotonic() - started:.1f} s")
+            status = timed(server, "cholera", {}, "first")[0]
+            print(
+                f"the first front, with status {status}, after {time.monotonic() - started:.1f} s"
+            )
 
 
 def overload() -> None:
@@ -208,7 +230,7 @@ def memory() -> None:
             )
 
 
-PARTS = {part.__name__: part for part in (start, capacity, overload, heavy, memory)}
+PARTS = {part.__name__: part for part in (start, installed, capacity, overload, heavy, memory)}
 
 
 def main() -> None:

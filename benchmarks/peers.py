@@ -10,7 +10,7 @@ import statistics
 import time
 import tracemalloc
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -29,10 +29,15 @@ from matplotlib.figure import Figure
 
 from epifront.solvers import analyze, load_model, simulate
 
-ROUNDS = 7
+ROUNDS = 15
 #: The error that a solver has to reach.
 BAR = 1e-4
-_COLOURS = {"Epifront": "#d55e00", "SciPy": "#0072b2", "SciPy, high order": "#009e73"}
+_COLOURS = {
+    "Epifront": "#d55e00",
+    "Epifront, analysis too": "#000000",
+    "SciPy": "#0072b2",
+    "SciPy, high order": "#009e73",
+}
 
 
 @dataclass
@@ -50,11 +55,15 @@ class Entry:
 
 
 def epifront(case: Case, **options: float) -> Result:
-    """From the parameters to the run, with nothing remembered but the parsed model."""
-    analyze.cache_clear()
-    scenario = load_model(case.name).scenario()
-    run = simulate(scenario, duration=case.duration, initial={"I": case.infected}, **options)
+    """The run alone. Like the peers, it is handed c* and λ*, and reactions that are ready."""
+    run = simulate(case.scenario, duration=case.duration, initial={"I": case.infected}, **options)
     return run.x, run["I"][-1]
+
+
+def from_parameters(case: Case, **options: float) -> Result:
+    """With nothing remembered but the parsed model, so that it finds R0, c* and λ* too."""
+    analyze.cache_clear()
+    return epifront(replace(case, scenario=load_model(case.name).scenario()), **options)
 
 
 def _entries(solver: str, function: Callable, case: Case, *settings: dict) -> list[Entry]:
@@ -72,7 +81,9 @@ def _entries(solver: str, function: Callable, case: Case, *settings: dict) -> li
 
 def field_of(case: Case) -> tuple[float, list[Entry]]:
     """The converged place, and the entries. The first is Epifront at its defaults."""
-    entries = _entries("Epifront", epifront, case, {}, {"refine": 1.5}, {"refine": 2.5})
+    grids = [{}, *({"refine": refine} for refine in (0.4, 0.5, 0.6, 1.5, 2.5))]
+    entries = _entries("Epifront", epifront, case, *grids)
+    entries += _entries("Epifront, analysis too", from_parameters, case, *grids[:4])
     if case.name == "cholera":
         plain = [
             {"cell": h, "order": 2, "method": "LSODA", "rtol": 1e-5} for h in (0.1, 0.05, 0.025)
@@ -105,6 +116,8 @@ def race(case: Case) -> list[Entry]:
     converged, entries = field_of(case)
     for turn in range(ROUNDS):
         for entry in (entry for entry in entries if turn < entry.rounds):
+            if entry.rounds == ROUNDS:
+                entry.solve()  # Each is timed in its own stride, and not in the one before's wake.
             started = time.perf_counter()
             result = entry.solve()
             entry.times.append(time.perf_counter() - started)
@@ -114,10 +127,17 @@ def race(case: Case) -> list[Entry]:
         if entry.rounds < ROUNDS:
             entry.times = [min(entry.times)]
         print(
-            f"  {entry.solver:18} {entry.settings:46} error {entry.error:.0e} "
+            f"  {entry.solver:22} {entry.settings:46} error {entry.error:.0e} "
             f"{1000 * entry.seconds:8.1f} ms {entry.seconds / entries[0].seconds:7.1f} ×",
             flush=True,
         )
+    best: dict[str, Entry] = {}
+    for entry in sorted(entries, key=lambda entry: entry.seconds):
+        if entry.error <= BAR:
+            best.setdefault("SciPy" if "SciPy" in entry.solver else entry.solver, entry)
+    for name in filter(lambda name: "Epifront" in name, best):
+        ratio = best["SciPy"].seconds / best[name].seconds
+        print(f"  At {BAR:.0e}: {name} ({best[name].settings}) is {ratio:.1f} × the best SciPy.")
     return entries
 
 
@@ -148,9 +168,9 @@ def draw(races: dict[str, list[Entry]], path: Path) -> None:
             )
             axes.loglog(seconds, errors, "o", label=solver, color=_COLOURS.get(solver, "#cc79a7"))
         axes.axhline(BAR, color="grey", linestyle="--", linewidth=1)
-        axes.set(title=name, xlabel="Time (s)", xlim=(3e-3, 40 if name == "cholera" else 0.4))
+        axes.set(title=name, xlabel="Time (s)", xlim=(7e-4, 40 if name == "cholera" else 0.4))
     panels[0].set_ylabel("Relative error in the front's place")
-    panels[0].legend(loc="lower right")
+    figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.savefig(path, dpi=100)
 
 
