@@ -10,7 +10,7 @@ from .parts import Figure, Trace, listed
 #: Of a curve's own range, so that one which hardly changes keeps its shape.
 _DIGITS = 7
 #: A trace or a figure with fewer points is data to read off, and costs little.
-_FEWEST_POINTS, _FEWEST_IN_FIGURE = 50, 800
+_FEWEST_POINTS, _FEWEST_IN_FIGURE = 50, 550
 #: The powers of ten that a float holds exactly.
 _POWERS = np.array([float(10**power) for power in range(23)])
 
