@@ -42,6 +42,8 @@ class Profile:
     rate: float
     #: The logarithm of the lead compartment's tail at the first cell.
     edge: float = 0.0
+    #: How far along z the front has moved from its tail, since the grid before.
+    slip: float = 0.0
 
     @property
     def spacing(self) -> float:
@@ -196,6 +198,7 @@ class Problem:
         fine = self.relaxed(guess, 0.0)
         if fine is None:
             return None
+        fine = replace(fine, slip=abs(fine.edge - guess.edge) / fine.rate)
         before, after = (each.values[:, self.kept(fine)] for each in (guess, fine))
         ranges = np.maximum(np.ptp(after, axis=1), 1e-6 * self.analysis.sizes)
         return fine, float((np.abs(after - before).max(axis=1) / ranges).max())
@@ -230,6 +233,13 @@ class Problem:
         )
         behind = z >= z[(levels[model.lead_row] > lead.max() - 5).argmax()]
         flow = max(abs(profile.speed), profile.form.pace / profile.rate)
+        error = max(difference / 4, 1e-8)
+        if has_corners(model):
+            # Two grids can then be closer to each other than to the wave. A corner in the tail
+            # also moves the whole front.
+            ranges = np.maximum(np.ptp(values, axis=1), 1e-6 * analysis.sizes)
+            slope = (np.abs(np.diff(values)).max(axis=1) / ranges).max() / spacing
+            error = max(AGREEMENT, 2 * profile.slip * float(slope))
         return Wave(
             model.compartments,
             profile.speed,
@@ -240,8 +250,7 @@ class Problem:
             profile.rate,
             rate_gap,
             residual=self._residual(profile, spline, start, end),
-            # At a corner, two grids can be closer to each other than to the wave.
-            error=AGREEMENT if has_corners(model) else max(difference / 4, 1e-8),
+            error=error,
             wake_settled=settled and not pulse_only,
             wake=observed_wake(analysis, z[behind] / flow, values[:, behind]),
             origin=Origin.of(analysis.scenario),

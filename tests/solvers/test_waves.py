@@ -12,6 +12,7 @@ from epifront.solvers import (
     check_wave,
     critical_limit,
     load_model,
+    read_model,
     simulate,
     solve_wave,
 )
@@ -123,3 +124,17 @@ def test_zhang_and_chens_condition(preset, required, met):
     assert found.removed == approx(found.infected, rel=1e-4)
     # For the cosine kernel ∫J|y| = w·(1/2 − 2/π²).
     assert found.earlier_threshold == approx(3 * (0.5 - 2 / math.pi**2), rel=1e-6)
+
+
+def test_the_stated_error_covers_a_corner_in_the_tail_which_moves_the_front():
+    case = read_model(
+        'infected = ["I"]\n[equations]\nI = "2*I*(1 - I) - min(I, beds)"\n'
+        "[parameters]\nd_I = 1\nbeds = 2e-5"
+    ).scenario()
+    exact, misses = solve_wave(case, 3.0, refine=30), []
+    for refine in (1, 1.1, 1.2, 1.3):
+        wave = solve_wave(case, 3.0, refine=refine)
+        z = wave.z[wave.z < exact.z[-1]]
+        misses.append(np.abs(wave.at(z) - exact.at(z)).max())
+        assert misses[-1] < wave.error < 0.02
+    assert max(misses) > 1e-4  # The agreement that two grids' shapes are held to.
