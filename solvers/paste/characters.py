@@ -94,6 +94,9 @@ def within_limits(text: str) -> str:
     return text
 
 
+without_long_words = within_limits  # Released under this name.
+
+
 def _unstyled(letter: re.Match[str]) -> str:
     """One step only: full normalisation would also turn an italic ϑ into θ."""
     code = unicodedata.decomposition(letter[0]).split()

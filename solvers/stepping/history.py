@@ -1,6 +1,7 @@
 """The past of the delayed compartments, as cubic Hermite pieces between the steps taken."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -18,7 +19,7 @@ def _hermite(s: Any, width: Any) -> list[Any]:
     return [(1 + 2 * s) * left, width * s * left, s * s * (3 - 2 * s), width * s * s * (s - 1)]
 
 
-class History:
+class Past:
     """For a look-up at one time, which a delay makes. `kernel/line.py` reads and writes it.
 
     Each delayed slot has its compartment in `sources`, its delay, and its transport in `moves`.
@@ -74,6 +75,40 @@ class History:
                     self._before[slot] = self._before_start(time - delay)[self._sources[slot]]
             self._looked_back = time
         self._loops.recall(slots, count, self.parts, self.known, time, step)
+
+
+class History:
+    """`Past` in plain NumPy, for any array. It is released, and `Past` is tested against it."""
+
+    def __init__(self, before_start: Callable[[float], Array], longest_delay: float) -> None:
+        self._before_start = before_start
+        self._longest_delay = longest_delay
+        self._times: list[float] = []
+        self._knots: list[tuple[Array, Array]] = []
+
+    def record(self, time: float, values: Array, slopes: Array) -> None:
+        self._times.append(time)
+        self._knots.append((values, slopes))
+        while len(self._times) > 3 and self._times[2] < time - self._longest_delay:
+            del self._times[0], self._knots[0]
+
+    def __call__(self, time: float) -> Array:
+        """The values at any time. Past the last step, the last piece is continued."""
+        if time <= 0:
+            return self._before_start(time)
+        if len(self._times) == 1:
+            return self._knots[0][0] + time * self._knots[0][1]
+        after = min(max(bisect_left(self._times, time), 1), len(self._times) - 1)
+        width = self._times[after] - self._times[after - 1]
+        s = (time - self._times[after - 1]) / width
+        (first, first_slope), (last, last_slope) = self._knots[after - 1 : after + 1]
+        weights = _hermite(s, width)
+        return (
+            weights[0] * first
+            + weights[2] * last
+            + weights[1] * first_slope
+            + weights[3] * last_slope
+        )
 
 
 class Record:

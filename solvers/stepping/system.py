@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..kernel.slopes import Faint
 from ..linear.analysis import Analysis
-from .history import History, Record
+from .history import Past, Record
 from .machine import Machine
 from .means import GridMean, Read
 from .periods import periods_of
@@ -37,7 +37,7 @@ class System:
         self._present = self.rows[: self.count]
         self.stage = self._present.reshape(-1)
         sources, self.delays = staged.rows[self.count :], staged.delays[self.count :]
-        self.history = History(past, sources, self.delays, self.transport(sources).table, grid)
+        self.history = Past(past, sources, self.delays, self.transport(sources).table, grid)
         self._means = {
             slot: GridMean(analysis, staged.inners[slot - staged.plain], grid)
             for slot in staged.outermost
@@ -115,8 +115,11 @@ class System:
         np.maximum(state, 0.0, out=self._present)
         return self.react_to_stage(time, step).copy()
 
-    def react_to_stage(self, time: float, step: float) -> Array:
+    def react_to_stage(self, time: float, step: float, out: Array | None = None) -> Array:
         """The same for a state that was written into `stage`. The next call overwrites it."""
+        if out is not None:
+            out[:] = self.react(time, self._present, step)
+            return out
         if self.delays:
             self.history.recall(self.rows, self.count, time, step)
         for slot, mean in self._means.items():

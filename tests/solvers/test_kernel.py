@@ -15,7 +15,7 @@ from epifront.solvers.linear.roots import smooth_floor
 from epifront.solvers.model.loader import BUILT_IN
 from epifront.solvers.stepping.banded import BandedSystem
 from epifront.solvers.stepping.fronts import front_positions
-from epifront.solvers.stepping.history import History
+from epifront.solvers.stepping.history import History, Past
 from epifront.solvers.stepping.machine import Machine
 from epifront.solvers.stepping.march import Held, March
 from epifront.solvers.stepping.plan import plan_march
@@ -66,12 +66,15 @@ def test_the_past_is_a_cubic_spline_however_often_its_room_is_renewed():
     values, slopes = 2 + random.random((2, len(times), 1, 16))
     spline, slots = CubicHermiteSpline(times, values, slopes), np.zeros((2, 16))
     still = table_of([np.zeros(1)])
-    history = History(lambda t: np.full((1, 16), 5 + t), np.zeros(1), [1.5], still, grid)
+    history = Past(lambda t: np.full((1, 16), 5 + t), np.zeros(1), [1.5], still, grid)
+    plain = History(lambda t: np.full((1, 16), 5 + t), 1.5)
     for time, value, slope in zip(times, values, slopes, strict=True):
         history.record(time, value, slope)
+        plain.record(time, value, slope)
         history.recall(slots, 1, time + 0.05, 0.1)
         then = time + 0.05 - 1.5
         assert slots[1] == approx(spline(then)[0] if then > 0 else 5 + then, rel=1e-12)
+        assert slots[1] == approx(plain(then)[0], rel=1e-12)
     assert history.known < 60
 
 
