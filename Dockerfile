@@ -12,8 +12,8 @@ USER epifront
 WORKDIR /home/epifront
 ENV EPIFRONT_HOST=0.0.0.0 EPIFRONT_PORT=8050 EPIFRONT_SERVER=gunicorn
 EXPOSE 8050
-# This has Numba compile the solvers now, and not at each container's start.
-RUN epifront analyze fox-rabies
+# This needs a run and a wave, so Numba compiles them now, and not at each container's start.
+RUN epifront analyze pushed-front
 
 HEALTHCHECK --interval=30s --timeout=5s --start-period=15s CMD ["python", "-m", "epifront.serving.health"]
 CMD ["epifront"]

@@ -28,7 +28,7 @@ test: .venv/test.installed
 test-lowest test-newest: test-%: .venv/%.installed
 	export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE= \
 		NUMBA_CACHE_DIR="$(CURDIR)/.venv/$*-numba" && \
-	$(ENVS)/$*/bin/epifront analyze fox-rabies && $(ENVS)/$*/bin/pytest -q -rs $(SMOKE) $(ARGS)
+	$(ENVS)/$*/bin/epifront analyze pushed-front && $(ENVS)/$*/bin/pytest -q -rs $(SMOKE) $(ARGS)
 
 # mypy needs the checkout under its package's name.
 lint: .venv/test.installed

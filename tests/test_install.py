@@ -110,3 +110,18 @@ def test_a_plain_checkout(clone, tmp_path, command):
     programs, _ = environment(tmp_path / "env")
     with Server(tmp_path, [str(programs / "python"), *command.split()], cwd=clone) as server:
         assert_serves_the_dashboard(server)
+
+
+def test_the_dockerfile_compiles_all_that_a_start_waits_for():
+    arguments = shlex.split(re.search(r"^RUN epifront (.*)", DOCKERFILE, re.M)[1])
+    code = """
+import contextlib
+from epifront.app import main
+from epifront.solvers.kernel import compiled
+with contextlib.suppress(SystemExit):
+    main()
+loaded = set(compiled._loaded)
+compiled.warm_up_line()
+assert set(compiled._loaded) == loaded
+"""
+    assert "c*" in run(sys.executable, "-c", code, *arguments)
