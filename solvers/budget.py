@@ -86,9 +86,13 @@ def work_limit() -> float:
     return budget.seconds if budget else DEFAULT_WORK_LIMIT
 
 
-def require(estimate: float, advice: str | None = None) -> None:
-    """Refuse, before it starts, work that is estimated to pass the limit."""
+def require(estimate: float, advice: str | Callable[[], str] | None = None) -> None:
+    """Refuse, before it starts, work that is estimated to pass the limit.
+
+    Advice that is a function is only worked out for a refusal.
+    """
     if not estimate <= work_limit():
+        advice = advice() if callable(advice) else advice
         raise OverBudgetError(
             f"This would take about {estimate:.2g} s, over the work limit of "
             f"{work_limit():g} s. {_advice() if advice is None else advice}".strip()

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import matrix_balance
 
 from ..arrays import Array, lagrange_weights
-from ..budget import checkpoint, paced
+from ..budget import batches, checkpoint, paced
 from ..model.evaluate import evaluate
 from ..model.integrals import followed_spread
 from ..model.model import Scenario
@@ -210,9 +210,8 @@ def spectrum(scenario: Scenario, state: Array, among: Array) -> Spectrum | None:
     spread: dict[float, _Rightmost] = {}
 
     def scan(ripples: list[float]) -> None:
-        at_once = 1 + _ENTRIES // even_change.size
-        for first in range(0, len(ripples), at_once):
-            spread.update(rightmost(ripples[first : first + at_once]))
+        for part in batches(len(ripples), 1 + _ENTRIES // even_change.size):
+            spread.update(rightmost(ripples[part]))
 
     scan([0.0, *ripples.tolist()])
     # A narrow band of growing ripples shows on the grid only as a peak below 0.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Array
+from ..arrays import Array, common_shape
 from ..budget import require
 from ..errors import ModelError, guarded
 from ..model.evaluate import bind, evaluate
@@ -32,7 +32,7 @@ class Sweep:
 
 
 def _everywhere(values: Mapping[str, Any]) -> Array:
-    return np.ones(np.broadcast_shapes(*map(np.shape, values.values())), dtype=bool)
+    return np.ones(common_shape(values.values()), dtype=bool)
 
 
 def _flows_at_rest(model: Model, values: Mapping[str, Any]) -> Flows:

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
+from ..arrays import common_shape
 from ..dispersal import Gaussian
 from ..lazy import cached_property
 from ..operators import Average
@@ -121,7 +122,7 @@ class Integral:
     def holds(self, values: Mapping[str, Any]) -> bool:
         """Whether what leaves is what entered one period ago and survived."""
         period, loss = evaluate(self.period, values), evaluate(self.loss, values)
-        shape = np.broadcast_shapes(*map(np.shape, values.values()))
+        shape = common_shape(values.values())
         levels, names = _LEVELS.reshape(-1, *[1] * len(shape)), list(self.disease_free)
 
         def flows(terms: Sequence[Term], ago: Any) -> list[Any]:

@@ -9,7 +9,7 @@ from scipy.interpolate import BSpline, make_interp_spline
 from scipy.optimize import brentq
 
 from ..arrays import Array, safe_log
-from ..budget import require, work_limit
+from ..budget import require
 from ..errors import SolverError
 from ..linear.advice import advice
 from ..linear.analysis import Analysis
@@ -117,9 +117,7 @@ class Problem:
         return advice(self.analysis)
 
     def require(self, seconds: float) -> None:
-        """The advice is only worked out for a refusal."""
-        if not seconds <= work_limit():
-            require(seconds, self.advice)
+        require(seconds, lambda: self.advice)
 
     def equation(self, profile: Profile, spacing: float) -> WaveEquation:
         return WaveEquation(self.analysis, profile.form, profile.speed, profile.rate, spacing)
@@ -192,6 +190,11 @@ class Problem:
         z = profile.z[0] + profile.spacing * np.arange(levels.shape[1])
         return replace(profile, z=z, levels=levels)
 
+    def _largest_share(self, changes: Array, values: Array) -> float:
+        """The largest of these changes, each as a share of its compartment's range."""
+        ranges = np.maximum(np.ptp(values, axis=1), 1e-6 * self.analysis.sizes)
+        return float((np.abs(changes).max(axis=1) / ranges).max())
+
     def refined(self, coarse: Profile) -> tuple[Profile, float] | None:
         """The solution on a finer grid, and how far it is from the coarse one."""
         guess = coarse.regridded(coarse.spacing / FINER)
@@ -200,8 +203,7 @@ class Problem:
             return None
         fine = replace(fine, slip=abs(fine.edge - guess.edge) / fine.rate)
         before, after = (each.values[:, self.kept(fine)] for each in (guess, fine))
-        ranges = np.maximum(np.ptp(after, axis=1), 1e-6 * self.analysis.sizes)
-        return fine, float((np.abs(after - before).max(axis=1) / ranges).max())
+        return fine, self._largest_share(after - before, after)
 
     def _residual(self, profile: Profile, spline: BSpline, start: float, end: float) -> float:
         halved = np.linspace(profile.z[0], profile.z[-1], 2 * len(profile.z) - 1)
@@ -237,9 +239,8 @@ class Problem:
         if has_corners(model):
             # Two grids can then be closer to each other than to the wave. A corner in the tail
             # also moves the whole front.
-            ranges = np.maximum(np.ptp(values, axis=1), 1e-6 * analysis.sizes)
-            slope = (np.abs(np.diff(values)).max(axis=1) / ranges).max() / spacing
-            error = max(AGREEMENT, 2 * profile.slip * float(slope))
+            slope = self._largest_share(np.diff(values), values) / spacing
+            error = max(AGREEMENT, 2 * profile.slip * slope)
         return Wave(
             model.compartments,
             profile.speed,
