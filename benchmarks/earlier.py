@@ -4,11 +4,11 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from harness import Answer, Server, fetch
+from harness import Server
 from revision import checked_out
 
 _BODIES = """
@@ -29,18 +29,9 @@ class _ThroughCallbacks(Server):
         found = subprocess.check_output([sys.executable, "-c", _BODIES], cwd=source)
         self._bodies = json.loads(found)
 
-    def ask(
-        self,
-        name: str,
-        query: Mapping[str, str] = {},
-        *,
-        kind: str = "view",
-        tab: str = "tab",
-        model: str = "",
-    ) -> Answer:
-        state = json.dumps({"name": name, "query": dict(query), "model": model, "serial": 1})
-        body = self._bodies[kind].replace('"STATE"', state).encode()
-        return fetch(self.port, "/_dash-update-component", body, {"X-Epifront-Tab": tab})
+    def _request(self, kind: str, state: dict[str, object]) -> tuple[str, object]:
+        body = self._bodies[kind].replace('"STATE"', json.dumps(state | {"serial": 1}))
+        return "/_dash-update-component", body.encode()
 
 
 @contextmanager

@@ -147,5 +147,8 @@ class Server:
         model: str = "",
     ) -> Answer:
         """What a browser sends for a page's state."""
-        body = {"name": name, "query": dict(query), "model": model}
-        return fetch(self.port, f"/api/{kind}", body, {"X-Epifront-Tab": tab})
+        path, body = self._request(kind, {"name": name, "query": dict(query), "model": model})
+        return fetch(self.port, path, body, {"X-Epifront-Tab": tab})
+
+    def _request(self, kind: str, state: dict[str, object]) -> tuple[str, object]:
+        return f"/api/{kind}", state
